@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 
 import gridloop
-from gridloop.compiler.toolchain import cc, fmi_headers, host_platform
+from gridloop.native.toolchain import cc, fmi_headers, host_platform
 
 COSIM = Path(gridloop.__file__).parent / "cosim"
 STRICT = ["-Wall", "-Wextra", "-Wshadow", "-Wno-unused-parameter", "-Werror", "-O1", "-shared", "-fPIC"]

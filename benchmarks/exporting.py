@@ -21,7 +21,7 @@ from ratios import Ratio, best_times, show
 
 from gridloop.compiler import openmodelica
 from gridloop.compiler.modifiers import quoted
-from gridloop.compiler.toolchain import cc, host_platform
+from gridloop.native.toolchain import cc, host_platform
 
 CONFORMANCE = Path(__file__).resolve().parents[1] / "tests" / "compiler"
 STEP, STEPS = 0.001, 10_000

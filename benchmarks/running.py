@@ -18,7 +18,7 @@ from ratios import Ratio, best_times, show
 
 import gridloop
 from gridloop import cosim
-from gridloop.study.storage import SignalWriter
+from gridloop.study.results.storage import SignalWriter
 
 STUDY = "dvpp/testbed_frequency_step"
 LIBRARIES = "import numpy, pyarrow.parquet, pydantic.main, typer, lxml.etree"

@@ -30,8 +30,8 @@ from ratios import Ratio, best_times, show
 
 import gridloop
 from gridloop import cosim
-from gridloop.compiler.toolchain import cc, fmi_headers, host_platform
 from gridloop.cosim.ssp import write_ssp
+from gridloop.native.toolchain import cc, fmi_headers, host_platform
 
 MODEL = """
 model Lag

@@ -23,7 +23,7 @@ from ratios import Ratio, show
 
 import gridloop
 from gridloop.study import Plan
-from gridloop.sweep import sweep
+from gridloop.sweeps import sweep
 
 STUDY = "dvpp/factor_sweep"
 # The outputs of the first three do not depend on their inputs at the same instant; the others' do.

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import gridloop
-from gridloop.study.case import DEFAULT_VARIANT
-from gridloop.study.record import Comparison, RunRecord
+from gridloop.study.definition.case import DEFAULT_VARIANT
+from gridloop.study.results.record import Comparison, RunRecord
 
 PAGE = Path(__file__).resolve().parents[1] / "validation.md"
 _CLOSE = 0.1

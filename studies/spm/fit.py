@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from gridloop import Study
-from gridloop.study.record import Comparison
+from gridloop.study.results.record import Comparison
 
 # Each fit's studies and what it may change. The later fits on the AC network build on the first.
 FITS = {

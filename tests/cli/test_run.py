@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from gridloop.cli import main
-from gridloop.study import finding
+from gridloop.study import files
 
 STUDY = Path(__file__).parents[1] / "study" / "lag.toml"
 
@@ -104,7 +104,7 @@ def test_a_sweep_does_not_count_runs_without_expectations_as_meeting_them(gridlo
 def test_all_runs_every_listed_study_past_a_broken_one_and_links_the_reports(gridloop, monkeypatch, tmp_path):
     topic = tmp_path / "bundled" / "topic"
     topic.mkdir(parents=True)
-    monkeypatch.setattr(finding, "STUDIES", topic.parent)
+    monkeypatch.setattr(files, "STUDIES", topic.parent)
     shutil.copy(STUDY.with_name("Parts.mo"), topic)
     shutil.copy(STUDY, topic / "_base.toml")
     (topic / "broken.toml").write_text('extends = "_base.toml"\nmistake = 1', encoding="utf-8")

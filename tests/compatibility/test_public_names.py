@@ -19,8 +19,6 @@ def test_the_page_lists_every_public_name_and_no_other():
 @pytest.mark.parametrize("name", gridloop.__all__)
 def test_a_public_name_exists_and_has_a_docstring_as_have_its_methods(name):
     found = getattr(gridloop, name)
-    # A package that is also a function, such as `sweep`, is documented by that function.
-    found = type(found).__call__ if inspect.ismodule(found) else found
     assert callable(found) and found.__doc__ and not found.__doc__.startswith(f"{name}(")
     for member, value in vars(found).items() if inspect.isclass(found) else ():
         if not member.startswith("_") and (inspect.isroutine(value) or isinstance(value, property)):

@@ -4,7 +4,7 @@ import fmpy
 import pytest
 
 from gridloop import locations
-from gridloop.compiler.exporting import bundled_controllers
+from gridloop.compiler.api import bundled_controllers
 
 pytestmark = pytest.mark.usefixtures("without_omc")
 

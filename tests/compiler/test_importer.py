@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import gridloop
-from gridloop.compiler.toolchain import PLATFORMS, cc, fmi_headers
+from gridloop.native.toolchain import PLATFORMS, cc, fmi_headers
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("fmi", [2, 3])]
 

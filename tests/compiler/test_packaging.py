@@ -12,8 +12,8 @@ import pytest
 from fmpy.validation import validate_fmu
 
 import gridloop
-from gridloop.compiler.exporting import bundled_controllers
-from gridloop.compiler.toolchain import PLATFORMS, cc, fmi_headers, host_platform
+from gridloop.compiler.api import bundled_controllers
+from gridloop.native.toolchain import PLATFORMS, cc, fmi_headers, host_platform
 
 CONTROLLER = "GridLoop.Controllers.DVPP.TestBed"
 LAG = "model M output Real y(start = 0, fixed = true); equation {}*der(y) = 1 - y; end M;"

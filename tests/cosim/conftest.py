@@ -8,9 +8,9 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 import pytest
 
-from gridloop.compiler.cache import cached
-from gridloop.compiler.toolchain import cc, fmi_headers, host_platform
 from gridloop.cosim import Component, Connection, Input, System
+from gridloop.native.cache import cached
+from gridloop.native.toolchain import cc, fmi_headers, host_platform
 
 SOURCE = Path(__file__).with_name("part.c")
 REALS = [

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridloop.cosim import RunError, Settings, Simulator, archive, describe
+from gridloop.cosim import RunError, Settings, Simulator, describe
+from gridloop.cosim.fmus import archive
 from gridloop.errors import InputError
 
 EXTREMES = {

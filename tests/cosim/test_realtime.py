@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import gridloop
 from gridloop.cosim import Exchange, RunError, Settings, Timing, Variable, simulate_in_real_time
-from gridloop.cosim.packets import Endpoint, Packets
+from gridloop.cosim.realtime.packets import Endpoint, Packets
 from gridloop.errors import InputError
 
 COMMAND = [sys.executable, "-c", "from gridloop.cli import main; main()", "realtime"]

@@ -8,7 +8,7 @@ import pytest
 
 from gridloop.errors import InputError
 from gridloop.gridcode import prequalify
-from gridloop.gridcode.frequency_domain import stability_margin
+from gridloop.gridcode.nordic.frequency_domain import stability_margin
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from gridloop.recordings import ReadOptions
 from gridloop.study import Study
-from gridloop.study.lab_schema import CalibrateTable, CompareTable, MapTable
+from gridloop.study.definition.lab_schema import CalibrateTable, CompareTable, MapTable
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gridloop import InputError
-from gridloop.study.formula import parse
+from gridloop.documents.formula import parse
 
 VALUES = {"a": 2, "grid.lambda": 3.0, "bus[2].v": 0.5, "v.der(x)": 7, "n0": 11, "p": [1, 2, 6], "τ": 4}
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from gridloop import InputError, Study, list_studies
-from gridloop.study import schema, sweep_schema
-from gridloop.study.case import Case
-from gridloop.study.document import read_toml, table_of
-from gridloop.study.formula import FUNCTIONS
+from gridloop.documents.document import read_toml, table_of
+from gridloop.documents.formula import FUNCTIONS
+from gridloop.study.definition import schema, sweep_schema
+from gridloop.study.definition.case import Case
 
 DOCS = Path(__file__).parents[2] / "docs"
 LINK = '[[connections]]\nfrom = "lag.y"\nto = "other.u"\n'

@@ -71,7 +71,7 @@ def print_recording(recording: "pd.DataFrame") -> None:
 
 
 def _variable_row(variable: "Variable") -> list[str]:
-    from gridloop.study.wording import abridged
+    from gridloop.documents.wording import abridged
 
     shape = f"[{','.join(map(str, variable.dimensions))}]" if variable.dimensions else ""
     start = "required" if variable.required else "" if variable.start is None else abridged(variable.start)

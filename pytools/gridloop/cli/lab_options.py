@@ -82,7 +82,7 @@ def compare_options(
     time_tolerance: TimeToleranceOption = None,
 ) -> dict[str, Any]:
     """These options as keys of `[compare]`."""
-    from gridloop.study.document import parse_value
+    from gridloop.documents.document import parse_value
 
     pairs = (assignment("--map", text, "component.signal=COLUMN") for text in maps or ())
     entries: dict[str, dict[str, Any]] = {signal: {"column": column} for signal, column in pairs}

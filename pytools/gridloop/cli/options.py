@@ -53,8 +53,8 @@ def load_study(
     timeout: float | None = None,
 ) -> "Study":
     """The study with the options above applied."""
+    from gridloop.documents.document import parse_value
     from gridloop.study import Study
-    from gridloop.study.document import parse_value
 
     loaded = Study.load(study, compiler=compiler.value if compiler else None, libraries=libraries or ())
     for text in settings or ():

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from gridloop.cli.terminal import print_line, print_table
+from gridloop.documents.wording import gap, judgement, number
 from gridloop.study import Result
-from gridloop.study.case import DEFAULT_VARIANT
-from gridloop.study.wording import gap, judgement, number
+from gridloop.study.definition.case import DEFAULT_VARIANT
 
 
 def print_result(result: Result) -> None:

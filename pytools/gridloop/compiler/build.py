@@ -10,19 +10,19 @@ from typing import get_args
 
 from gridloop import __version__, locations
 from gridloop.compiler import openmodelica
-from gridloop.compiler.cache import cached, digest
 from gridloop.compiler.modifiers import modified_class
 from gridloop.compiler.parameters import can_set, check_ranges, check_sizes, read_parameters, scalar_elements
 from gridloop.compiler.request import Compiler, Request, Solver, Value
 from gridloop.compiler.sources import Sources, gather
-from gridloop.compiler.toolchain import (
+from gridloop.errors import InputError, UnsupportedError, did_you_mean
+from gridloop.native.cache import cached, digest
+from gridloop.native.toolchain import (
     PLATFORMS,
     host_platform,
     package_version,
     platform_named,
     toolchain_version,
 )
-from gridloop.errors import InputError, UnsupportedError, did_you_mean
 
 _log = logging.getLogger("gridloop")
 
@@ -79,9 +79,9 @@ def _cached(request: Request, sources: Sources, tool: str) -> Path:
         if request.compiler == "openmodelica":
             openmodelica.build(request, sources, text, folder / "model.fmu")
         else:
-            from gridloop.compiler.embedded import assembly
+            from gridloop.compiler import pipeline
 
-            assembly.build(request, sources, text, folder / "model.fmu")
+            pipeline.build(request, sources, text, folder / "model.fmu")
 
     options = repr(replace(request, source=None, libraries=(), parameters={}))
     return cached("fmu", [_own_code(), tool, options, text, *sources.content()], build) / "model.fmu"

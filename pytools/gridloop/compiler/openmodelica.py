@@ -16,8 +16,8 @@ from gridloop.compiler.modifiers import WRAPPER, quoted
 from gridloop.compiler.parameters import scalar_elements
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import Sources
-from gridloop.compiler.toolchain import host_platform
 from gridloop.errors import InputError
+from gridloop.native.toolchain import host_platform
 
 HOW_TO_GET = (
     "Install OpenModelica from https://openmodelica.org/download/, then put `omc` on the PATH or set "

@@ -5,17 +5,17 @@ an FMU's code. `simulate` runs a system in a worker process, safe from FMUs that
 runs it in this process: again and again with other values, or a stretch at a time.
 """
 
-from gridloop.cosim.beacon import last_position
-from gridloop.cosim.description import Description, Variable
-from gridloop.cosim.instance import Instance
+from gridloop.cosim.fmus.description import Description, Variable
+from gridloop.cosim.fmus.model_xml import describe
 from gridloop.cosim.isolation import simulate, simulate_in_real_time
-from gridloop.cosim.model_xml import describe
-from gridloop.cosim.packets import Exchange
-from gridloop.cosim.realtime import Timing
+from gridloop.cosim.kernel.instance import Instance
+from gridloop.cosim.kernel.shared_status import last_position
+from gridloop.cosim.planning.wiring import check
+from gridloop.cosim.realtime.pacer import Timing
+from gridloop.cosim.realtime.packets import Exchange
 from gridloop.cosim.simulator import Coupling, Simulator
 from gridloop.cosim.system import Component, Connection, Input, Settings, System
 from gridloop.cosim.trace import Columns, RunError, Trace
-from gridloop.cosim.wiring import check
 
 __all__ = [
     "Columns",

@@ -12,20 +12,20 @@ from pathlib import Path
 
 import numpy as np
 
-from gridloop.cosim.abi import build_kernel
-from gridloop.cosim.beacon import HEADER, position, read_status
-from gridloop.cosim.binaries import locate
-from gridloop.cosim.exchanging import received_signals, with_exchange
-from gridloop.cosim.machine import timed_out
-from gridloop.cosim.packets import Exchange, Packets
-from gridloop.cosim.process import GONE, Worker, keep_worker, take_worker
-from gridloop.cosim.realtime import CYCLES, STOP, Timing, read_cycles
+from gridloop.cosim.fmus.binaries import locate
+from gridloop.cosim.kernel.abi import build_kernel
+from gridloop.cosim.kernel.kernel import timed_out
+from gridloop.cosim.kernel.shared_status import HEADER, position, read_status
+from gridloop.cosim.planning.timing import fault
+from gridloop.cosim.planning.wiring import Wiring
+from gridloop.cosim.realtime.exchange import received_signals, with_exchange
+from gridloop.cosim.realtime.pacer import CYCLES, STOP, Timing, read_cycles
+from gridloop.cosim.realtime.packets import Exchange, Packets
 from gridloop.cosim.system import Settings, System
-from gridloop.cosim.timing import fault
 from gridloop.cosim.trace import Array, RunError, Trace
-from gridloop.cosim.wiring import Wiring
 from gridloop.cosim.worker import BEACON, IDLE, LOG, ROWS, STARTED, Answer, Job
 from gridloop.errors import InputError, SimulationError
+from gridloop.native.supervisor import GONE, Worker, keep_worker, take_worker
 
 Progress = Callable[[float], object]
 _SECONDS_TO_UNLOAD = 5.0

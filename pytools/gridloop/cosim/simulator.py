@@ -12,17 +12,17 @@ from typing import Self
 
 import numpy as np
 
-from gridloop.cosim.abi import Status
-from gridloop.cosim.beacon import Beacon
-from gridloop.cosim.binaries import Libraries
-from gridloop.cosim.instance import Instance
-from gridloop.cosim.machine import Machine
-from gridloop.cosim.parameters import Assignments
-from gridloop.cosim.probing import probe
+from gridloop.cosim.fmus.binaries import Libraries
+from gridloop.cosim.kernel.abi import Status
+from gridloop.cosim.kernel.instance import Instance
+from gridloop.cosim.kernel.kernel import Machine
+from gridloop.cosim.kernel.shared_status import Beacon
+from gridloop.cosim.planning.parameters import Assignments
+from gridloop.cosim.planning.timing import fault
+from gridloop.cosim.planning.wiring import Wiring
+from gridloop.cosim.probe import probe
 from gridloop.cosim.system import Connection, Input, Settings, System, Value
-from gridloop.cosim.timing import fault
 from gridloop.cosim.trace import RunError, Trace
-from gridloop.cosim.wiring import Wiring
 from gridloop.errors import GridloopError, InputError, did_you_mean
 
 MAX_VALUES_IN_MEMORY = 1 << 29

@@ -13,15 +13,15 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from gridloop.cosim.abi import kernel
-from gridloop.cosim.beacon import Beacon
-from gridloop.cosim.binaries import Libraries
-from gridloop.cosim.machine import Machine
-from gridloop.cosim.packets import Exchange, Packets
-from gridloop.cosim.probing import probe, trusting
-from gridloop.cosim.realtime import Pacer
+from gridloop.cosim.fmus.binaries import Libraries
+from gridloop.cosim.kernel.abi import kernel
+from gridloop.cosim.kernel.kernel import Machine
+from gridloop.cosim.kernel.shared_status import Beacon
+from gridloop.cosim.planning.wiring import Wiring
+from gridloop.cosim.probe import probe, trusting
+from gridloop.cosim.realtime.pacer import Pacer
+from gridloop.cosim.realtime.packets import Exchange, Packets
 from gridloop.cosim.system import Settings, System
-from gridloop.cosim.wiring import Wiring
 from gridloop.errors import GridloopError, SimulationError
 
 BEACON, ROWS, LOG = "beacon.bin", "signals.bin", "fmu.log"

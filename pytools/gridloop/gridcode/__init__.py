@@ -4,7 +4,7 @@ Simulated and measured tests both become `logs`, in which `locating` finds the t
 `frequency_domain` judge those by the `rules`, and `assessment` gives the verdict.
 """
 
-from gridloop.gridcode.assessment import Prequalification
-from gridloop.gridcode.prequalifying import prequalify
+from gridloop.gridcode.api import prequalify
+from gridloop.gridcode.nordic.assessment import Prequalification
 
 __all__ = ["Prequalification", "prequalify"]

@@ -9,20 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridloop.atomic import replacing
+from gridloop.documents.document import Table
 from gridloop.errors import InputError, did_you_mean
-from gridloop.folders import check_results_folder
 from gridloop.lab.alignment import find_offset, offset_limits
 from gridloop.lab.comparison import Comparison, announced, covered, judge, write_json
 from gridloop.lab.diagnosis import doubts
 from gridloop.lab.experiment import Array, Experiment, Window, set_up, variable_of, window_of
 from gridloop.lab.fitted_study import study_text, with_fitted
-from gridloop.lab.fitting import Parameter, Problem, Solution, Trials
+from gridloop.lab.least_squares import Parameter, Problem, Solution, Trials
 from gridloop.lab.settings import Settings, checked, laid_over
 from gridloop.lab.uncertainty import assess
+from gridloop.output import check_results_folder, replacing
 from gridloop.study import Study
-from gridloop.study.case import Case, element
-from gridloop.study.document import Table
+from gridloop.study.definition.case import Case, element
 
 STUDY_FILE = "calibrated.toml"
 
@@ -71,7 +70,7 @@ class Calibration:
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write `calibrated.toml`, `calibration.json` and `report.html`, and give the report's path."""
-        from gridloop.report.lab_page import write_calibration_report  # as in `Result.report`
+        from gridloop.lab.report import write_calibration_report
 
         check_results_folder(folder, "calibration")
         recordings = ", ".join(one.fit.recording.name for one in self.agreements)

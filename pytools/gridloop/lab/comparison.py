@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridloop.atomic import replacing
 from gridloop.errors import InputError
-from gridloop.folders import check_results_folder
 from gridloop.lab.alignment import find_offset, offset_limits
 from gridloop.lab.experiment import ALWAYS, Channel, Experiment, Response, Window, set_up
-from gridloop.lab.scoring import Score, score
+from gridloop.lab.scores import Score, score
 from gridloop.lab.settings import checked, laid_over
+from gridloop.output import check_results_folder, replacing
 from gridloop.study import Study
-from gridloop.study.lab_schema import CompareTable
+from gridloop.study.definition.lab_schema import CompareTable
 
 _log = logging.getLogger("gridloop")
 
@@ -75,7 +74,7 @@ class Comparison:
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write `comparison.json` and `report.html`, and give the report's path."""
-        from gridloop.report.lab_page import write_comparison_report  # as in `Result.report`
+        from gridloop.lab.report import write_comparison_report
 
         check_results_folder(folder, "comparison")
         report = write_comparison_report(self, Path(folder, "report.html"))

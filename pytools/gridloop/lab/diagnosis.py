@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridloop.lab.experiment import Array
-from gridloop.lab.fitting import MAX_ITERATIONS, Problem, Solution
+from gridloop.lab.least_squares import MAX_ITERATIONS, Problem, Solution
 from gridloop.lab.uncertainty import Uncertainty
 
 

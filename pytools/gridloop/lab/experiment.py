@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridloop import cosim
+from gridloop.documents.document import table_of
 from gridloop.errors import InputError, did_you_mean
 from gridloop.recordings import ReadOptions, Signal, convert_units
 from gridloop.recordings.folder import read_files
 from gridloop.recordings.signal import listing
 from gridloop.study import Plan, Study
-from gridloop.study.building import build
-from gridloop.study.case import Case
-from gridloop.study.document import table_of
-from gridloop.study.lab_schema import CompareTable, MapTable, Tolerance
+from gridloop.study.components import build
+from gridloop.study.definition.case import Case
+from gridloop.study.definition.lab_schema import CompareTable, MapTable, Tolerance
 from gridloop.study.runner import Run
 
 Array = NDArray[np.float64]

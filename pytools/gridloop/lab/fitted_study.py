@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from gridloop.documents.document import Table, table_of
 from gridloop.study import Study
-from gridloop.study.document import Table, table_of
-from gridloop.study.overrides import overridden
+from gridloop.study.definition.overrides import overridden
 
 _PATH_KEYS = ("source", "fmu", "file", "libraries", "recording", "recordings")
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from gridloop.documents.document import Table
+from gridloop.documents.fields import Section, validated
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study import Study
-from gridloop.study.document import Table
-from gridloop.study.fields import Section, validated
-from gridloop.study.lab_schema import CalibrateTable, CompareTable, by_signal
+from gridloop.study.definition.lab_schema import CalibrateTable, CompareTable, by_signal
 
 
 class Settings(Section):

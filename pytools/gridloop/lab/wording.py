@@ -2,10 +2,10 @@
 
 import math
 
+from gridloop.documents.wording import number, quantity
 from gridloop.lab.calibration import Calibration
 from gridloop.lab.comparison import Comparison
-from gridloop.lab.scoring import Score
-from gridloop.study.wording import number, quantity
+from gridloop.lab.scores import Score
 
 Rows = list[list[str]]
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridloop.errors import InputError
 from gridloop.recordings.assembly import assemble
-from gridloop.recordings.formats import read_table
+from gridloop.recordings.formats.detection import read_table
 from gridloop.recordings.options import ReadOptions
 from gridloop.recordings.plain_csv import write_csv
 from gridloop.recordings.signal import Signal, pick_signal

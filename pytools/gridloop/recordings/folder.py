@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridloop.errors import InputError, did_you_mean
 from gridloop.recordings.assembly import assemble
-from gridloop.recordings.formats import read_table
+from gridloop.recordings.formats.detection import read_table
 from gridloop.recordings.options import ReadOptions
 from gridloop.recordings.signal import Signal, find_name, listing, pick_signal
 

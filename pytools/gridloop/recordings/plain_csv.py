@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridloop.atomic import replacing
+from gridloop.output import replacing
 from gridloop.recordings.headers import split_header
 from gridloop.recordings.table import Column
 

@@ -4,10 +4,10 @@ A file's `document` and a variant's overrides make a `Case`, which the `schema` 
 with its FMUs built. `Study.run` simulates each plan into a `Result`; a `Runner` reruns one many times.
 """
 
-from gridloop.study.copying import new_study
-from gridloop.study.finding import list_studies
+from gridloop.study.files import list_studies
+from gridloop.study.new import new_study
 from gridloop.study.plan import Plan
-from gridloop.study.result import Result
+from gridloop.study.results.result import Result
 from gridloop.study.runner import Runner
 from gridloop.study.study import Study
 

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridloop import cosim
+from gridloop.documents.formula import parse
 from gridloop.errors import InputError
-from gridloop.study.building import Build, require_file
-from gridloop.study.case import Case
-from gridloop.study.formula import parse
-from gridloop.study.schema import InputTable
+from gridloop.study.components import Build, require_file
+from gridloop.study.definition.case import Case
+from gridloop.study.definition.schema import InputTable
 
 MAX_FORMULA_POINTS = 20_000_000
 

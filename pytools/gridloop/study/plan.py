@@ -7,16 +7,16 @@ from functools import cached_property, partial
 from typing import Any
 
 from gridloop import cosim
-from gridloop.cosim.description import TEXTS, split_index
+from gridloop.cosim.fmus.description import TEXTS, split_index
 from gridloop.cosim.trace import Columns
+from gridloop.documents.formula import parse
+from gridloop.documents.wording import counted
 from gridloop.errors import InputError, did_you_mean
-from gridloop.study import measuring
-from gridloop.study.building import Build, build_all
-from gridloop.study.case import Case, element
-from gridloop.study.formula import parse
+from gridloop.study.components import Build, build_all
+from gridloop.study.definition.case import Case, element
 from gridloop.study.inputs import Samples, constant_inputs, read_files, stop_time, timed_inputs
-from gridloop.study.signals import SignalSet
-from gridloop.study.wording import counted
+from gridloop.study.metrics import kinds
+from gridloop.study.metrics.signals import SignalSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Plan:
     system: cosim.System
     settings: cosim.Settings
     columns: Columns
-    scales: Mapping[str, measuring.Scale]
+    scales: Mapping[str, kinds.Scale]
 
     @classmethod
     def of(
@@ -43,7 +43,7 @@ class Plan:
         columns = cosim.check(system, settings)
         signals = SignalSet(columns.units, case.definition.signals, case.definition.constants)
         _check_formulas(case, signals)
-        return cls(case, builds, files, system, settings, columns, measuring.scales(case, signals))
+        return cls(case, builds, files, system, settings, columns, kinds.scales(case, signals))
 
     def retuned(self, case: Case) -> "Plan":
         """The plan of a case that has the same FMUs, files and recorded signals, but other values."""
@@ -61,7 +61,7 @@ class Plan:
 
     def measure(self, trace: cosim.Trace) -> dict[str, float]:
         """The study's metrics of a run of this plan."""
-        return measuring.measure(self.case, self.signals, self.scales, trace)
+        return kinds.measure(self.case, self.signals, self.scales, trace)
 
     def notices(self) -> Iterator[str]:
         """What the user should know about the input files, and about windows that the run does not cover."""
@@ -72,7 +72,7 @@ class Plan:
                 end = samples.time[-1]
                 yield f'The file for "{target}" ends at {end:g} s; its last value is held until {stop:g} s.'
         for name, metric in self.case.definition.metrics.items():
-            edges = [edge for edge in measuring.window_of(metric) if math.isfinite(edge)]
+            edges = [edge for edge in kinds.window_of(metric) if math.isfinite(edge)]
             if any(not start <= edge <= stop for edge in edges):
                 yield f'Metric "{name}" looks beyond the run, which goes from {start:g} to {stop:g} s.'
 
@@ -156,7 +156,7 @@ def _record(case: Case, builds: Mapping[str, Build]) -> tuple[str, ...]:
 
 def _check_formulas(case: Case, signals: SignalSet) -> None:
     derived = {name: signal.formula for name, signal in case.definition.signals.items()}
-    measuring.in_order(derived, partial(case.place, "signals"))
+    kinds.in_order(derived, partial(case.place, "signals"))
     for keys, text in formulas_over_signals(case):
         try:
             if keys[0] != "plots" and signals.is_array(text):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from gridloop import cosim
-from gridloop.study.document import Table, table_of
+from gridloop.documents.document import Table, table_of
 from gridloop.study.plan import Plan
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from gridloop.compiler import build_fmu
 from gridloop.cosim import Component
 from gridloop.cosim.ssp import read_ssp, write_ssp
+from gridloop.documents.document import Table, table_of
 from gridloop.errors import InputError
-from gridloop.study.building import origin
-from gridloop.study.case import Case
-from gridloop.study.document import Table, table_of
-from gridloop.study.schema import OVERRIDABLE
+from gridloop.study.components import origin
+from gridloop.study.definition.case import Case
+from gridloop.study.definition.schema import OVERRIDABLE
 
 if TYPE_CHECKING:
     from gridloop.study.study import Study

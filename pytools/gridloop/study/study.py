@@ -12,22 +12,22 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gridloop.documents.document import Table, table_of, texts
+from gridloop.documents.wording import abridged
 from gridloop.errors import InputError, did_you_mean
-from gridloop.folders import check_results_folder
-from gridloop.study.building import Build
-from gridloop.study.case import DEFAULT_VARIANT, Case
-from gridloop.study.document import Table, table_of, texts
-from gridloop.study.finding import find_study, read_study, study_name
+from gridloop.output import check_results_folder
+from gridloop.study.components import Build
+from gridloop.study.definition.case import DEFAULT_VARIANT, Case
+from gridloop.study.definition.overrides import flat, overridden
+from gridloop.study.definition.schema import Definition
+from gridloop.study.files import find_study, read_study, study_name
 from gridloop.study.inputs import input_entry
-from gridloop.study.overrides import flat, overridden
+from gridloop.study.metrics.verdicts import check_references
 from gridloop.study.plan import Plan, check_plots
-from gridloop.study.schema import Definition
-from gridloop.study.verdicts import check_references
-from gridloop.study.wording import abridged
 
 if TYPE_CHECKING:
-    from gridloop.study.result import Result
-    from gridloop.study.running import Progress
+    from gridloop.study.results.result import Result
+    from gridloop.study.results_folder import Progress
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -162,8 +162,8 @@ class Study:
         and `mat` the signals in those formats. `check_step` also runs at half the step, to show how far each
         metric moves. `progress` is called with a label and the fraction done.
         """
-        from gridloop.study import storage
-        from gridloop.study.running import run_plans
+        from gridloop.study.results import storage
+        from gridloop.study.results_folder import run_plans
 
         if out is None and (csv or mat):
             raise InputError("csv and mat need a folder to write to: give `out`.")

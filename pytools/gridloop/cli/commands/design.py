@@ -29,8 +29,8 @@ def command(
 ) -> None:
     """Design and verify the controllers of a virtual power plant."""
     from gridloop.cli.results import print_result
-    from gridloop.design.designing import design
-    from gridloop.study.wording import number
+    from gridloop.documents.wording import number
+    from gridloop.synthesis.api import design
 
     options: dict[str, Any] = {"into": into, "fmi": fmi, "platform": platform}
     made = design(specification, out or Path("results", Path(specification).stem, "design"), **options)

@@ -7,7 +7,7 @@ from gridloop.cli.terminal import print_line
 
 def command() -> None:
     """Show the compilers and libraries that were found, and the path to open in OMEdit."""
-    from gridloop.compiler.diagnosis import doctor
+    from gridloop.compiler.installation import doctor
 
     findings = doctor()
     width = max(len(finding.subject) for finding in findings)

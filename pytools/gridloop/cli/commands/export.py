@@ -109,7 +109,7 @@ def command(
 def _parameters(settings: list[str]) -> dict[str, Any]:
     if not settings:
         return {}
-    from gridloop.study.document import parse_value
+    from gridloop.documents.document import parse_value
 
     pairs = (assignment("--set", text, "parameter=VALUE") for text in settings)
     return {name: parse_value(value, f"--set {name}") for name, value in pairs}

@@ -67,11 +67,11 @@ def command(
     libraries: options.LibraryOption = None,
 ) -> None:
     """Make a linear model, with Bode plots, poles and margins."""
-    from gridloop.design.linear import linearization
-    from gridloop.design.linear.model import checked_path
-    from gridloop.report.linear_page import loop_sentences, pole_rows, summary
-    from gridloop.study.document import parse_value
-    from gridloop.study.wording import number
+    from gridloop.documents.document import parse_value
+    from gridloop.documents.wording import number
+    from gridloop.linear import linearization
+    from gridloop.linear.model import checked_path
+    from gridloop.linear.report import loop_sentences, pole_rows, summary
 
     if out:
         checked_path(out)

@@ -15,8 +15,8 @@ def command(
     ] = None,
 ) -> None:
     """Start a study of your own, with an editable model."""
+    from gridloop.documents.wording import command_line
     from gridloop.study import new_study
-    from gridloop.study.wording import command_line
 
     path = new_study(folder, template)
     print_line(f"Wrote {path} and its models. Run it with:\n  {command_line('run', str(path))}")

@@ -69,10 +69,10 @@ def command(
     reading: dict[str, Any],
 ) -> None:
     """Run the Nordic FCR prequalification tests on a plant, or judge logs of them."""
+    from gridloop.documents.wording import number
     from gridloop.gridcode import prequalify
-    from gridloop.gridcode.assessment import DISCLAIMER
-    from gridloop.gridcode.simulating import FMU_COMPONENT, is_fmu, study_of_fmu
-    from gridloop.study.wording import number
+    from gridloop.gridcode.nordic.assessment import DISCLAIMER
+    from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, study_of_fmu
 
     study = None
     if plant is None and (settings or inputs):

@@ -52,7 +52,7 @@ def command(
 ) -> None:
     """Pace a study by the wall clock and exchange signals over UDP."""
     from gridloop.cli.results import print_result
-    from gridloop.study.pacing import realtime
+    from gridloop.study.real_time import realtime
 
     loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout)
     folder = out or Path("results", loaded.name, "realtime")

@@ -39,7 +39,7 @@ def command(
     ] = False,
 ) -> None:
     """Simulate a study; write its signals, metrics and report."""
-    from gridloop.cosim.process import keep_worker, take_worker
+    from gridloop.native.supervisor import keep_worker, take_worker
 
     keep_worker(take_worker())  # It starts up on another core while the study is being read.
 
@@ -70,8 +70,8 @@ def command(
 
 def _run_all(run: Callable[[str, Path], "Result"], folder: Path) -> bool:
     """Whether all passed. A study that stops does not keep the others from running."""
-    from gridloop.report.index_page import write_index
     from gridloop.study import list_studies
+    from gridloop.study.results.index_page import write_index
 
     outcomes: dict[str, Result | str] = {}
     for study in list_studies():

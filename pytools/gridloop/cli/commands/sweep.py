@@ -62,7 +62,7 @@ def command(
     libraries: options.LibraryOption = None,
 ) -> None:
     """Run a study at many values of its parameters."""
-    from gridloop.sweep import sweep
+    from gridloop.sweeps import sweep
 
     ranges: dict[str, str] = {}
     for text in vary or ():
@@ -101,8 +101,8 @@ def command(
 
 
 def _summarise(runs: "pd.DataFrame") -> None:
-    from gridloop.study.wording import counted, number
-    from gridloop.sweep.findings import tally
+    from gridloop.documents.wording import counted, number
+    from gridloop.sweeps.findings import tally
 
     units = runs.attrs["units"]
     ranges = (

@@ -1,6 +1,6 @@
 """Systems in and out of SSP 1.0 archives, the Modelica Association's format for coupled FMUs."""
 
-from gridloop.cosim.ssp.reading import Structure, read_ssp
-from gridloop.cosim.ssp.writing import write_ssp
+from gridloop.cosim.ssp.reader import Structure, read_ssp
+from gridloop.cosim.ssp.writer import write_ssp
 
 __all__ = ["Structure", "read_ssp", "write_ssp"]

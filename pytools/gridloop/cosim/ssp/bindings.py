@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from gridloop.cosim.archive import Element
-from gridloop.cosim.model_xml import read_units
+from gridloop.cosim.fmus.archive import Element
+from gridloop.cosim.fmus.model_xml import read_units
 from gridloop.cosim.ssp.elements import Document, tag
 from gridloop.errors import InputError
 from gridloop.units import BaseUnit, conversion

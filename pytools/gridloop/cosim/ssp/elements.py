@@ -7,7 +7,7 @@ from urllib.parse import unquote, urlsplit
 
 from lxml import etree
 
-from gridloop.cosim.archive import Element, read_xml
+from gridloop.cosim.fmus.archive import Element, read_xml
 from gridloop.errors import InputError
 
 DESCRIPTION = "SystemStructure.ssd"

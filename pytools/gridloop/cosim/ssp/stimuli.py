@@ -7,9 +7,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from gridloop.compiler.cache import cached, digest
-from gridloop.compiler.toolchain import Platform, cc, fmi_headers, toolchain_version
 from gridloop.cosim.trace import Array
+from gridloop.native.cache import cached, digest
+from gridloop.native.toolchain import Platform, cc, fmi_headers, toolchain_version
 
 IDENTIFIER = "stimuli"
 _SOURCE = Path(__file__).with_name("stimuli.c")

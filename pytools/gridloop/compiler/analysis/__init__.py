@@ -1,0 +1,1 @@
+"""Scalar equations to a program: states chosen, equations matched, sorted and torn."""

@@ -1,0 +1,143 @@
+"""The equations that hold during simulation, sorted into blocks for continuous time and for events."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import casadi as ca
+
+from gridloop.compiler.analysis.matching import Matching
+from gridloop.compiler.analysis.tearing import listed, solve
+from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Role, Slot, targets
+from gridloop.compiler.scalars import SX
+from gridloop.errors import InputError, UnsupportedError
+
+
+@dataclass(frozen=True)
+class Sorted:
+    """`continuous` holds the discrete variables; `event` solves for them too. `varying` is all that may
+    change between events."""
+
+    matching: Matching
+    continuous: list[Block]
+    event: list[Block]
+    varying: set[Slot]
+
+
+def sort(dae: Dae, place: str) -> Sorted:
+    """Match, sort and solve. `place` is the model's, for a fault that has no other."""
+    unknowns = dae.having(Role.DERIVATIVE, Role.ALGEBRAIC, Role.DISCRETE)
+    matching = Matching(dae, unknowns)
+    surplus = matching.add_all(dae.equations)
+    undetermined = [slot for slot in unknowns if slot not in matching.equation_of]
+    if surplus or undetermined:
+        raise _singular(matching, surplus, undetermined, place)
+    _bypass_aliases(dae, matching)
+    solved: dict[tuple[Slot, ...], Block] = {}
+
+    def blocks(slots: Sequence[Slot]) -> list[Block]:
+        groups = list(map(tuple, matching.blocks(slots)))
+        solved.update({group: solve(dae, matching, group) for group in groups if group not in solved})
+        return [solved[group] for group in groups]
+
+    continuous = blocks([slot for slot in unknowns if slot.role is not Role.DISCRETE])
+    event = blocks(unknowns) if dae.having(Role.DISCRETE) else continuous
+    varying = {
+        slot for slot in dae.having(Role.TIME, Role.STATE, Role.INPUT, Role.DELAYED) if slot.is_continuous
+    }
+    for block in continuous:
+        if not varying.isdisjoint(block.uses):
+            varying.update(targets(block))
+    _check_discrete(dae, matching, varying)
+    return Sorted(matching, continuous, event, varying)
+
+
+def needed(blocks: Sequence[Block], wanted: Iterable[Slot]) -> list[Block]:
+    """Those of the sorted `blocks` that the `wanted` slots depend on."""
+    slots, found = set(wanted), []
+    for block in reversed(blocks):
+        if not slots.isdisjoint(targets(block)):
+            slots.update(block.uses)
+            found.append(block)
+    return found[::-1]
+
+
+def _singular(
+    matching: Matching, surplus: list[Equation], undetermined: list[Slot], place: str
+) -> InputError:
+    if not surplus:
+        declared = undetermined[0].variable or (undetermined[0].of and undetermined[0].of.variable)
+        inner = declared is not None and "." in declared.name
+        where = declared.place if declared and not inner else place
+        advice = " Is it connected?" if inner else ""
+        return InputError(
+            f"{where}: the model has too few equations: none determines {listed(undetermined)}.{advice}"
+        )
+    rivals = matching.rivals(surplus[0])
+    states = [slot for equation in rivals for slot in equation.uses if slot.role is Role.STATE]
+    if states and len(surplus) == len(undetermined):
+        return UnsupportedError(
+            f"{surplus[0].place}: this equation constrains the states {listed(states)}, so the model has a "
+            "high index. Index reduction is not supported by the embedded compiler; merge the states, or put "
+            "something elastic between them."
+        )
+    contested = [matching.unknown_of[equation] for equation in rivals[1:]]
+    others = ", ".join(dict.fromkeys(equation.place for equation in rivals[1:4]))
+    cause = f"{listed(contested)} is already determined at {others}" if contested else "it holds no unknown"
+    left_over = f"; and no equation determines {listed(undetermined)}" if undetermined else ""
+    return InputError(f"{surplus[0].place}: this equation is one too many: {cause}{left_over}.")
+
+
+def _bypass_aliases(dae: Dae, matching: Matching) -> None:
+    """Where connections make a variable a copy of another, let every equation read the original."""
+    original: dict[Slot, Slot] = {}
+    copies = set()
+    for equation, slot in matching.unknown_of.items():
+        sides = [dae.slot_of(side) for side in (equation.left, equation.right)]
+        source = sides[sides[0] is slot]
+        if slot.role is Role.ALGEBRAIC and slot in sides and source and source.type == "Real":
+            root = source
+            while root in original:
+                root = original[root]
+            if root is not slot:
+                original[slot] = root
+                copies.add(equation)
+    for slot, root in original.items():
+        while root in original:
+            root = original[root]
+        original[slot] = root
+        if root.value is None and root.role in (Role.ALGEBRAIC, Role.STATE):
+            root.value = slot.value
+    equations = [
+        one for one in dae.equations if one not in copies and not original.keys().isdisjoint(one.uses)
+    ]
+    probes = [probe for probe in dae.probes() if not original.keys().isdisjoint(probe.uses)]
+    values = [side for one in equations for side in (one.left, one.right)] + [probe.value for probe in probes]
+    results = iter(substituted(values, {slot: root.symbol for slot, root in original.items()}))
+    for equation in equations:
+        equation.left, equation.right = next(results), next(results)
+    for probe in probes:
+        probe.value = next(results)
+    readers: list[Equation | Assignment] = [*equations, *probes]
+    for reader in readers:
+        reader.uses = tuple(dict.fromkeys(original.get(slot, slot) for slot in reader.uses))
+
+
+def substituted(values: Sequence[SX], replacements: dict[Slot, SX]) -> list[SX]:
+    """All at once, which is fast and keeps shared subexpressions shared."""
+    if not values or not replacements:
+        return list(values)
+    symbols = ca.vertcat(*(slot.symbol for slot in replacements))
+    result = ca.substitute(ca.vertcat(*values), symbols, ca.vertcat(*replacements.values()))
+    return list(ca.vertsplit(ca.densify(result)))
+
+
+def _check_discrete(dae: Dae, matching: Matching, varying: set[Slot]) -> None:
+    for slot in dae.having(Role.DISCRETE):
+        equation = matching.equation_of[slot]
+        in_when = equation.defines and slot.variable and dae.initial in equation.uses
+        if not in_when and (moving := [used for used in equation.uses if used in varying]):
+            raise InputError(
+                f"{equation.place}: {slot.name} may change only at events, but follows {moving[0].name} "
+                "without one. Relations inside functions and noEvent() raise no events; sample it "
+                "in a when-clause."
+            )

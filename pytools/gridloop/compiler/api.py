@@ -1,0 +1,99 @@
+"""`gridloop.export`: a Modelica model as an FMU file."""
+
+import os
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from gridloop import locations
+from gridloop.compiler import sources
+from gridloop.compiler.build import build_fmu
+from gridloop.compiler.request import Compiler, Request, Solver, Value
+from gridloop.errors import InputError
+from gridloop.output import replacing
+
+PathLike = str | os.PathLike[str]
+
+
+def export(
+    model: str,
+    output: PathLike | None = None,
+    *,
+    source: PathLike | None = None,
+    fmi: Literal[2, 3] = 2,
+    platform: str | Sequence[str] | None = None,
+    compiler: Compiler = "embedded",
+    libraries: Sequence[PathLike] = (),
+    parameters: Mapping[str, Value] | None = None,
+    solver: Solver = "auto",
+    solver_step: float | None = None,
+    tolerance: float = 1e-6,
+) -> Path:
+    """Compile a Modelica model to an FMU for Model Exchange and Co-Simulation.
+
+    Parameters
+    ----------
+    model
+        The class's full name, such as ``GridLoop.Controllers.DVPP.TestBed``.
+    output
+        The file to write, or an existing folder to write it into. By default, the working folder.
+    source
+        The file or package folder of a model of your own.
+    fmi
+        The version of the standard.
+    platform
+        One or more of ``x86_64-linux``, ``aarch64-linux``, ``x86_64-windows``, ``x86_64-darwin`` and
+        ``aarch64-darwin``, or ``all``. By default, this machine's.
+    compiler
+        ``embedded`` hands what it does not support to OpenModelica, where that is installed.
+    libraries
+        Folders with further packages, such as the Modelica Standard Library. ``MODELICAPATH`` adds more.
+    parameters
+        Values that become the FMU's defaults. A string names an enumeration literal.
+    solver, solver_step, tolerance
+        How Co-Simulation integrates. ``auto`` starts explicit and turns implicit if the model is stiff;
+        ``rk4`` and ``euler`` take steps of at most `solver_step` seconds.
+
+    Returns
+    -------
+    Path
+        The FMU.
+    """
+    path = Path(output) if output is not None else Path()
+    if path.is_dir():
+        path /= f"{model.replace('.', '_')}.fmu"
+    elif path.suffix.lower() != ".fmu":
+        raise InputError(f"{path}: an FMU's name must end in .fmu.")
+    request = Request(
+        model=model,
+        source=None if source is None else Path(source),
+        libraries=tuple(map(Path, [libraries] if isinstance(libraries, str | os.PathLike) else libraries)),
+        parameters=parameters or {},
+        compiler=compiler,
+        fmi=fmi,
+        platforms=(platform,) if isinstance(platform, str) else tuple(platform or ()),
+        solver=solver,
+        solver_step=solver_step,
+        tolerance=tolerance,
+    )
+    built = build_fmu(request)
+    with replacing(path) as draft:
+        shutil.copyfile(built, draft)
+    return path
+
+
+def bundled_controllers() -> list[str]:
+    """The blocks of each topic in `GridLoop.Controllers`, and the `Controller` of each design."""
+    folder = locations.LIBRARY / "Controllers"
+    paths = sorted([*folder.glob("*/*.mo"), *folder.glob("*/*/Controller.mo")])
+    outermost = ([*sources.classes(sources.read(path))][-1] for path in paths)
+    return [one.name for one in outermost if one.kind in ("block", "model") and not one.partial]
+
+
+def export_controllers(folder: PathLike, **options: Any) -> list[Path]:
+    """Export every bundled controller into `folder`, with the keyword options of `export`."""
+    return [
+        export(name, Path(folder, f"{name.replace('.', '_')}.fmu"), **options)
+        for name in bundled_controllers()
+    ]

@@ -1,0 +1,209 @@
+"""A model as scalar equations over slots, with the events that the runtime must handle."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import casadi as ca
+
+from gridloop.compiler import flat
+from gridloop.compiler.scalars import SX, Scalar, is_symbolic
+
+
+class Role(Enum):
+    """Who gives a slot its value."""
+
+    TIME = auto()
+    CONSTANT = auto()  # compiled in
+    PARAMETER = auto()  # the importer may set it
+    DERIVED = auto()  # its binding, from other parameters
+    FREE = auto()  # a parameter that the initial equations determine
+    INPUT = auto()
+    STATE = auto()
+    DERIVATIVE = auto()
+    ALGEBRAIC = auto()
+    DISCRETE = auto()
+    PRE = auto()
+    DELAYED = auto()
+    RUNTIME = auto()  # a flag, tick or held relation
+    PROBE = auto()  # computed for the runtime to read
+    TANGENT = auto()
+
+
+PARAMETERS = (Role.CONSTANT, Role.PARAMETER, Role.DERIVED, Role.FREE)
+
+
+@dataclass(eq=False, slots=True)
+class Slot:
+    """One scalar. `value` is a parameter's binding or a variable's start; `of` is what it is the
+    derivative, pre() or tangent of; `order` keeps every listing of slots reproducible."""
+
+    name: str
+    role: Role
+    order: int
+    symbol: SX
+    variable: flat.Variable | None = None
+    value: Scalar = None
+    fixed: bool = False
+    nominal: Scalar = None
+    minimum: float | None = None
+    maximum: float | None = None
+    of: "Slot | None" = None
+
+    def __hash__(self) -> int:
+        return self.order
+
+    @property
+    def type(self) -> flat.Type:
+        return self.variable.type if self.variable else self.of.type if self.of else "Real"
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it may change between events."""
+        if self.role is Role.INPUT:
+            return self.variable is not None and self.variable.variability == "continuous"
+        return self.role in (Role.TIME, Role.STATE, Role.DERIVATIVE, Role.ALGEBRAIC, Role.DELAYED)
+
+
+@dataclass(eq=False, slots=True)
+class Equation:
+    """`left = right`. One from a when-clause or an algorithm `defines` its left side and nothing else.
+    `sampled` says that it acts only on clock ticks, so only in the first pass of an event."""
+
+    left: SX
+    right: SX
+    place: str
+    uses: tuple[Slot, ...]
+    defines: Slot | None = None
+    sampled: bool = False
+
+
+@dataclass(eq=False, slots=True)
+class Assignment:
+    target: Slot
+    value: SX
+    uses: tuple[Slot, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Switch:
+    """A relation or floor, `held` between events. An indicator changes sign when `live` is about to differ;
+    if time alone decides, the `instant` is known ahead."""
+
+    held: Slot
+    live: Assignment
+    indicators: list[Assignment]
+    instant: Assignment | None
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    start: Slot
+    period: Slot
+    tick: Slot
+    count: Slot
+    place: str
+
+
+@dataclass(frozen=True, slots=True)
+class Delay:
+    source: Assignment
+    lag: Assignment
+    longest: Slot
+    output: Slot
+    released: Slot
+    steady_lag: bool
+    place: str
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """An assert or terminate. In `message`, None stands for the next of the `arguments`."""
+
+    violated: Assignment
+    message: tuple[str | None, ...]
+    arguments: list[Assignment]
+    severity: str
+    momentary: bool
+    place: str
+
+
+class Dae:
+    """Filled by `lowering`, and read by all that follows."""
+
+    def __init__(self) -> None:
+        self.slots: list[Slot] = []
+        self._by_symbol: dict[int, Slot] = {}
+        self.time = self.new("time", Role.TIME)
+        self.initial = self.new("initial()", Role.RUNTIME)
+        self.terminal: Slot | None = None
+        self.derivatives: dict[Slot, Slot] = {}
+        self.pres: dict[Slot, Slot] = {}
+        self.equations: list[Equation] = []
+        self.initial_equations: list[Equation] = []
+        self.switches: list[Switch] = []
+        self.clocks: list[Clock] = []
+        self.delays: list[Delay] = []
+        self.checks: list[Check] = []
+        self.reinits: dict[Slot, Assignment] = {}
+
+    def new(
+        self, name: str, role: Role, variable: flat.Variable | None = None, of: Slot | None = None
+    ) -> Slot:
+        slot = Slot(name, role, len(self.slots), SX.sym(name), variable, of=of)
+        self.slots.append(slot)
+        self._by_symbol[slot.symbol.element_hash()] = slot
+        return slot
+
+    def having(self, *roles: Role) -> list[Slot]:
+        return [slot for slot in self.slots if slot.role in roles]
+
+    def slot_of(self, value: Scalar) -> Slot | None:
+        """The slot that `value` is the bare symbol of."""
+        return self._by_symbol.get(value.element_hash()) if is_symbolic(value) else None
+
+    def uses(self, *values: Scalar) -> tuple[Slot, ...]:
+        found: dict[Slot, None] = {}
+        for value in values:
+            if slot := self.slot_of(value):
+                found[slot] = None
+            elif is_symbolic(value) and not value.is_constant():
+                found.update((self._by_symbol[symbol.element_hash()], None) for symbol in ca.symvar(value))
+        return tuple(found)
+
+    def probes(self) -> list[Assignment]:
+        """All that the runtime reads after a step or a pass of an event."""
+        found = [*self.reinits.values()]
+        for switch in self.switches:
+            found += [switch.live, *switch.indicators, *([switch.instant] if switch.instant else [])]
+        for check in self.checks:
+            found += [check.violated, *check.arguments]
+        for delay in self.delays:
+            found += [delay.source, delay.lag]
+        return found
+
+
+@dataclass(eq=False, slots=True)
+class Loop:
+    """Equations to be solved together: from guesses of the `unknowns`, the `inner` assignments lead to the
+    `residuals`."""
+
+    unknowns: list[Slot]
+    inner: list[Assignment]
+    residuals: list[Assignment]
+    text: str
+    targets: list[Slot] = field(init=False)
+    uses: tuple[Slot, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.targets = [*self.unknowns, *(assignment.target for assignment in self.inner)]
+        own = set(self.targets)
+        steps = [*self.inner, *self.residuals]
+        self.uses = tuple(dict.fromkeys(slot for step in steps for slot in step.uses if slot not in own))
+
+
+Block = Assignment | Loop
+
+
+def targets(block: Block) -> list[Slot]:
+    return block.targets if isinstance(block, Loop) else [block.target]

@@ -1,0 +1,1 @@
+"""Modelica text to a flat model. A front end is whatever returns a `flat.Model`."""

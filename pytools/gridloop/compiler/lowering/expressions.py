@@ -1,0 +1,305 @@
+"""Evaluating flat expressions to arrays of scalar expressions."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from gridloop.compiler import flat, scalars
+from gridloop.compiler.dae import Dae, Slot
+from gridloop.compiler.lowering import arrays, events
+from gridloop.compiler.lowering.arrays import Value, each
+from gridloop.compiler.lowering.events import Message
+from gridloop.compiler.lowering.namespace import Instance, Namespace, path
+from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where an expression stands.
+
+    `guard` is the condition under which it counts. `assigned` holds what a model's algorithm has given its
+    variables so far. `momentary` is true in when-clauses and initial sections.
+    """
+
+    place: str
+    names: dict[str, Value] = field(default_factory=dict)
+    guard: Scalar = True
+    events: bool = True
+    momentary: bool = False
+    assigned: dict[Slot, Scalar] | None = None
+    call_depth: int = 0
+
+    def under(self, condition: Scalar) -> "Scope":
+        return replace(self, guard=scalars.logical_and(self.guard, condition))
+
+    def naming(self, names: dict[str, Value]) -> "Scope":
+        return replace(self, names={**self.names, **names})
+
+
+Caller = Callable[[flat.Call, Scope], list[Value]]
+
+
+class Evaluator:
+    """`call` gives the results of a function call."""
+
+    def __init__(self, dae: Dae, namespace: Namespace, call: Caller) -> None:
+        self.dae, self.namespace, self.call = dae, namespace, call
+
+    def value(self, expression: flat.Expression, scope: Scope) -> Value:
+        """Records come as dicts of their fields."""
+        return self._read(self.reference(expression, scope), scope)
+
+    def constant(self, expression: flat.Expression, scope: Scope) -> Value:
+        return each(self._whole_if_can, self.value(expression, scope))
+
+    def _whole_if_can(self, value: Scalar) -> Scalar:
+        number = self.namespace.constant(value)
+        return int(number) if isinstance(number, float) and number.is_integer() else number
+
+    def _read(self, value: Value, scope: Scope) -> Value:
+        if isinstance(value, Instance):
+            members = self.namespace.members[value.name]
+            return {name: self._read(self.member(value, name), scope) for name in members}
+        if arrays.is_array(value) and value.size and (scope.assigned or isinstance(value.flat[0], Instance)):
+            return each(lambda item: self._read(item, scope), value)
+        return scope.assigned.get(self.dae.slot_of(value), value) if scope.assigned else value  # type: ignore[arg-type]
+
+    def reference(self, expression: flat.Expression, scope: Scope) -> Value:
+        """Like `value`, but a name stands for the variable or instance itself."""
+        match expression:
+            case flat.Name(name):
+                return self._named(name, scope)
+            case flat.Index(base, subscripts):
+                indices = [None if index is None else self.value(index, scope) for index in subscripts]
+                whole = self.reference(base, scope)
+                if any(is_symbolic(item) for index in indices for item in arrays.items(index)):
+                    whole = self._read(whole, scope)
+                return self.subscripted(whole, indices, scope)
+            case flat.Field(base, name):
+                return self.member(self.reference(base, scope), name)
+            case flat.Builtin(name, arguments):
+                return self._builtin(name, arguments, scope)
+            case flat.Call():
+                return self.call(expression, scope)[0]
+            case flat.Conditional(branches, otherwise):
+                return self._conditional(branches, otherwise, scope)
+            case flat.Comprehension(element, indices):
+                return self._comprehension(element, indices, scope)
+            case flat.Results():
+                raise NotSupported("a list of results in this position")
+        return expression
+
+    def _named(self, name: str, scope: Scope) -> Value:
+        if name in scope.names:
+            return scope.names[name]
+        parts = None if name.isidentifier() else path(name)
+        found = None if parts and parts[0][0] in scope.names else self.namespace.find(name)
+        if found is not None:
+            return found
+        if not parts or (len(parts) == 1 and not parts[0][1]):
+            raise NotSupported(f"the reference to {name}, which the front end left unresolved,")
+        for position, (part, index) in enumerate(parts):
+            found = self.member(found, part) if position else self._named(part, scope)
+            found = self.subscripted(found, index, scope) if index else found
+        return found
+
+    def member(self, value: Value, name: str) -> Value:
+        if arrays.is_array(value):
+            return arrays.stack([self.member(item, name) for item in value])
+        if isinstance(value, dict):
+            found = value.get(name)
+        else:
+            found = self.namespace.find(f"{value.name}.{name}") if isinstance(value, Instance) else None
+        if found is None:
+            raise NotSupported(f"the reference to the member {name}, which the front end left unresolved,")
+        return found
+
+    def subscripted(self, value: Value, indices: Sequence[Value], scope: Scope) -> Value:
+        if len(indices) > len(arrays.shape_of(value)):
+            raise ModelFault("there are more subscripts than dimensions")
+        if not indices:
+            return value
+        index, rest = indices[0], indices[1:]
+        if index is None or arrays.is_array(index):
+            chosen = range(1, len(value) + 1) if index is None else index
+            if not len(chosen):
+                return np.empty((0, *value.shape[len(indices) :]), dtype=object)
+            return arrays.stack([self.subscripted(value, [one, *rest], scope) for one in chosen])
+        self.check_subscript(index, len(value), scope)
+        if not is_symbolic(index):
+            return self.subscripted(value[min(max(position(index), 0), len(value) - 1)], rest, scope)
+        choices = [self.subscripted(item, rest, scope) for item in value]
+        return _choose(index, choices, 1)
+
+    def check_subscript(self, index: Scalar, size: int, scope: Scope) -> None:
+        """A wrong constant is an error at once, unless it stands in a branch that may never be taken."""
+        if not is_symbolic(index):
+            if 0 <= position(index) < size:
+                return
+            if not is_symbolic(scope.guard) or not size:
+                raise ModelFault(f"the subscript {index:g} is outside 1 to {size}")
+        outside = scalars.logical_or(scalars.less(index, 1), scalars.less(size, index))
+        message = Message(("the subscript ", index, f" is outside 1 to {size}"))
+        self.check(outside, message, "error", scope)
+
+    def check(self, violated: Scalar, message: Scalar, severity: str, scope: Scope) -> None:
+        counts = scalars.logical_and(scope.guard, violated)
+        events.check(self.dae, counts, message, severity, scope.momentary, scope.place)
+
+    def _conditional(
+        self,
+        branches: Sequence[tuple[flat.Expression, flat.Expression]],
+        otherwise: flat.Expression,
+        scope: Scope,
+    ) -> Value:
+        taken = []
+        for test, result in (*branches, (True, otherwise)):
+            condition = self.value(test, scope)
+            if is_symbolic(condition) or condition:
+                taken.append((condition, self.value(result, scope.under(condition))))
+                if not is_symbolic(condition):
+                    break
+                scope = scope.under(scalars.logical_not(condition))
+        value = taken.pop()[1]
+        for condition, result in reversed(taken):
+            if arrays.shape_of(result) != arrays.shape_of(value) or isinstance(result, str):
+                value = result if self.namespace.constant(condition) else value
+            else:
+                value = each(partial(scalars.select, condition), result, value)
+        return value
+
+    def _comprehension(
+        self, element: flat.Expression, indices: Sequence[tuple[str, flat.Expression]], scope: Scope
+    ) -> Value:
+        if not indices:
+            return self.value(element, scope)
+        name, values = indices[-1]  # the last iterator makes the first dimension
+        return arrays.stack(
+            [
+                self._comprehension(element, indices[:-1], scope.naming({name: value}))
+                for value in self.value(values, scope)
+            ]
+        )
+
+    def _builtin(self, name: str, arguments: Sequence[flat.Expression], scope: Scope) -> Value:
+        if name in ("noEvent", "smooth"):
+            return self.value(arguments[-1], replace(scope, events=False))
+        if name in ("der", "pre", "edge", "change"):
+            return self._history(name, arguments[0], scope)
+        if name in ("and", "or"):  # the second operand is often valid only where the first has not decided
+            first = self.value(arguments[0], scope)
+            if not arrays.is_array(first) and not is_symbolic(first) and bool(first) == (name == "or"):
+                return bool(first)
+            return arrays.FUNCTIONS[name](first, self.value(arguments[1], scope))
+        if name in ("sum", "min", "max", "product") and isinstance(arguments[0], flat.Comprehension):
+            return self._reduction(name, arguments[0], scope)
+        values = [self.value(argument, scope) for argument in arguments]
+        if name in arrays.CONSTANT_ARGUMENTS:
+            known = arrays.CONSTANT_ARGUMENTS[name]
+            values[known] = [self._whole_if_can(value) for value in values[known]]
+        if name in arrays.FUNCTIONS:
+            return arrays.FUNCTIONS[name](*values)
+        return self._operator(name, values, scope)
+
+    def _reduction(self, name: str, terms: flat.Comprehension, scope: Scope) -> Value:
+        names = [index for index, _ in terms.indices]
+        points = itertools.product(*(self.value(values, scope) for _, values in terms.indices))
+        values = [self.value(terms.element, scope.naming(dict(zip(names, p, strict=True)))) for p in points]
+        return _sum(values) if name == "sum" else arrays.FUNCTIONS[name](arrays.stack(values))
+
+    def _history(self, name: str, argument: flat.Expression, scope: Scope) -> Value:
+        variable = self.value(argument, replace(scope, assigned=None))
+        if name == "der":
+            return each(partial(events.der, self.dae), variable)
+        before = _fields(partial(events.pre, self.dae), variable)
+        if name == "pre":
+            return before
+        now = self._read(variable, scope)
+        if name == "edge":
+            return each(scalars.logical_and, now, each(scalars.logical_not, before))
+        return each(scalars.unequal, now, before)
+
+    def _operator(self, name: str, values: list[Value], scope: Scope) -> Value:
+        dae = self.dae
+        match name, values:
+            case "+", _:
+                return _sum(values)
+            case "String", [value]:
+                return Message((value,)) if is_symbolic(value) else f"{value:g}"
+            case "<" | ">" | "<=" | ">=", [a, b]:
+                high, low = (a, b) if name in (">", "<=") else (b, a)
+                if not scope.events:
+                    return scalars.less(low, high) if len(name) == 1 else scalars.at_most(high, low)
+                strict = events.exceeds(dae, high, low, scope.place)
+                return strict if len(name) == 1 else scalars.logical_not(strict)
+            case "floor" | "integer" | "ceil" | "mod" | "div" | "rem", _:
+                return each(partial(self._rounding, name, scope), *values)
+            case "initial", []:
+                return dae.initial.symbol
+            case "terminal", []:
+                return events.terminal(dae)
+            case "sample", [start, period]:
+                return events.sample(dae, start, period, scope.place)
+            case "delay", [value, lag, *longest]:
+                return each(partial(self._delay, lag, longest[0] if longest else lag, scope), value)
+        raise NotSupported(f"the external function {name[2:]}" if name.startswith("C ") else f"{name}()")
+
+    def _rounding(self, name: str, scope: Scope, x: Scalar, y: Scalar = 1) -> Scalar:
+        def down(value: Scalar) -> Scalar:
+            return events.floor(self.dae, value, scope.place) if scope.events else scalars.floor(value)
+
+        def up(value: Scalar) -> Scalar:
+            return scalars.negate(down(scalars.negate(value)))
+
+        quotient = scalars.divide(x, y)
+        if name in ("div", "rem"):
+            below = down(quotient)
+            whole = scalars.select(scalars.less(below, 0), up(quotient), below)
+        else:
+            whole = up(quotient) if name == "ceil" else down(quotient)
+        return scalars.subtract(x, scalars.multiply(whole, y)) if name in ("mod", "rem") else whole
+
+    def _delay(self, lag: Scalar, longest: Scalar, scope: Scope, value: Scalar) -> Scalar:
+        """A delay of 0 is direct feedthrough, which changes the structure; so it must be 0 by default."""
+        delayed = events.delay(self.dae, value, lag, longest, scope.place)
+        self.check(scalars.less(longest, lag), "the delay time is above its stated maximum", "error", scope)
+        if self.namespace.default(longest) == 0:
+            self.check(scalars.less(lag, 0), "the delay time is negative", "error", scope)
+            return scalars.select(scalars.less(0, longest), delayed, value)
+        advice = "the delay time must be positive; to allow 0, export the model with 0 as its default"
+        self.check(
+            scalars.logical_or(scalars.at_most(longest, 0), scalars.less(lag, 0)), advice, "error", scope
+        )
+        return delayed
+
+
+def position(index: Scalar) -> int:
+    """A constant subscript, counted from 0."""
+    return int(index) if isinstance(index, bool) else int(index) - 1
+
+
+def _choose(index: Scalar, choices: list[Value], first: int) -> Value:
+    if len(choices) == 1:
+        return choices[0]
+    half = len(choices) // 2
+    lower, upper = _choose(index, choices[:half], first), _choose(index, choices[half:], first + half)
+    return each(partial(scalars.select, scalars.less(index, first + half)), lower, upper)
+
+
+def _fields(operation: Callable[[Scalar], Scalar], value: Value) -> Value:
+    if isinstance(value, dict):
+        return {name: _fields(operation, inner) for name, inner in value.items()}
+    return each(partial(_fields, operation), value) if arrays.is_array(value) else operation(value)
+
+
+def _sum(terms: Sequence[Value]) -> Value:
+    if terms and all(isinstance(term, str) for term in terms):
+        return "".join(terms)
+    if any(isinstance(term, str | Message) for term in terms):
+        return Message(
+            tuple(part for term in terms for part in (term.parts if isinstance(term, Message) else [term]))
+        )
+    return scalars.reduce(partial(each, scalars.add), terms, 0)

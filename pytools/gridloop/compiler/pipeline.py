@@ -1,0 +1,72 @@
+"""The embedded compiler from end to end: sources in, FMU out."""
+
+import logging
+import re
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from gridloop.compiler import flat
+from gridloop.compiler.analysis.program import plan
+from gridloop.compiler.emit.c_model import TOKEN, model_c
+from gridloop.compiler.frontends.rumoca.frontend import flatten
+from gridloop.compiler.lowering.equations import lower
+from gridloop.compiler.request import Request
+from gridloop.compiler.sources import Sources
+from gridloop.compiler.targets import documentation
+from gridloop.compiler.targets.binaries import runtime_files, shared_library, source_files
+from gridloop.compiler.targets.description import model_description, model_identifier
+from gridloop.compiler.targets.interface import interface
+from gridloop.errors import InputError, did_you_mean
+from gridloop.native.cache import digest
+from gridloop.native.toolchain import platform_named
+
+
+def build(request: Request, sources: Sources, modified: str, output: Path) -> None:
+    """Write the FMU of `modified`, the model's name with its modifiers."""
+    model = flatten(sources, modified)
+    _check_parameters(request, model)
+    for variable in model.variables.values():
+        free = variable.fixed is not None and not all(variable.fixed)
+        if (
+            variable.variability == "parameter"
+            and variable.binding is None
+            and variable.start is None
+            and not free
+        ):
+            notice = "%s: the parameter %s has no value; it is 0 unless set."
+            logging.getLogger("gridloop").warning(notice, variable.place, variable.name)
+    program = plan(lower(model), sources.model.place)
+    shown = interface(program, request.fmi)
+    code = model_c(program, request)
+    description = model_description(program, shown, request, sources.model)
+    token = digest([code, description, *runtime_files(request.fmi).values()])
+    code = token.join(code.rsplit(TOKEN, 1))
+    identifier = model_identifier(request.model)
+    c_files = source_files(code, identifier, request.fmi)
+    files: dict[str, str | bytes] = {
+        "modelDescription.xml": description.replace(TOKEN, token, 1),
+        "documentation/index.html": documentation.page(shown, request, sources.model),
+        "documentation/licenses/license.txt": documentation.licence(),
+        **{f"sources/{name}": data for name, data in c_files.items()},
+    }
+    for target in map(platform_named, request.platforms):
+        folder = target.fmi2_folder if request.fmi == 2 else target.name
+        files[f"binaries/{folder}/{identifier}{target.suffix}"] = shared_library(c_files, identifier, target)
+    _write_archive(files, output)
+
+
+def _check_parameters(request: Request, model: flat.Model) -> None:
+    known = {re.sub(r"\[.*?\]", "", name) for name in model.variables}
+    for name in request.parameters:
+        if name not in known:
+            raise InputError(f'{request.model} has no parameter "{name}".{did_you_mean(name, known)}')
+
+
+def _write_archive(files: Mapping[str, str | bytes], output: Path) -> None:
+    """Order, dates and attributes are fixed, so the same files give the same bytes."""
+    with zipfile.ZipFile(output, "w") as archive:
+        for name in sorted(files):
+            entry = zipfile.ZipInfo(name, date_time=(1980, 1, 1, 0, 0, 0))
+            entry.create_system, entry.external_attr = 3, 0o100644 << 16
+            archive.writestr(entry, files[name], zipfile.ZIP_DEFLATED)

@@ -1,0 +1,1 @@
+"""One FMU: its archive, its description and its native code."""

@@ -1,0 +1,1 @@
+"""The C kernel that steps a system, and its Python side."""

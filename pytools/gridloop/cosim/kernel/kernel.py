@@ -1,0 +1,170 @@
+"""One native kernel with its plan: starting it, advancing it, and putting its failures into words."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from ctypes import byref
+from dataclasses import replace
+
+from gridloop.cosim.fmus.binaries import Libraries
+from gridloop.cosim.kernel import cells
+from gridloop.cosim.kernel.abi import Cell, Failure, Outcome, Status, kernel
+from gridloop.cosim.kernel.layout import Layout, unit_plan
+from gridloop.cosim.kernel.shared_status import position
+from gridloop.cosim.planning.parameters import Assignments
+from gridloop.cosim.planning.schedule import Probe, make_schedule
+from gridloop.cosim.planning.signals import listing
+from gridloop.cosim.planning.timing import fault
+from gridloop.cosim.planning.wiring import Wiring
+from gridloop.cosim.trace import Array, RunError
+from gridloop.errors import GridloopError
+
+_STATUSES = {2: "discard", 3: "an error", 4: "a fatal error", 5: "pending"}
+
+
+class Machine:
+    """The components are numbered in `status` from `first_number` on. With `log`, messages go to stderr."""
+
+    def __init__(
+        self,
+        wiring: Wiring,
+        probe: Probe,
+        libraries: Libraries,
+        status: Status,
+        log: bool,
+        first_number: int = 0,
+    ) -> None:
+        self.wiring, self.status, self.native = wiring, status, kernel()
+        self._first_number, self._assignments = first_number, wiring.assignments
+        units = []
+        for index in range(len(wiring.units)):
+            status.time, status.unit = (
+                wiring.settings.start,
+                first_number + index,
+            )  # loading runs the FMU's code
+            units.append(unit_plan(wiring, index, first_number + index, libraries))
+        self.layout = Layout(wiring, make_schedule(wiring, probe), units, log)
+        status.unit, status.failure = -1, Failure.FINE
+        self.handle = self.native.gl_create(byref(self.layout.plan), byref(status))
+        if not self.handle:
+            raise MemoryError
+        self.running = False
+
+    def start(self, assignments: Assignments, block: Array) -> None:
+        """Initialise fresh instances. Rows will be written to `block`."""
+        self._assignments, self._block, self.running = assignments, block, True
+        if not self.native.gl_start(
+            self.handle, assignments.array, len(assignments.array), block.ctypes.data, len(block)
+        ):
+            raise self.failure()
+
+    def advance(
+        self, tick: int, deadline: float = math.inf, flush: Callable[[], object] | None = None
+    ) -> bool:
+        """Run up to `tick`, calling `flush` when the block is full. False if an FMU has ended the run."""
+        while (outcome := self.native.gl_advance(self.handle, tick)) != Outcome.REACHED:
+            if outcome == Outcome.FAILED:
+                raise self.failure()
+            if outcome == Outcome.ENDED:
+                return False
+            if outcome == Outcome.BLOCK_FULL and flush:
+                flush()
+            if time.monotonic() > deadline:
+                raise timed_out(self.status, self.wiring)
+        return True
+
+    def finish(self) -> None:
+        """Terminate and free the instances."""
+        self.running = False
+        if not self.native.gl_finish(self.handle):
+            raise self.failure()
+
+    def close(self) -> None:
+        handle, self.handle, self.running = self.handle, None, False
+        if handle:
+            self.native.gl_destroy(handle)
+
+    def texts(self) -> dict[str, Sequence[tuple[float, str]]]:
+        """The changes of the recorded String and Binary signals."""
+        if not self.status.text_changes:
+            return {}
+        signals = self.wiring.recorded_texts
+        columns: list[list[tuple[float, str]]] = [[] for _ in signals]
+        for change in self.native.gl_text_changes(self.handle)[: self.status.text_changes]:
+            kind = self.layout.kind(signals[change.column].port)
+            columns[change.column].append((change.time, str(cells.read(Cell(bits=change.text), kind))))
+        return dict(zip(map(self.wiring.catalogue.name, signals), columns, strict=True))
+
+    def notices(self) -> tuple[str, ...]:
+        """What the user should know about the schedule and the run so far."""
+        status, units, notices = self.status, self.wiring.units, []
+        for index, unit in enumerate(units if status.warnings else ()):
+            if warning := self.native.gl_warning(self.handle, index):
+                notices.append(f'component "{unit.name}" warned {warning.decode(errors="replace").strip()}')
+        if status.ended_by >= 0:
+            name = units[status.ended_by - self._first_number].name
+            notices.append(f'component "{name}" ended the run in the step to t = {status.time:.9g} s.')
+        if status.unresolved:
+            notices.append(
+                f"{status.unresolved} steps missed the tolerance even at a millionth of the step; "
+                "a coupled signal probably jumps there."
+            )
+        return self.layout.notices + tuple(notices)
+
+    def failure(self) -> GridloopError:
+        """The error for the failure that the status holds."""
+        status, catalogue = self.status, self.wiring.catalogue
+        said = status.message.decode(errors="replace").strip().replace("\n", "; ")
+        if status.failure == Failure.IGNORED:
+            name, place = self._assignments.origins[status.detail]
+            reason = f"the FMU refuses the value: {said}" if said else "the FMU does not keep the value."
+            return fault(place, f'"{name}" cannot be set: {reason}')
+        where, call = position(status, self.wiring.system), status.call.decode()
+        said = said.removeprefix(f"at t = {where.time:.9g} s: ")  # Only another time would be news.
+        loop = ""
+        if status.loop >= 0:
+            names = listing(map(catalogue.port_name, self.layout.loops[status.loop].ports), 24)
+            loop = f"the algebraic loop through {names}"
+        if status.failure == Failure.UNSOLVED:
+            return RunError(
+                f"{loop} has no solution at t = {status.time:.9g} s, or none was found to a tolerance of "
+                f"{self.wiring.settings.loop_tolerance:g}. Check its gains and start values, or give one of "
+                "its connections a delay.",
+                time=status.time,
+            )
+        if status.failure in (Failure.NOT_FINITE, Failure.OUT_OF_RANGE):
+            signal = self.layout.signal_in(status.detail)
+            if status.failure == Failure.OUT_OF_RANGE:
+                state = f"is given a value outside the range of {self.layout.kind(signal.port)}"
+            else:
+                state = (
+                    "is NaN"
+                    if math.isnan(self.native.gl_cells(self.handle)[status.detail].real)
+                    else "is infinite"
+                )
+            cause = f'"{catalogue.name(signal)}" {state}.'
+        elif status.failure == Failure.UNCONTROLLED:
+            signal = self.layout.signal_in(status.detail)
+            where = replace(where, component=self.wiring.units[signal.port.unit].name)
+            cause = (
+                f'"{catalogue.name(signal)}" keeps missing the tolerance even at a millionth of the step. '
+                "Loosen the tolerance, or give the component a step of its own."
+            )
+        elif status.failure == Failure.NO_MEMORY:
+            cause = "there is not enough memory."
+        elif status.detail < 0:
+            cause = f"its binary lacks a function that is needed ({call})."
+        else:
+            cause = (
+                said
+                or f"{call} returned {_STATUSES.get(status.detail, 'an error')}, and the FMU gave no reason."
+            )
+        during = f", while {loop} was being solved" if loop else ""
+        return RunError(f"{where.describe('failed')}{during}: {cause}", where.component, where.time)
+
+
+def timed_out(status: Status, wiring: Wiring) -> RunError:
+    """The error for a run that has used up its time."""
+    where = position(status, wiring.system)
+    cause = f"the run took longer than the timeout of {wiring.settings.timeout:g} s."
+    return RunError(f"{where.describe('timed out')}: {cause}", where.component, where.time, kind="timeout")

@@ -1,0 +1,1 @@
+"""Checking a system and scheduling it, before any FMU's code runs."""

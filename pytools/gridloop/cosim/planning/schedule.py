@@ -1,0 +1,172 @@
+"""What the master does during initialisation and at each communication point."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import Enum
+
+from gridloop.cosim.fmus.description import FLOATS, Variable
+from gridloop.cosim.kernel.abi import Code
+from gridloop.cosim.planning.ordering import Action, Loop, batches, cycles, order
+from gridloop.cosim.planning.signals import Port, listing
+from gridloop.cosim.planning.timing import Clock, fault
+from gridloop.cosim.planning.wiring import Wiring
+from gridloop.cosim.system import Connection
+
+
+class Response(Enum):
+    """When an FMU's outputs follow a change of its inputs."""
+
+    AT_ONCE = "as soon as they are read"
+    IN_STEP = "only during a step, although they depend on the inputs directly"
+    UNSEEN = "not directly, as far as a trial showed"
+    NEVER = "not directly, and it refuses to be read after its inputs are set"
+
+
+class Route(Enum):
+    """How a connection carries its values."""
+
+    WIRE = "as they are"
+    INSTANT = "through a channel that may need the present value"
+    DELAYED = "through a channel that needs only earlier values"
+
+
+Probe = Callable[[int, list[Port], list[Port]], Response]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The actions in initialisation mode (`first`) and at each communication point (`program`)."""
+
+    first: list[Action | Loop]
+    program: list[Action | Loop]
+    watched: list[Port]
+    notices: list[str]
+
+
+def interpolates(connection: Connection, source: Variable) -> bool:
+    """Whether a delayed value is interpolated between those sent. Packets and sampled signals are held."""
+    smooth = source.type in FLOATS and source.variability == "continuous"
+    return smooth and not connection.loss and not connection.outages
+
+
+def route(connection: Connection, source: Variable, clock: Clock) -> Route:
+    delay = clock.ticks(connection.delay)
+    if delay == 0:
+        return Route.INSTANT if connection.delay or connection.loss or connection.outages else Route.WIRE
+    short = delay < min(clock.periods) and interpolates(connection, source)
+    return Route.INSTANT if short else Route.DELAYED
+
+
+def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
+    """`probe(unit, inputs, outputs)` tells how those outputs, declared to read those inputs, respond."""
+    catalogue, inputs = wiring.catalogue, wiring.driven
+    sources: dict[Port, set[Port]] = {port: set() for port in inputs}
+    instant: dict[Port, set[Port]] = {port: set() for port in inputs}
+    for link in wiring.links.values():
+        if isinstance(link.driver, Connection) and link.source:
+            sources[link.target.port].add(link.source.port)
+            if route(link.driver, catalogue.variable(link.source.port), wiring.clock) is not Route.DELAYED:
+                instant[link.target.port].add(link.source.port)
+    senders = {port for ports in sources.values() for port in ports}
+    watched = [
+        Port(number, variable.name)
+        for number, unit in enumerate(wiring.units if wiring.settings.tolerance else ())
+        for variable in unit.description.outputs
+        if unit.component.step is None and variable.type in FLOATS and variable.variability == "continuous"
+    ]
+    outputs = {
+        *senders,
+        *watched,
+        *(s.port for s in wiring.recorded + wiring.recorded_texts + wiring.sent),
+    } - inputs
+    reals = {port for port in senders if catalogue.variable(port).type in FLOATS}
+    tabled = {port for port in inputs if not sources[port]}
+
+    first_graph = {port: sources[port] for port in inputs - tabled}
+    first_graph |= _feedthrough(wiring, senders, inputs - tabled, initial=True)
+    first = [*batches(Code.SET, tabled), *order(first_graph, inputs, reals)]
+
+    graph = instant | _feedthrough(wiring, outputs, inputs, initial=False)
+    units = range(len(wiring.units))
+    notices: list[str] = []
+    program: list[Action | Loop]
+    if wiring.settings.master == "jacobi":
+        program = [Action(Code.STEP, unit) for unit in units]
+        program += batches(Code.SET, tabled) + batches(Code.GET, outputs) + batches(Code.SET, inputs - tabled)
+        notices += [
+            f"the Jacobi master does not solve the algebraic loop through {_names(wiring, loop)} after the "
+            "start: its signals lag by a step."
+            for loop in cycles(graph)
+        ]
+    else:
+        ahead = _inputs_ahead(wiring, graph, outputs, probe, notices)
+        program = order(graph, inputs, reals, units, ahead)
+    return Schedule(first, program, watched, notices)
+
+
+def _feedthrough(
+    wiring: Wiring, outputs: set[Port], inputs: set[Port], initial: bool
+) -> dict[Port, set[Port]]:
+    """For each variable that is read, the driven inputs that it may depend on."""
+    driven = defaultdict(set)
+    for port in inputs:
+        driven[port.unit].add(port.name)
+    graph = {}
+    for port in outputs:
+        variable = wiring.catalogue.variable(port)
+        declared = [variable.dependencies, *([variable.initial_dependencies] if initial else [])]
+        steady = variable.variability in ("constant", "fixed", "tunable") and not initial
+        if steady or variable.causality == "input":
+            declared = []
+        names = (driven[port.unit] if reads is None else driven[port.unit] & reads for reads in declared)
+        graph[port] = {Port(port.unit, name) for reads in names for name in reads}
+    return graph
+
+
+def _inputs_ahead(
+    wiring: Wiring, graph: dict[Port, set[Port]], outputs: Collection[Port], probe: Probe, notices: list[str]
+) -> dict[int, set[Port]]:
+    """The inputs to set before the step, for units that respond only in a step. Adapts `graph` to them."""
+    read = defaultdict(list)
+    for port in sorted(outputs):
+        read[port.unit].append(port)
+    responses = {}
+    for unit, ports in read.items():
+        if needed := sorted({before for port in ports for before in graph[port]}):
+            responses[unit] = probe(unit, needed, [port for port in ports if graph[port]])
+        if responses.get(unit) is Response.NEVER:
+            graph.update({port: set() for port in ports})
+    late = {unit for unit, response in responses.items() if response is Response.IN_STEP}
+    if not late:
+        return {}
+
+    def unsolvable() -> list[list[Port]]:
+        return [loop for loop in cycles(graph) if any(port.unit in late for port in loop)]
+
+    for port in (port for loop in unsolvable() for port in loop if port in outputs):
+        if responses[port.unit] is Response.UNSEEN and wiring.catalogue.variable(port).dependencies is None:
+            graph[port] = set()
+    for loop in unsolvable():
+        culprit = next(wiring.units[port.unit] for port in loop if port.unit in late)
+        raise fault(
+            culprit.component.place,
+            f'the algebraic loop through {_names(wiring, loop)} cannot be solved: component "{culprit.name}" '
+            "updates its outputs only when it steps. Give one of these connections a delay of one step.",
+        )
+    ahead = {unit: {before for port in read[unit] for before in graph[port]} for unit in late}
+    graph.update({port: ahead[unit] for unit in late for port in read[unit]})
+    # A unit steps as a whole, so it cannot wait for an input that itself waits for one of its outputs.
+    for loop in unsolvable():
+        lagging = [port for port in loop if port in ahead.get(port.unit, ())]
+        for port in lagging:
+            ahead[port.unit].discard(port)
+        notices.append(
+            f"outputs that depend directly on {_names(wiring, lagging)} lag by a step: the FMU updates them "
+            "only when it steps, and these inputs come from its own outputs."
+        )
+    return {unit: ports for unit, ports in ahead.items() if ports}
+
+
+def _names(wiring: Wiring, ports: Collection[Port]) -> str:
+    return listing(map(wiring.catalogue.port_name, ports), 24)

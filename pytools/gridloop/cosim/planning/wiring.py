@@ -1,0 +1,205 @@
+"""Checking a system and resolving its names, before any FMU's code runs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
+from gridloop.cosim.planning.parameters import Assignments
+from gridloop.cosim.planning.signals import Catalogue, Port, Signal
+from gridloop.cosim.planning.timing import Clock, fault, make_clock
+from gridloop.cosim.system import Connection, Input, Settings, System
+from gridloop.cosim.trace import Columns
+from gridloop.errors import InputError
+from gridloop.units import conversion
+
+
+@dataclass(frozen=True)
+class Link:
+    """What drives one scalar input; `factor` and `offset` convert the unit.
+
+    `source` is None where the driver is an Input.
+    """
+
+    driver: Connection | Input
+    source: Signal | None
+    target: Signal
+    factor: float
+    offset: float
+
+    def scaling(self, connection: Connection) -> tuple[float, float]:
+        """The whole factor and offset, with those of `connection`."""
+        return connection.gain * self.factor, connection.gain * self.offset + connection.offset
+
+
+class Wiring:
+    """A system that has passed every check, with its names resolved.
+
+    The signals named in `sent` are read at each communication point, whether or not they are recorded.
+    """
+
+    def __init__(self, system: System, settings: Settings, sent: tuple[str, ...] = ()) -> None:
+        self.system, self.settings = system, settings
+        self.catalogue = catalogue = Catalogue(system)
+        self.units = catalogue.units
+        self.clock: Clock = make_clock([unit.component for unit in self.units], settings)
+        self.links: dict[Signal, Link] = {}
+        for connection in system.connections:
+            self._connect(connection)
+        for given in system.inputs:
+            self._feed(given)
+        self.driven = {target.port for target in self.links}
+        self.assignments = Assignments(catalogue, self.driven)
+        self._check_required()
+        if settings.tolerance:
+            self._check_rollback()
+        self.sent = [signal for name in sent for signal in catalogue.find(name, "send")]
+        recorded = catalogue.recorded(settings.record, settings.place)
+        self.recorded = [signal for signal in recorded if catalogue.variable(signal.port).type not in TEXTS]
+        self.recorded_texts = [signal for signal in recorded if catalogue.variable(signal.port).type in TEXTS]
+        variables = {catalogue.name(signal): catalogue.variable(signal.port) for signal in self.recorded}
+        self.columns = Columns(
+            tuple(variables),
+            {name: variable.unit for name, variable in variables.items()},
+            {name: variable.description for name, variable in variables.items()},
+            {name: variable.type for name, variable in variables.items()},
+        )
+
+    def steps_freely(self, number: int) -> bool:
+        """Whether a component can take steps of varying length."""
+        description = self.units[number].description
+        return (
+            description.interfaces[0] == "ModelExchange"
+            or "canHandleVariableCommunicationStepSize" in description.capabilities
+        )
+
+    def ends(self, name: str, place: str, causality: str) -> list[Signal]:
+        """The scalars that `name` stands for, which must all be inputs, or all outputs."""
+        signals = self.catalogue.find(name, place, causality)
+        for signal in signals:
+            found = self.catalogue.variable(signal.port).causality
+            if found != causality:
+                kind = {"input": "an input", "output": "an output", "local": "a local variable"}
+                raise fault(
+                    place,
+                    f'"{name}" is {kind.get(found, "a parameter")}, not {kind[causality]}. '
+                    "Signals go from an output to an input.",
+                )
+        return signals
+
+    def _connect(self, connection: Connection) -> None:
+        place, route = connection.place, f'"{connection.source}" cannot be connected to "{connection.target}"'
+        sources = self.ends(connection.source, place, "output")
+        targets = self.ends(connection.target, place, "input")
+        if len(sources) != len(targets):
+            raise fault(place, f"{route}: their sizes are {len(sources)} and {len(targets)}.")
+        for source, target in zip(sources, targets, strict=True):
+            given, wanted = self.catalogue.variable(source.port), self.catalogue.variable(target.port)
+            if not _assignable(given, wanted):
+                raise fault(place, f"{route}: their types are {given.type} and {wanted.type}.")
+            check_connection(connection, wanted)
+            definitions = (self.units[signal.port.unit].description.units for signal in (source, target))
+            try:
+                factor, offset = conversion(given.unit * connection.convert_units, wanted.unit, *definitions)
+            except InputError as error:
+                way_out = "To pass the numbers as they are, give the connection convert_units = false."
+                raise fault(place, f"{route}: {error} {way_out}") from None
+            self._add(Link(connection, source, target, factor, offset))
+
+    def _feed(self, given: Input) -> None:
+        for target in self.ends(given.target, given.place, "input"):
+            wanted = self.catalogue.variable(target.port)
+            check_input(given, wanted)
+            definitions = self.units[target.port.unit].description.units
+            try:
+                factor, offset = conversion(given.unit or "", wanted.unit, definitions, definitions)
+            except InputError as error:
+                raise fault(given.place, f'input "{given.target}": {error}') from None
+            self._add(Link(given, None, target, factor, offset))
+
+    def _add(self, link: Link) -> None:
+        first = self.links.setdefault(link.target, link)
+        if first is not link:
+            by = f'"{first.driver.source}"' if isinstance(first.driver, Connection) else "given values"
+            where = f" ({first.driver.place})" if first.driver.place else ""
+            name = self.catalogue.name(link.target)
+            raise fault(link.driver.place, f'input "{name}" is driven twice: here, and by {by}{where}.')
+
+    def _check_required(self) -> None:
+        assigned = {name for name, _ in self.assignments.origins}
+        for number in self.catalogue.listed:
+            unit = self.units[number]
+            for port in (
+                Port(number, variable.name) for variable in unit.description.inputs if variable.required
+            ):
+                for signal in self.catalogue.elements(port):
+                    if signal not in self.links and self.catalogue.port_name(port) not in assigned:
+                        raise fault(
+                            unit.component.place,
+                            f'input "{self.catalogue.name(signal)}" is not connected and has no default. '
+                            "Connect it, or give it a value under [inputs] or with "
+                            f"--set {self.catalogue.port_name(port)}=VALUE.",
+                        )
+
+    def _check_rollback(self) -> None:
+        for number, unit in enumerate(self.units):
+            if "canGetAndSetFMUState" not in unit.description.capabilities:
+                lack = "cannot restore its state. Remove the tolerance"
+            elif unit.component.step is None and not self.steps_freely(number):
+                lack = "cannot vary its step. Give it a step of its own, or remove the tolerance"
+            else:
+                continue
+            raise fault(
+                self.settings.place,
+                f'a tolerance asks for error control, but component "{unit.name}" {lack}.',
+            )
+
+
+def check(system: System, settings: Settings) -> Columns:
+    """Raise InputError for the first fault in the system; else tell what a run would record."""
+    return Wiring(system, settings).columns
+
+
+def check_connection(connection: Connection, target: Variable) -> None:
+    """Refuse settings of a connection that make no sense."""
+    if not 0 <= connection.delay < math.inf:
+        problem = f"its delay must be zero or positive, not {connection.delay:g} s"
+    elif not 0 <= connection.loss <= 1:
+        problem = f"its loss is a probability from 0 to 1, not {connection.loss:g}"
+    elif not math.isfinite(connection.gain + connection.offset):
+        problem = "its gain and offset must be finite numbers"
+    elif (connection.gain != 1 or connection.offset) and target.type not in FLOATS:
+        problem = f"a gain or an offset needs a real input, and this one is {target.type}"
+    elif not all(start < end for start, end in connection.outages):
+        problem = "each outage must end after it starts"
+    else:
+        return
+    raise fault(connection.place, f'connection to "{connection.target}": {problem}.')
+
+
+def check_input(given: Input, target: Variable) -> None:
+    """Refuse a table of values that its target cannot take."""
+    time, values = np.asarray(given.time), np.asarray(given.values)
+    if target.type in TEXTS:
+        problem = f"it is a {target.type}; give its value among the component's parameters"
+    elif time.ndim != 1 or time.shape != values.shape or not len(time):
+        problem = "it needs at least one point, and one value for each time"
+    elif not (finite := np.isfinite(time) & np.isfinite(values)).all():
+        problem = f"its point at t = {time[finite.argmin()]:g} s is not a finite number"
+    elif (backwards := time[1:] < time[:-1]).any():
+        problem = f"its times go backwards after t = {time[backwards.argmax()]:g} s"
+    elif target.type == "Boolean" and ((values != 0) & (values != 1)).any():
+        problem = "it is a Boolean and takes only 0 and 1"
+    elif target.type not in FLOATS and (values % 1).any():
+        problem = "it takes only whole numbers"
+    else:
+        return
+    raise fault(given.place, f'input "{given.target}": {problem}.')
+
+
+def _assignable(source: Variable, target: Variable) -> bool:
+    """Whether every kind of value passes without rounding. An integer's range is checked during the run."""
+    if source.type in TEXTS or target.type in (*TEXTS, "Boolean"):
+        return source.type == target.type
+    return target.type in FLOATS or source.type not in FLOATS

@@ -1,0 +1,1 @@
+"""Runs paced by the wall clock, and their signals over UDP."""

@@ -1,0 +1,1 @@
+"""TOML that remembers its lines, the kinds of value that it holds, and formulas."""

@@ -1,0 +1,144 @@
+"""From a plant, or from its measured test logs, to a verdict."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Unpack
+
+from gridloop.errors import InputError
+from gridloop.gridcode.nordic.assessment import Prequalification
+from gridloop.gridcode.nordic.logs import log_files, read_log
+from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, simulate_tests, study_of_fmu
+from gridloop.gridcode.nordic.rules import Service, nordic_rules
+from gridloop.gridcode.nordic.segments import FoundTests, find_tests
+from gridloop.output import check_results_folder
+from gridloop.recordings import ReadOptions
+from gridloop.study import Study
+
+FilePath = str | PathLike[str]
+
+
+def prequalify(
+    plant: FilePath | Study | None = None,
+    *,
+    service: str,
+    capacity: float,
+    frequency: str | Sequence[str] = (),
+    power: str | None = None,
+    baseline: str | None = None,
+    soc: str | None = None,
+    variant: str | None = None,
+    recording: FilePath | Sequence[FilePath] = (),
+    out: FilePath | None = None,
+    **options: Unpack[ReadOptions],
+) -> Prequalification:
+    """Run the Nordic FCR tests on a plant, or judge measured logs of them. A failed verdict does not raise.
+
+    Parameters
+    ----------
+    plant
+        A study, by path, name or as a `Study`, or an FMU. Left out with `recording`.
+    service
+        "fcr-n", "fcr-d-up" or "fcr-d-down".
+    capacity
+        The theoretical steady response at full activation, in the unit of `power`.
+    frequency, power, baseline, soc
+        The plant's frequency input or inputs, its power into the grid, a baseline to subtract from that,
+        and a state of charge for the logs. With `recording` the first three name columns, by default
+        ApplFreqSig, InsAcPow and CalcBaseline.
+    variant
+        The study's variant, by default its first.
+    recording
+        Measured logs, or folders of them. `options` are those of `read_recording`.
+    out
+        A folder for `report.html`, `prequalification.json` and the simulated `logs`.
+
+    Examples
+    --------
+    >>> check = prequalify(
+    ...     "hybrid_plant/slow_hydro", service="fcr-d-up", frequency="hydro.f", power="hydro.p", capacity=10
+    ... )
+    >>> check.passed, check.qualified_capacity
+    (False, 0.0)
+    """
+    check_results_folder(out, "prequalification")
+    rules = nordic_rules()
+    product = rules.service(service)
+    if not (math.isfinite(capacity) and capacity > 0):
+        raise InputError(f"--capacity {capacity:g}: must be above 0, also for a downward service.")
+    for key in options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"prequalify() got an unexpected keyword argument {key!r}")
+    inputs = [frequency] if isinstance(frequency, str) else list(frequency)
+    files = log_files([recording] if isinstance(recording, str | PathLike) else recording)
+    notices: list[str] = []
+    if (plant is None) == (not files):
+        raise InputError("give either a study or an FMU to test, or --recording with measured logs to judge.")
+    if plant is None:
+        if len(inputs) > 1 or soc or variant:
+            raise InputError("--recording takes one --frequency column, and neither --soc nor --variant.")
+        logs = [
+            read_log(file, rules.log_step, next(iter(inputs), None), power, baseline, **options)
+            for file in files
+        ]
+        for log in (log for log in logs if log.unit != logs[0].unit):
+            raise InputError(
+                f"{log.name}: its power is in {log.unit}, that of {logs[0].name} in {logs[0].unit}."
+            )
+        name = files[0].name if len(files) == 1 else f"the logs in {files[0].absolute().parent.name}"
+    else:
+        if not inputs or not power:
+            raise InputError("name the plant's frequency input with --frequency, and its power with --power.")
+        if any(value is not None for value in options.values()):
+            raise InputError("the options of the reader, such as --separator, go with --recording.")
+        study = (
+            study_of_fmu(plant) if isinstance(plant, str | PathLike) and is_fmu(plant) else Study.load(plant)
+        )
+        signals = {
+            role: text for role, text in {"power": power, "baseline": baseline, "soc": soc}.items() if text
+        }
+        if is_fmu(study.path):
+            inputs = [f"{FMU_COMPONENT}.{name}" for name in inputs]
+            signals = {role: f"`{FMU_COMPONENT}.{name}`" for role, name in signals.items()}
+        name = f"{study.name} ({variant or study.variants[0]})" if study.definition.variants else study.name
+        logs = simulate_tests(study, variant, product, inputs, signals, rules.log_step)
+    tests = find_tests(logs, product, rules.log_step)
+    notices += dict.fromkeys([*(notice for log in logs for notice in log.notices), *tests.notices])
+    if tests.sequence is None and not tests.sines:
+        raise InputError(
+            f"{' '.join(notices)} The applied frequency, in Hz, must follow the {product.sequence_name} test "
+            f"or a sine about {product.sines[0].centre:g} Hz. Check --service and --frequency."
+        )
+    notices += _missing(tests, product)
+    result = Prequalification(
+        name, plant is not None, rules, product, float(capacity), logs, tests, tuple(notices)
+    )
+    result = replace(result, notices=(*notices, *_hints(result)))
+    for notice in result.notices:
+        logging.getLogger("gridloop").warning(notice)
+    if out is not None:
+        result.save(out)
+    return result
+
+
+def _missing(tests: FoundTests, service: Service) -> Iterator[str]:
+    if tests.sequence is None:
+        yield f"The {service.sequence_name} test is missing."
+    found = [test.sine for test in tests.sines]
+    if periods := [f"{sine.period:g}" for sine in service.sines if sine not in found]:
+        yield f"The sine tests at {', '.join(periods)} s are missing, or have too few periods."
+
+
+def _hints(result: Prequalification) -> Iterator[str]:
+    """Likely slips in the options, which would otherwise read as a bad plant."""
+    steady = result.checks[0].value
+    if steady < -0.01:
+        yield "The power moves with the frequency, not against it. --power must be positive into the grid."
+    elif steady < 0.5 or steady > 2:
+        unit = f", in {result.unit}" if result.unit else ""
+        yield (
+            f"The steady response is {steady * result.capacity:.4g}, far from the capacity of "
+            f"{result.capacity:g}. Check that the plant is set up for {result.service.title}, and that "
+            f"--capacity is in the unit of its power{unit}."
+        )

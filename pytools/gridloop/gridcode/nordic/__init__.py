@@ -1,0 +1,1 @@
+"""The Nordic prequalification tests for frequency containment reserves."""

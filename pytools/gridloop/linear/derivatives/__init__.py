@@ -1,0 +1,1 @@
+"""A linear model from the derivatives of each FMU, joined by the system's connections."""

@@ -1,0 +1,189 @@
+"""The report of a linear model: steps, Bode plots, margins, poles and the operating point."""
+
+from collections.abc import Iterator
+from itertools import islice, product
+from pathlib import Path
+
+import numpy as np
+from markupsafe import Markup
+
+from gridloop.documents.wording import counted, number, quantity
+from gridloop.linear.model import Linearization
+from gridloop.linear.step_comparison import DOWN
+from gridloop.pages import page
+from gridloop.pages.bode import Response, bode_figure
+from gridloop.pages.figures import INK, Curve, Panel, colour, figure, time_figure
+from gridloop.pages.page import Cell, Section
+
+_MOST_SHOWN, _MOST_ROWS = 8, 300
+_METHODS = {
+    "exact": "from exact derivatives",
+    "differences": "from finite differences",
+    "measured": "fitted to a measured frequency response",
+}
+
+
+def summary(found: Linearization) -> str:
+    """One sentence on what kind of model it is."""
+    kind = f"Discrete (dt = {found.dt:g} s)" if found.dt else "Continuous"
+    point = "at the steady state" if found.is_trimmed else f"at t = {found.time:g} s"
+    method = _METHODS[found.method] + " and differences at the samples" * (
+        found.method == "exact" and bool(found.dt)
+    )
+    return f"{kind} model with {counted(len(found.states), 'state')}, {point}, {method}."
+
+
+def loop_sentences(found: Linearization) -> Iterator[str]:
+    """The margins of each loop that was cut between an input and an output."""
+    for name, (source, _) in found.loops.items():
+        if source in found.outputs:
+            one = found.margins(name, source)
+            gain, phase = (
+                f"{value:.3g}{unit}" if np.isfinite(value) else "unlimited"
+                for value, unit in ((20 * np.log10(one.gain), " dB"), (one.phase, " degrees"))
+            )
+            state = "stable" if one.is_stable else "unstable"
+            yield f'Closed at "{name}", the loop is {state}: gain margin {gain}, phase margin {phase}.'
+
+
+def pole_rows(found: Linearization) -> list[tuple[str, float, float, str]]:
+    """Each pole or pair in continuous time, the slowest first, with damping, frequency and leading state."""
+    if not found.states:
+        return []
+    roots, right = np.linalg.eig(found.linear.A)
+    leading, rows = abs(right * np.linalg.pinv(right).T).argmax(axis=0), []
+    for pole, state in zip(found.linear.continuous(roots), leading, strict=True):
+        pole = pole if abs(pole) > 1e-9 else 0j
+        name = "" if found.measured else found.states[state]
+        if found.dt and pole.real * found.dt < -12:
+            rows.append((np.inf, ("z = 0", np.nan, np.nan, name)))
+        elif pole.imag >= 0:
+            text = number(pole.real) + (f" ± {number(pole.imag)}j" if pole.imag else "")
+            damping = round(-pole.real / abs(pole), 4) if pole else np.nan
+            rows.append((-pole.real, (text, damping, pole.imag / (2 * np.pi) or np.nan, name)))
+    return [row for _, row in sorted(rows, key=lambda item: item[0])]
+
+
+def write_linear_report(found: Linearization, path: Path) -> Path:
+    """Write the report to `path`."""
+    header = ["Pole (1/s)", "Damping", "Frequency (Hz)", "Mostly"]
+    sections = [
+        Section("Warnings", [page.notices(found.warnings)]),
+        Section("Step response", list(_steps(found))),
+        Section("Bode plots", list(_bodes(found))),
+        Section("Margins", list(_margins(found))),
+        Section("Poles", [*_pole_map(found), page.table(header, pole_rows(found)[:_MOST_ROWS])]),
+        Section("Operating point", [_point(found)]),
+    ]
+    return page.write_page(
+        path,
+        found.title,
+        sections,
+        kind="Linear model",
+        introduction=page.paragraphs(summary(found)) + page.bullets(found.remarks),
+        verdict=(False, counted(len(found.warnings), "warning")) if found.warnings else (True, "No warnings"),
+    )
+
+
+def _steps(found: Linearization) -> Iterator[Markup]:
+    for name, check in found.steps.items():
+        panels = [
+            Panel(
+                [
+                    Curve("Nonlinear, up", check.time, check.up[row], colour(0)),
+                    Curve("Nonlinear, down", check.time, check.down[row], colour(4)),
+                    Curve("Linear", check.time, check.linear[row], INK, dashed=True),
+                ],
+                found.units.get(output, ""),
+                output,
+            )
+            for row, output in enumerate(found.outputs[:_MOST_SHOWN])
+        ]
+        caption = (
+            f"The change of {', '.join(found.outputs[:_MOST_SHOWN])}. The step down is {-DOWN:g} times as "
+            "large, and its response is scaled to the step up. "
+            f"The linear model is off by {check.errors.max():.2%} (RMS over peak)."
+        )
+        yield time_figure(
+            panels, f"Step of {quantity(check.amplitude, found.units.get(name, ''))} in {name}", caption
+        )
+
+
+def _bodes(found: Linearization) -> Iterator[Markup]:
+    for column, name in enumerate(found.inputs[:_MOST_SHOWN]):
+        system = found.linear.part(slice(_MOST_SHOWN), [column]).minimal()
+        omega, responses, caption = system.frequencies(500), [], ""
+        for row, values in enumerate(system.response(omega)[..., 0].T):
+            responses.append(Response(found.outputs[row], omega, values, colour(row)))
+            if measured := found.measured.get(name):
+                points = measured.omega > 0
+                label = f"{found.outputs[row]}, measured"
+                responses.append(
+                    Response(label, measured.omega[points], measured.values[points, row], INK, "points")
+                )
+                caption = f"The fit misses the measured points by {measured.error:.2%} at most."
+        if system.matrix.any():
+            yield bode_figure(responses, f"From {name}", caption)
+
+
+def _margins(found: Linearization) -> Iterator[Markup]:
+    rows: list[list[Cell]] = []
+    for name, output in islice(product(found.inputs, found.outputs), 2 * _MOST_SHOWN):
+        one, is_cut = found.margins(name, output), found.loops.get(name, ("",))[0] == output
+        rows.append(
+            [
+                f"{name} → {output}",
+                "as connected" if is_cut else "−1",
+                20 * float(np.log10(one.gain)),
+                one.gain_frequency,
+                one.phase,
+                one.phase_frequency,
+                round(one.modulus, 3),
+                page.badge(one.is_stable or None, "stable" if one.is_stable else "unstable"),
+            ]
+        )
+    yield page.paragraphs(
+        "Each path as an open loop. Where its input was cut from its output, these are the margins of that "
+        "loop in the study; elsewhere those that a feedback of −1 would have."
+    )
+    header = [
+        "Path",
+        "Feedback",
+        "Gain (dB)",
+        "at (rad/s)",
+        "Phase (°)",
+        "at (rad/s)",
+        "Distance from −1",
+        "Closed",
+    ]
+    yield page.table(header, rows)
+
+
+def _pole_map(found: Linearization) -> Iterator[Markup]:
+    poles = found.linear.poles()
+    poles = poles[poles.real * found.dt > -12]
+    if len(poles):
+        trace = {
+            "x": poles.real.copy(),
+            "y": poles.imag.copy(),
+            "mode": "markers",
+            "marker": {"symbol": "x", "size": 9},
+        }
+        layout = {
+            "xaxis": {"title": {"text": "Real part (1/s)"}, "rangemode": "tozero"},
+            "yaxis": {"title": {"text": "Imaginary part (rad/s)"}},
+        }
+        yield figure(
+            [trace], layout, caption="As continuous poles, s = ln(z)/dt." * bool(found.dt), height=320
+        )
+
+
+def _point(found: Linearization) -> Markup:
+    groups = {"input": found.inputs, "output": found.outputs, "state": found.states[:_MOST_ROWS]}
+    rows: list[list[Cell]] = [
+        [page.code(name), role, found.levels[name], found.units.get(name, "")]
+        for role, names in groups.items()
+        for name in names
+        if name in found.levels
+    ]
+    return page.table(["Signal", "Role", "Value", "Unit"], rows)

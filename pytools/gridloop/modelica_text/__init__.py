@@ -1,0 +1,1 @@
+"""An outline of Modelica source, and writing it with users' text kept as text."""

@@ -1,0 +1,1 @@
+"""The C toolchain, the build cache, and supervised child processes."""

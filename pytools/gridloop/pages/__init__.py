@@ -1,0 +1,1 @@
+"""The kit of HTML pages and figures. It takes data and knows no feature."""

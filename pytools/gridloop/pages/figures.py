@@ -1,0 +1,184 @@
+"""Interactive figures: any plotly figure in the report's style, and signals over time in stacked panels."""
+
+import base64
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+from numpy.typing import ArrayLike, NDArray
+
+from gridloop.pages.page import paragraphs
+
+# The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1f2933", "#7b61c9", "#8c6d31")
+INK, GREY, GREEN, RED = "#1f2933", "#8793a0", "#1a7f4b", "#c0322b"
+POINTS = 4000
+
+_LEGEND_LIMIT = 24
+_AXIS = {"gridcolor": "#e9edf1", "zerolinecolor": "#cdd5dd", "linecolor": "#cdd5dd", "automargin": True}
+_AXIS_TITLE = {"standoff": 10, "font": {"size": 13}}
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "system-ui, 'Segoe UI', Roboto, sans-serif", "size": 13, "color": INK},
+        "colorway": COLOURS,
+        "margin": {"l": 70, "r": 36, "t": 36, "b": 48},
+        "modebar": {"orientation": "v"},  # Along the top it would cover a long legend.
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "hoverlabel": {"namelength": -1},
+        "xaxis": {**_AXIS, "showline": True, "exponentformat": "power", "title": _AXIS_TITLE},
+        "yaxis": {**_AXIS, "exponentformat": "power", "title": _AXIS_TITLE},
+    }
+}
+
+
+def colour(index: int) -> str:
+    """The colour of the `index`-th variant or signal."""
+    return COLOURS[index % len(COLOURS)]
+
+
+def darker(shade: str) -> str:
+    """A colour for a dashed line that must show where it lies on a solid one of colour `shade`."""
+    return "#" + bytes(level // 2 for level in bytes.fromhex(shade[1:])).hex()
+
+
+def thin(
+    time: NDArray[np.float64], values: NDArray[np.float64], points: int = POINTS
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """At most about `points` samples: both ends, and the lowest and highest of each stretch between."""
+    if len(time) <= points:
+        return time, values
+    size = -(-len(time) // max(1, points // 2))
+    stretches = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    gaps, starts = np.isnan(stretches), np.arange(len(stretches)) * size
+    lowest = np.where(gaps, np.inf, stretches).argmin(axis=1)
+    highest = np.where(gaps, -np.inf, stretches).argmax(axis=1)
+    kept = np.zeros(len(time), dtype=bool)
+    kept[[0, -1]] = kept[starts + lowest] = kept[starts + highest] = True
+    return time[kept], values[kept]
+
+
+def figure(
+    traces: Sequence[Mapping[str, Any]],
+    layout: Mapping[str, Any],
+    title: str = "",
+    caption: str = "",
+    height: int = 380,
+) -> Markup:
+    """A figure from plotly's traces and layout as plain dicts, which may hold NumPy arrays.
+
+    All text in them is escaped, except `Markup` and the value of a `hovertemplate`.
+    """
+    content = {"data": traces, "layout": {"template": _TEMPLATE, "height": height, **layout}}
+    return Markup(
+        '<figure>{}{}<div class="plot" style="height:{}px"></div>'
+        '<script type="application/json">{}</script></figure>\n'
+    ).format(
+        title and Markup("<h3>{}</h3>").format(title),
+        paragraphs(caption),
+        height,
+        Markup(json.dumps(_plain(content), separators=(",", ":")).replace("<", "\\u003c")),
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: item if key == "hovertemplate" else _plain(item) for key, item in value.items()}
+    if isinstance(value, str):
+        return str(value) if isinstance(value, Markup) else escape(value, quote=False)
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.ndim == 1 and len(value):
+        return {"dtype": "f8", "bdata": base64.b64encode(value.astype("<f8").tobytes()).decode()}
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One line. Curves of one `name` share a legend entry; `held` draws a staircase.
+
+    With `lower`, the curve is the shaded band between that and `values`.
+    """
+
+    name: str
+    time: ArrayLike
+    values: ArrayLike
+    colour: str = COLOURS[0]
+    dashed: bool = False
+    held: bool = False
+    lower: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Curves on one vertical axis, with dotted lines at `limits`."""
+
+    curves: Sequence[Curve]
+    unit: str = ""
+    title: str = ""
+    limits: Sequence[float] = ()
+
+
+def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> Markup:
+    """Panels above each other that zoom together in time. Long curves are thinned, keeping their peaks."""
+    ends = [np.asarray(curve.time)[-1:] for panel in panels for curve in panel.curves]
+    seconds, time_unit = (3600, "h") if np.concatenate([[0], *ends]).max() > 3 * 3600 else (1, "s")
+    each, gap = (300, 0) if len(panels) == 1 else (170, 34)
+    height = len(panels) * (each + gap)
+    traces: list[dict[str, Any]] = []
+    named: set[str] = set()
+    layout: dict[str, Any] = {"annotations": [], "shapes": []}
+    for row, panel in enumerate(panels):
+        axis, top = f"y{row + 1}" if row else "y", 1 - (row * (each + gap) + gap) / height
+        layout[f"yaxis{axis[1:]}"] = {
+            "domain": [max(0, top - each / height), top],
+            "title": {"text": panel.unit},
+        }
+        if panel.title and gap:
+            where = {
+                "xref": "paper",
+                "yref": "paper",
+                "x": 0,
+                "y": top,
+                "xanchor": "left",
+                "yanchor": "bottom",
+            }
+            text = Markup("<b>{}</b>").format(panel.title)
+            layout["annotations"].append({"text": text, "showarrow": False, **where})
+        for level in panel.limits:
+            where = {"xref": "paper", "x0": 0, "x1": 1, "yref": axis, "y0": level, "y1": level}
+            layout["shapes"].append(
+                {"type": "line", "line": {"color": RED, "width": 1, "dash": "dot"}, **where}
+            )
+        for curve in panel.curves:
+            shared = {"yaxis": axis, "legendgroup": curve.name, "showlegend": curve.name not in named}
+            traces += [{**shared, **trace} for trace in _traces(curve, seconds)]
+            named.add(curve.name)
+        layout["xaxis"] = {"title": {"text": f"Time ({time_unit})"}, "anchor": axis, "zeroline": False}
+    is_crowded = len(named) > _LEGEND_LIMIT
+    layout |= {"showlegend": not is_crowded, "hovermode": "closest" if is_crowded else "x unified"}
+    return figure(traces, layout, title, caption, height + 84)
+
+
+def _traces(curve: Curve, seconds: float) -> list[dict[str, Any]]:
+    def line(values: ArrayLike, **style: Any) -> dict[str, Any]:
+        x, y = thin(np.asarray(curve.time, dtype=float), np.asarray(values, dtype=float))
+        shape = {"color": curve.colour, "shape": "hv" if curve.held else "linear", **style}
+        return {"name": curve.name, "x": x / seconds, "y": y, "mode": "lines", "line": shape}
+
+    if curve.lower is None:
+        return [
+            line(
+                curve.values, width=1.4 if curve.dashed else 2.2, dash="6px,4px" if curve.dashed else "solid"
+            )
+        ]
+    fill = {"fill": "tonexty", "fillcolor": f"{curve.colour}30", "hoverinfo": "skip"}
+    return [
+        line(curve.lower, width=0) | {"showlegend": False, "hoverinfo": "skip"},
+        line(curve.values, width=0) | fill,
+    ]

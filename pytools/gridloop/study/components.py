@@ -1,0 +1,96 @@
+"""From a study's components to their FMUs."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from gridloop import compiler, cosim
+from gridloop.compiler.request import Request, Value
+from gridloop.errors import InputError, did_you_mean
+from gridloop.study.definition.case import Case
+
+
+@dataclass(frozen=True)
+class Build:
+    """A component's FMU, and the parameter values that were compiled into it."""
+
+    fmu: Path
+    compiled: Mapping[str, Value]
+
+    @cached_property
+    def description(self) -> cosim.Description:
+        """What the FMU holds."""
+        return cosim.describe(self.fmu)
+
+
+def origin(case: Case, name: str) -> Request | Path:
+    """What a component is made from: a request for the compiler, or a finished FMU."""
+    study, component = case.definition, case.definition.components[name]
+    for key, path in (("fmu", component.fmu), ("source", component.source)):
+        if path is not None:
+            require_file(path, case.place("components", name, key))
+    if component.fmu is not None:
+        return component.fmu
+    for library in study.libraries:
+        require_file(library, case.place("libraries"))
+    request = Request(
+        model=str(component.model),
+        source=component.source,
+        libraries=tuple(study.libraries),
+        compiler=component.compiler or study.compiler,
+        solver=component.solver,
+        solver_step=component.solver_step,
+        tolerance=component.tolerance,
+    )
+    try:
+        return replace(request, parameters=compiler.compiled_in(request, component.parameters))
+    except InputError as error:
+        raise _placed(error, case, name) from error
+
+
+def recipe(case: Case, name: str) -> str:
+    """All that the study says of a component. While no file changes, equal recipes give the same FMU."""
+    study = case.definition
+    return repr([vars(study.components[name]), study.compiler, study.libraries])
+
+
+def build_all(case: Case, known: dict[str, Build]) -> dict[str, Build]:
+    """Each component's FMU. `known` spares the variants of one run a second look into the cache."""
+    builds = {}
+    for name in case.definition.components:
+        key = recipe(case, name)
+        builds[name] = known[key] = known.get(key) or build(case, name)
+    return builds
+
+
+def build(case: Case, name: str) -> Build:
+    """A component's FMU, from the cache if it was built before."""
+    made_from = origin(case, name)
+    try:
+        if isinstance(made_from, Path):
+            cosim.describe(made_from)
+            return Build(made_from, {})
+        return Build(compiler.build_fmu(made_from), made_from.parameters)
+    except InputError as error:
+        raise _placed(error, case, name) from error
+
+
+def require_file(path: Path, place: str) -> None:
+    """Raise, with the nearest name in its folder, unless the file or folder is there."""
+    try:
+        if path.exists():
+            return
+        hint = did_you_mean(path.name, (entry.name for entry in path.parent.iterdir()))
+    except (OSError, ValueError):
+        hint = ""
+    raise InputError(f"{place}: {path} does not exist.{hint}")
+
+
+def _placed(error: InputError, case: Case, name: str) -> InputError:
+    """An error in Modelica source has its own place; any other gets the component's."""
+    if re.match(r"[^\n]*?\.mo:\d", str(error)):
+        return type(error)(str(error))
+    key = "fmu" if case.definition.components[name].fmu else "model"
+    return type(error)(f'{case.place("components", name, key)}: component "{name}": {error}')

@@ -1,0 +1,1 @@
+"""A run's results: their files, their record and their report."""

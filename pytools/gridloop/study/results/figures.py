@@ -1,0 +1,146 @@
+"""A study's `[[plots]]` as figures, read from its stored signals piece by piece."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from markupsafe import Markup
+
+from gridloop.errors import InputError
+from gridloop.pages.figures import INK, POINTS, Curve, Panel, colour, darker, thin, time_figure
+from gridloop.study.metrics.signals import Array, SignalSet
+from gridloop.study.results.record import PlotEntry, Quantity
+from gridloop.study.results.result import Result
+
+_POINTS_IN_A_FIGURE, _LEAST_POINTS = 60_000, 200
+_MOST_SIGNAL_PANELS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """A signal in one variant, or with `is_desired` the curve that it should follow."""
+
+    variant: str
+    label: str
+    formula: str
+    unit: str
+    quantity: Quantity
+    is_desired: bool = False
+
+
+def study_figures(result: Result) -> Iterator[Markup]:
+    """A figure for each plot that has a signal in some variant."""
+    sets = {
+        variant: SignalSet({name: signal.unit for name, signal in run.signals.items()}, {}, run.constants)
+        for variant, run in result.record.variants.items()
+    }
+    for plot in result.record.plots:
+        lines = [
+            line
+            for variant, signals in sets.items()
+            if plot.variants is None or variant in plot.variants
+            for line in _lines(plot, variant, signals, result.record.variants[variant].signals)
+        ]
+        if lines:
+            samples: dict[_Line, tuple[Array, Array]] = {}
+            for variant in dict.fromkeys(line.variant for line in lines):
+                own = [line for line in lines if line.variant == variant]
+                samples |= _read(result, own, sets[variant], plot, _POINTS_IN_A_FIGURE // len(lines))
+            caption = plot.description or ("" if plot.title else lines[0].quantity.description)
+            title = plot.title or ", ".join(plot.signals).replace("`", "")
+            yield time_figure(list(_panels(plot, lines, samples, list(sets))), title, caption)
+
+
+def _lines(plot: PlotEntry, variant: str, signals: SignalSet, known: dict[str, Quantity]) -> Iterator[_Line]:
+    def expanded(formula: str, label: str, is_desired: bool) -> Iterator[_Line]:
+        name = formula.strip("`")
+        try:
+            unit, elements = signals.unit(formula), signals.arrays.get(name)
+            signals.columns(formula)
+        except InputError:
+            return
+        names_elements = label and len(plot.signals) < len(plot.labels) == len(elements or ())
+        for index, column in enumerate(elements or [name]):
+            text, shown = (f"`{column}`", label + column.removeprefix(name)) if elements else (formula, label)
+            shown = plot.labels[index] if names_elements else shown
+            yield _Line(variant, shown, text, unit, known.get(column, Quantity()), is_desired)
+
+    for index, formula in enumerate(plot.signals):
+        label = plot.labels[index] if len(plot.labels) == len(plot.signals) else formula.strip("`")
+        yield from expanded(formula, label, False)
+        if len(plot.desired) == len(plot.signals):
+            yield from expanded(plot.desired[index], label, True)
+    if len(plot.desired) != len(plot.signals):
+        for formula in plot.desired:
+            yield from expanded(formula, "", True)
+
+
+def _read(
+    result: Result, lines: list[_Line], signals: SignalSet, plot: PlotEntry, points: int
+) -> dict[_Line, tuple[Array, Array]]:
+    """One variant's lines, each piece thinned in proportion to the time that it covers."""
+    variant, (start, stop) = lines[0].variant, plot.window or (-math.inf, math.inf)
+    simulation, points = result.record.variants[variant].simulation, min(POINTS, max(_LEAST_POINTS, points))
+    span = min(stop, simulation["stop"]) - max(start, simulation["start"])
+    pieces: dict[_Line, list[Array]] = {line: [np.empty((2, 0))] for line in lines}
+    for chunk in result.chunks(variant, signals.columns(*(line.formula for line in lines))):
+        inside = slice(chunk["time"].searchsorted(start), chunk["time"].searchsorted(stop, "right"))
+        if len(time := chunk["time"][inside]) and span > 0:
+            share = max(2, math.ceil(points * (time[-1] - time[0]) / span) + 1)
+            for line in lines:
+                pieces[line].append(np.array(thin(time, signals.values(line.formula, chunk)[inside], share)))
+    return {line: tuple(np.hstack(parts)) for line, parts in pieces.items()}
+
+
+def _panels(
+    plot: PlotEntry, lines: list[_Line], samples: dict[_Line, tuple[Array, Array]], variants: list[str]
+) -> Iterator[Panel]:
+    labels = list(dict.fromkeys(line.label for line in lines if not line.is_desired))
+    shown = list(dict.fromkeys(line.variant for line in lines))
+    default = "signals" if len(shown) > 1 and len(labels) <= _MOST_SIGNAL_PANELS else "variants"
+
+    def curve(line: _Line, name: str, shade: str) -> Curve:
+        name = f"{name}, desired".removeprefix(", ") if line.is_desired else name
+        shade = darker(shade) if line.is_desired else shade
+        return Curve(name, *samples[line], shade, dashed=line.is_desired, held=line.quantity.is_held)
+
+    def is_like(first: _Line, other: _Line) -> bool:
+        (time, values), (other_time, other_values) = samples[first], samples[other]
+        if not len(time) or not len(other_time):
+            return False
+        gap = np.abs(np.interp(time, other_time, other_values) - values).max()
+        return bool(gap <= 1e-3 * np.ptp(values))
+
+    if (plot.panels or default) == "signals":
+        for label in labels:
+            own = [line for line in lines if line.label == label and not line.is_desired]
+            desired = [line for line in lines if line.label in (label, "") and line.is_desired]
+            is_shared = all(is_like(desired[0], line) for line in desired[1:])
+            curves = [
+                curve(
+                    line, line.variant if len(variants) > 1 else label, colour(variants.index(line.variant))
+                )
+                for line in own + ([] if is_shared else desired)
+            ]
+            curves += [curve(line, "", INK) for line in desired[:1] if is_shared]
+            yield Panel(curves, _axis_unit(own[0].unit), label, plot.limits)
+        return
+    units = {line.label: line.unit for line in lines if not line.is_desired}
+    for variant in shown:
+        for index, unit in enumerate(dict.fromkeys(units.values())):
+            own = [line for line in lines if line.variant == variant]
+            own = [line for line in own if (units[line.label] == unit if line.label in units else index == 0)]
+            curves = [
+                curve(line, "", INK)
+                if line.label not in labels or (line.is_desired and len(labels) == 1)
+                else curve(line, line.label, colour(labels.index(line.label)))
+                for line in own
+            ]
+            yield Panel(
+                curves, _axis_unit(unit), variant if len(shown) > 1 else "", () if index else plot.limits
+            )
+
+
+def _axis_unit(unit: str) -> str:
+    return {"1": "", "degC": "°C"}.get(unit, unit)

@@ -1,0 +1,104 @@
+"""The result of a run, as its folder holds it."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pydantic import ValidationError
+
+from gridloop.errors import InputError
+from gridloop.study.metrics.signals import Chunk
+from gridloop.study.results import storage
+from gridloop.study.results.record import FORMAT, RunRecord
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """Signals, metrics and verdicts of all variants of a study.
+
+    `values` is `metrics.json`, as `{variant: {metric: value}}`, and `record` is `run.json`. The signals
+    stay in `folder` until they are asked for.
+    """
+
+    def __init__(self, folder: Path, record: RunRecord, values: dict[str, dict[str, float]]) -> None:
+        self.folder, self.record, self.values = folder.absolute(), record, values
+        self._stamp = self._signals_stamp()
+
+    @classmethod
+    def load(cls, folder: str | PathLike[str]) -> "Result":
+        """The result that `gridloop run` or `Study.run` wrote to `folder`."""
+        folder = Path(folder)
+        try:
+            account = json.loads((folder / storage.RECORD).read_bytes())
+            if account["format"] > FORMAT:
+                raise InputError(f"{folder}: these results have format {account['format']}; update gridloop.")
+            values = {
+                variant: {name: math.nan if value is None else float(value) for name, value in own.items()}
+                for variant, own in json.loads((folder / storage.METRICS).read_bytes()).items()
+            }
+            return cls(folder, RunRecord.model_validate(account), values)
+        except OSError as error:
+            raise InputError(f"{folder}: holds no results: {error.filename}: {error.strerror}.") from error
+        except (ValidationError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+            raise InputError(
+                f"{folder}: run.json or metrics.json is damaged. Run the study again."
+            ) from error
+
+    @cached_property
+    def signals(self) -> "pd.DataFrame":
+        """The columns `variant`, `time` and one for each signal. `attrs["units"]` has their units."""
+        import pandas as pd
+
+        try:
+            frame = pd.read_parquet(self._signals_file())
+        except ValueError as error:
+            raise InputError(f"{self.folder / storage.SIGNALS}: is damaged. Run the study again.") from error
+        variants = self.record.variants.values()
+        frame.attrs["units"] = {name: signal.unit for run in variants for name, signal in run.signals.items()}
+        return frame
+
+    @cached_property
+    def metrics(self) -> "pd.DataFrame":
+        """A row for each variant and a column for each metric: `metrics.loc["dpf", "matching_error"]`."""
+        import pandas as pd
+
+        index = pd.Index(list(self.values), name="variant")
+        frame = pd.DataFrame(list(self.values.values()), index, list(self.record.metrics), dtype=float)
+        frame.attrs["units"] = {name: metric.unit for name, metric in self.record.metrics.items()}
+        return frame
+
+    @property
+    def passed(self) -> bool:
+        """Whether every expectation holds."""
+        return all(verdict.passed for verdict in self.record.verdicts)
+
+    def chunks(self, variant: str, names: Sequence[str]) -> Iterator[Chunk]:
+        """A variant's `time` and the named signals, some rows at a time, for runs too long for `signals`."""
+        return storage.read_chunks(self._signals_file(), variant, names)
+
+    def report(self, path: str | PathLike[str] = storage.REPORT) -> Path:
+        """Write the report, one HTML file that opens offline, and give its path."""
+        # The one import against the layers' order, so that a result leads to its report.
+        from gridloop.study.results.page import write_study_report
+
+        return write_study_report(self, Path(path))
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.record.study}: {'passed' if self.passed else 'failed'}>\n{self.metrics}"
+
+    def _signals_stamp(self) -> tuple[int, int]:
+        status = (self.folder / storage.SIGNALS).stat()
+        return status.st_mtime_ns, status.st_size
+
+    def _signals_file(self) -> Path:
+        if not (self.folder / storage.SIGNALS).exists() or self._signals_stamp() != self._stamp:
+            raise InputError(
+                f"{self.folder}: these signals were replaced or removed. Give each run its own folder."
+            )
+        return self.folder / storage.SIGNALS

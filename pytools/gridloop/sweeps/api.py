@@ -1,0 +1,211 @@
+"""A sweep from end to end: points, plans, workers, the journal, the table of runs and the report."""
+
+import logging
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gridloop.documents.wording import counted
+from gridloop.errors import InputError
+from gridloop.output import check_results_folder, replacing
+from gridloop.study import Study
+from gridloop.sweeps import analysis, search
+from gridloop.sweeps.findings import REPORT, RUNS, Findings
+from gridloop.sweeps.job import Job, MetricFunction, Point, make_job
+from gridloop.sweeps.journal import Journal, open_journal
+from gridloop.sweeps.ledger import Ledger
+from gridloop.sweeps.options import with_sweep
+from gridloop.sweeps.points import MAX_POINTS, make_points, method_of
+from gridloop.sweeps.workers.payload import pack
+from gridloop.sweeps.workers.pool import LocalPool, Pool, usable_cores
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_JOBS = 1024
+
+_log = logging.getLogger("gridloop")
+
+
+def sweep(
+    study: str | PathLike[str] | Study,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    out: str | PathLike[str] | None = None,
+    method: str | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    cases: str | PathLike[str] | None = None,
+    variants: Sequence[str] | None = None,
+    metrics: Mapping[str, MetricFunction] | None = None,
+    minimize: str | None = None,
+    keep_signals: bool = False,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> "pd.DataFrame":
+    """Run a study at many points. Gives a row for each run: its values, metrics, `status` and `passed`.
+
+    Parameters
+    ----------
+    vary
+        For each key, such as `dvpp.D`: a list, a dict as in `[sweep.vary]`, or text as for `--vary`.
+        By default the study's own `[sweep]`.
+    out
+        A folder for `runs.parquet` and `report.html`. A sweep that was interrupted there goes on.
+    method, samples, seed, cases, variants
+        As in `[sweep]`.
+    metrics
+        Further metrics: functions from a run's signals, a DataFrame, to a number.
+    minimize
+        A metric, or a formula of metrics, to search the ranges for; the column `best` marks the result.
+    keep_signals
+        Write each run's signals to `out`; the column `signals` names the files.
+    jobs, cluster
+        The number of processes, by default one for each core; or the address of a Dask scheduler.
+    progress
+        Called with a label and the fraction done.
+
+    Examples
+    --------
+    >>> runs = gridloop.sweep("dvpp/testbed_load_step", {"dvpp.D": "2:8:4"})
+    """
+    if keep_signals and out is None:
+        raise InputError("keep_signals needs a folder to write to: give `out`.")
+    if jobs is not None and (cluster is not None or not 1 <= jobs <= MAX_JOBS):
+        raise InputError(
+            f"--jobs takes 1 to {MAX_JOBS} processes of this machine, and does not go with --cluster."
+        )
+    check_results_folder(out, "sweep")
+    keys = {"method": method, "samples": samples, "seed": seed, "cases": cases, "variants": variants}
+    study = with_sweep(Study.load(study), vary, keys)
+    table, timeout = study.definition.sweep, study.definition.simulation.timeout
+    assert table is not None
+    ranges = search.search_ranges(study.base) if minimize is not None else {}
+    points = search.diagonal(ranges) if ranges else make_points(study.base)
+    job = make_job(study, points, metrics or {}, keep_signals)
+    directions = analysis.directions(study.base, job.units)
+    packed = pack(job, with_fmus=cluster is not None)
+    for notice in dict.fromkeys(notice for plan in job.usable for notice in plan.notices()):
+        _log.warning("%s", notice)
+    cost = None if minimize is None else search.objective(minimize, job)
+    size = min(samples or search.POINTS_PER_RANGE * len(ranges), MAX_POINTS) if cost else len(points)
+    chosen = (
+        [repr([minimize, size, table.seed, ranges, _scipy_version()])] if cost else _contents(points.columns)
+    )
+    with ExitStack() as stack:
+        pool = stack.enter_context(closing(_pool(packed, timeout, jobs, cluster)))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        journal = stack.enter_context(open_journal(folder, job.fingerprint(*chosen), timeout))
+        work, best = _Work.resumed(pool, journal, Ledger(job, size), progress), None
+        if cost:
+            points, best = search.Search(ranges, cost, work.ledger, work.evaluate_some).run(table.seed)
+        else:
+            missing = np.flatnonzero(~work.ledger.is_done)
+            work.evaluate(((position, points[position]) for position in map(int, missing)), len(missing))
+        pool.close()
+        runs = work.ledger.table(points, journal.signals_file)
+        _annotate(runs, job, directions, best, is_search=cost is not None)
+        findings = Findings(study, job, runs, list(points.columns), directions, method_of(table), minimize)
+        runs.attrs["judged_variants"] = findings.judged_variants
+        if out is not None:
+            _write(findings, folder)
+    return runs
+
+
+@dataclass
+class _Work:
+    """Runs points and notes each outcome, in the journal first."""
+
+    pool: Pool
+    journal: Journal
+    ledger: Ledger
+    progress: Callable[[str, float], None] | None
+    done: int
+
+    @classmethod
+    def resumed(
+        cls, pool: Pool, journal: Journal, ledger: Ledger, progress: Callable[[str, float], None] | None
+    ) -> "_Work":
+        for outcome in journal.earlier():
+            ledger.add(outcome)
+        done, each = int(ledger.is_done.sum()), len(ledger.job.variants)
+        if done:
+            _log.info("Resuming: %s finished earlier", counted(done * each, "run"))
+        return cls(pool, journal, ledger, progress, done)
+
+    def evaluate(self, points: Iterable[tuple[int, Point]], count: int) -> None:
+        size = len(self.ledger.is_done)
+        show = partial(
+            self.progress or (lambda *_: None), counted(size * len(self.ledger.job.variants), "run")
+        )
+        show(self.done / size)
+        for outcome in self.pool.run(iter(points), count):
+            self.journal.add(outcome)
+            self.ledger.add(outcome)
+            self.done += 1
+            show(self.done / size)
+
+    def evaluate_some(self, points: Sequence[tuple[int, Point]]) -> None:
+        if missing := [pair for pair in points if not self.ledger.is_done[pair[0]]]:
+            self.evaluate(missing, len(missing))
+
+
+def _pool(packed: bytes, timeout: float | None, jobs: int | None, cluster: str | None) -> Pool:
+    if cluster is None:
+        return LocalPool(packed, timeout, jobs or usable_cores())
+    from gridloop.sweeps.workers.cluster import ClusterPool
+
+    return ClusterPool(packed, timeout, cluster)
+
+
+def _scipy_version() -> str:
+    """A search resumes by asking for the same points again, which another SciPy may not."""
+    import scipy
+
+    return str(scipy.__version__)
+
+
+def _contents(columns: Mapping[str, Any]) -> list[str | bytes]:
+    return [
+        part
+        for key, values in columns.items()
+        for part in (key, values.tobytes() if values.dtype == float else repr(values.tolist()))
+    ]
+
+
+def _annotate(
+    runs: "pd.DataFrame", job: Job, directions: Mapping[str, int], best: int | None, is_search: bool
+) -> None:
+    """Add the columns `pareto` and `best`, and the units."""
+    each = len(job.variants)
+    if len(directions) > 1:
+        front, costs = (
+            np.zeros(len(runs), dtype=bool),
+            runs[list(directions)].to_numpy() * list(directions.values()),
+        )
+        for variant in range(each):
+            passed = runs["passed"].to_numpy()[variant::each]
+            front[variant::each] = analysis.pareto_front(
+                np.where(passed[:, None], costs[variant::each], np.nan)
+            )
+        runs["pareto"] = front
+    if is_search:
+        runs["best"] = runs["run"] // each == best
+    runs.attrs["units"] = job.units
+
+
+def _write(findings: Findings, folder: Path) -> None:
+    # Against the layers' order, so that one call gives the folder that the command does.
+    from gridloop.sweeps.report.page import write_sweep_report
+
+    with replacing(folder / RUNS) as draft:
+        findings.runs.to_parquet(draft, index=False, row_group_size=20_000)
+        write_sweep_report(findings, folder / REPORT)

@@ -1,0 +1,89 @@
+"""A finished sweep: its table of runs, with what is needed to read it and to repeat any row."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from gridloop.documents.wording import command_line, spelt
+from gridloop.errors import InputError
+from gridloop.study import Study
+from gridloop.study.definition.case import DEFAULT_VARIANT, Case
+from gridloop.study.metrics.verdicts import judge
+from gridloop.sweeps.job import Job
+from gridloop.sweeps.points import plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RUNS, REPORT = "runs.parquet", "report.html"
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`runs` of a `job`. `varied` are the keys that the sweep chose; `directions` make the Pareto front."""
+
+    study: Study
+    job: Job
+    runs: "pd.DataFrame"
+    varied: Sequence[str]
+    directions: Mapping[str, int]
+    method: str
+    minimized: str | None
+
+    @cached_property
+    def judged_variants(self) -> list[str]:
+        """Those in which `passed` says more than that a run finished."""
+        return [variant for variant in self.job.variants if self.conditions(self.study.case(variant))]
+
+    @property
+    def has_expectations(self) -> bool:
+        return bool(self.judged_variants)
+
+    def conditions(self, case: Case) -> list[str]:
+        """The expectations that decide `passed` in a variant."""
+        cases = [self.study.case(variant) for variant in self.job.variants]
+        verdicts = judge(cases, {each.variant: dict.fromkeys(each.definition.metrics, 0.0) for each in cases})
+        return [verdict.condition for verdict in verdicts if verdict.variant in (case.variant, "")]
+
+    def unit(self, column: str) -> str:
+        """The unit of a metric or a varied key; empty where it is not known or is 1."""
+        unit = self.job.units.get(
+            column, "s" if column.startswith("connections.") and column.endswith(".delay") else ""
+        )
+        with suppress(InputError):
+            unit = self.job.usable[0].variable(column).unit
+        return "" if unit == "1" else unit
+
+    def command(self, row: Mapping[Any, Any]) -> str:
+        """The command that runs this row again, with all its signals and a report of its own."""
+        study = self.study
+        words = [study.name if "/" in study.name else _short(study.path)]
+        words += [] if row["variant"] == DEFAULT_VARIANT else ["--variant", row["variant"]]
+        for library in (
+            study.definition.libraries if study.document.places.get("libraries") == "libraries" else ()
+        ):
+            words += ["--library", str(library)]
+        values = {key: value for overrides in study.overrides for key, value in overrides.items()}
+        values |= {key: plain(row[key]) for key in self.varied} | dict(self.job.ties)
+        for key, value in values.items():
+            words += ["--set", f"{key}={spelt(value)}"]
+        return command_line("run", *words)
+
+
+def tally(runs: "pd.DataFrame") -> tuple[bool, str]:
+    """Whether any run passed, and in words how many. Runs without expectations count only if all are so."""
+    judged = runs.loc[runs["variant"].isin(runs.attrs["judged_variants"]), "passed"]
+    if judged.empty:
+        return bool(runs["passed"].any()), ""
+    among = f" of the {len(judged):,} that have any" * (len(judged) < len(runs))
+    return bool(judged.any()), f"; all expectations hold in {judged.sum():,}{among}"
+
+
+def _short(path: os.PathLike[str]) -> str:
+    try:
+        return min(os.path.relpath(path), os.fspath(path), key=len)
+    except ValueError:  # On another drive.
+        return os.fspath(path)

@@ -1,0 +1,130 @@
+"""The process that runs a sweep's FMUs, so that one which crashes or hangs costs only its own run.
+
+It is sent a job, then batches of points. It notes each `Stage` as it starts, and answers with lists of
+`Outcome`s.
+"""
+
+import io
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gridloop import cosim
+from gridloop.cosim.kernel.shared_status import last_position
+from gridloop.cosim.worker import attach
+from gridloop.documents.fields import computed
+from gridloop.documents.formula import parse
+from gridloop.errors import GridloopError
+from gridloop.study import Plan, Runner
+from gridloop.study.definition.case import Case
+from gridloop.study.metrics.verdicts import judge
+from gridloop.study.runner import Run
+from gridloop.sweeps.job import Job, Point
+from gridloop.sweeps.outcome import FAILED, OK, TIMEOUT, Outcome, Row
+from gridloop.sweeps.workers.payload import unpack
+from gridloop.sweeps.workers.stage import Stage, StageWriter
+
+_LOADED_PLANS = 16
+# Waking the parent for each of many short runs would cost as much as they do.
+_SECONDS_BETWEEN_ANSWERS = 0.05
+
+
+def serve() -> None:
+    """Work for the parent until it closes the pipe, or dies."""
+    orders, send = attach()
+    try:
+        packed, folder = orders.get()
+        job = unpack(packed)
+        bench = _Bench(job, folder, {plan: n for n, plan in enumerate(job.usable)}, StageWriter(folder))
+        while True:
+            batch, waiting, sent = orders.get(), [], time.monotonic()
+            for position, point, lost in batch:
+                waiting.append(Outcome(position, bench.run_point(position, point, lost)))
+                bench.note(Stage())
+                # A point with a loss cannot be repeated later, when its beacon tells of other runs.
+                if lost or position == batch[-1][0] or time.monotonic() > sent + _SECONDS_BETWEEN_ANSWERS:
+                    send(waiting)
+                    waiting, sent = [], time.monotonic()
+    except Exception as error:  # Such as a missing module that the user's metric functions need.
+        send(f"{type(error).__name__}: {error}")
+
+
+@dataclass
+class _Bench:
+    job: Job
+    folder: Path
+    beacons: Mapping[Plan, int]
+    note: Callable[[Stage], None]
+    runners: dict[Plan, Runner] = field(default_factory=dict)
+
+    def run_point(self, position: int, point: Point, lost: Mapping[int, Row]) -> list[Row]:
+        """Run and judge each variant at `point`, except the `lost` ones: they ended an earlier child."""
+        rows: dict[str, Row] = {}
+        finished: list[Case] = []
+        for number, variant in enumerate(self.job.variants):
+            plan = self.job.plans[variant, self.job.group(point)]
+            if isinstance(plan, str):
+                rows[variant] = Row(FAILED, plan)
+                continue
+            row = rows[variant] = Row()
+            try:
+                case = plan.case.changed(self.job.overrides(point))
+                row.tied = {key: computed(formula, case.value) for key, formula in self.job.ties.items()}
+                if number in lost:
+                    raise self._loss(lost[number], plan)
+                _measure(self.job, self._run(plan, case, Stage(position, number)), row)
+                finished.append(case)
+            except GridloopError as error:
+                row.status = error.kind if isinstance(error, cosim.RunError) else FAILED
+                row.message, row.metrics = str(error), {}
+        if finished:
+            _judge(finished, rows)
+        return list(rows.values())
+
+    def _loss(self, row: Row, plan: Plan) -> cosim.RunError:
+        where = last_position(self.folder / str(self.beacons[plan]), plan.system)
+        verb = "timed out" if row.status == TIMEOUT else "crashed"
+        return cosim.RunError(f"{where.describe(verb)}: {row.message}.", kind=row.status)
+
+    def _run(self, plan: Plan, case: Case, stage: Stage) -> Run:
+        if plan not in self.runners:
+            self.note(stage)
+            if len(self.runners) >= _LOADED_PLANS:
+                self.runners.pop(next(iter(self.runners))).close()
+            self.runners[plan] = Runner(plan, self.folder / str(self.beacons[plan])).load()
+        self.note(stage._replace(beacon=self.beacons[plan]))
+        run = self.runners[plan].follow(plan.retuned(case))
+        self.note(stage)
+        return run
+
+
+def _judge(finished: Sequence[Case], rows: Mapping[str, Row]) -> None:
+    verdicts = judge(finished, {case.variant: rows[case.variant].metrics for case in finished})
+    # An expectation across variants cannot hold where one of them has no metrics.
+    unfinished = tuple(f"{variant}." for variant, row in rows.items() if row.status != OK)
+    conditions = [entry.condition for entry in finished[0].definition.expectations]
+    is_whole = not any(name.startswith(unfinished) for text in conditions for name in parse(text).names)
+    for case in finished:
+        own = [verdict for verdict in verdicts if verdict.variant in (case.variant, "")]
+        rows[case.variant].passed = is_whole and all(verdict.passed for verdict in own)
+        margins = [-math.inf if math.isnan(verdict.margin) else verdict.margin for verdict in own]
+        rows[case.variant].margin = min(margins, default=math.inf)
+
+
+def _measure(job: Job, run: Run, row: Row) -> None:
+    row.metrics = run.metrics()
+    for name, function in job.functions.items():
+        try:
+            row.metrics[name] = float(function(run.signals()))
+        except Exception as error:  # The user's own code.
+            raise GridloopError(f'metric "{name}": {type(error).__name__}: {error}') from error
+    if job.keep_signals:
+        from gridloop.study.results.storage import SignalWriter
+
+        file = io.BytesIO()
+        with closing(SignalWriter(file, run.plan.signals.stored_units)) as writer:
+            writer.write(run.plan.case.variant, run.trace, run.plan.signals)
+        row.signals = file.getvalue()

@@ -1,0 +1,99 @@
+"""A worker: keeps one child process running points, and replaces it when an FMU crashes or hangs."""
+
+import math
+import shutil
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from gridloop.cosim.kernel.shared_status import read_status
+from gridloop.errors import SimulationError
+from gridloop.native import supervisor
+from gridloop.sweeps.job import Point
+from gridloop.sweeps.outcome import CRASHED, TIMEOUT, Outcome, Row
+from gridloop.sweeps.workers.stage import Stage, clear_stage, read_stage
+
+Batch = Sequence[tuple[int, Point]]
+
+# Without a timeout, a run hangs if its simulated time stands still for this long.
+STALL_SECONDS = 60
+# Loading may have to compile the kernel or a source-only FMU, and measuring runs the user's own functions.
+_OTHER_WORK_SECONDS = 900
+
+
+class Worker:
+    """Runs the points of a packed job, one at a time. `timeout` is in wall-clock seconds for each run."""
+
+    def __init__(self, packed: bytes, timeout: float | None) -> None:
+        self._packed, self._timeout = packed, timeout
+        self._child: supervisor.Worker | None = None
+        self._folder: Path | None = None
+        self._is_closed, self._lock = False, threading.Lock()
+
+    def run(self, batch: Batch) -> Iterator[Outcome]:
+        """Each point's outcome, soon after it is known."""
+        left: dict[int, tuple[Point, dict[int, Row]]] = {position: (point, {}) for position, point in batch}
+        while left and (started := self._started()):
+            child, folder = started
+            child.send([(position, point, lost) for position, (point, lost) in left.items()])
+            while left and isinstance(message := self._receive(child, folder), list):
+                for outcome in message:
+                    del left[outcome.position]
+                    yield outcome
+            if not left or self._is_closed:
+                return
+            self._child, stage = None, read_stage(folder)
+            if not isinstance(message, Row) or stage.position not in left:
+                raise SimulationError(
+                    f"a worker of the sweep stopped: {getattr(message, 'message', message)}"
+                )
+            # The next child starts with this point, without the variant that ended this one.
+            left[stage.position][1][stage.variant] = message
+            left = {stage.position: left[stage.position]} | left
+
+    def close(self) -> None:
+        """End the child, also in the middle of a run."""
+        with self._lock:
+            self._is_closed = True
+            if self._child is not None:
+                self._child.end()
+            if self._folder is not None:
+                shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _started(self) -> tuple[supervisor.Worker, Path] | None:
+        """The child, and the folder of its stage and its beacons."""
+        with self._lock:
+            if self._is_closed:
+                return None
+            folder = self._folder = self._folder or Path(tempfile.mkdtemp(prefix="gridloop-"))
+            if self._child is not None:
+                return self._child, folder
+            clear_stage(folder)
+            child = self._child = supervisor.Worker("gridloop.sweeps.workers.child")
+        child.send((self._packed, folder))
+        return child, folder
+
+    def _receive(self, child: supervisor.Worker, folder: Path) -> object:
+        """The child's next message or, if it dies or has to be ended, a row that says how."""
+        began = moved = time.monotonic()
+        stage, reached = Stage(), math.nan
+        while (message := child.receive(0.1)) is None:
+            now = time.monotonic()
+            if stage != (stage := read_stage(folder)):
+                began = moved = now
+            if stage.beacon < 0:
+                is_late, cause = now - began > _OTHER_WORK_SECONDS, f"no answer for {_OTHER_WORK_SECONDS} s"
+            elif self._timeout:
+                is_late = now - began > self._timeout
+                cause = f"the run took longer than the timeout of {self._timeout:g} s"
+            else:
+                if reached != (reached := read_status(folder / str(stage.beacon)).time):
+                    moved = now
+                is_late = now - moved > STALL_SECONDS
+                cause = f"no step for {STALL_SECONDS} s; --timeout allows more"
+            if is_late:
+                child.end()
+                return Row(TIMEOUT, cause)
+        return Row(CRASHED, child.cause_of_death()) if message == supervisor.GONE else message

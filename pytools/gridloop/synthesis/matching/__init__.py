@@ -1,0 +1,1 @@
+"""One device's matching controller: its laws, how they are found, and their closed loop."""

@@ -1,0 +1,200 @@
+"""The report of a design: desired against achieved, on the linear models and on the nonlinear devices."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from markupsafe import Markup
+
+from gridloop.documents.wording import counted, number
+from gridloop.linear.systems import Array, Complex
+from gridloop.pages import page
+from gridloop.pages.bode import Response, bode_figure
+from gridloop.pages.figures import INK, colour
+from gridloop.pages.page import Cell, Section
+from gridloop.study import Result
+from gridloop.study.results.figures import study_figures
+from gridloop.synthesis.matching.closed_loop import ACHIEVED, ERROR
+from gridloop.synthesis.matching.controller import METHODS
+from gridloop.synthesis.members import Member
+from gridloop.synthesis.participation import Participation
+
+if TYPE_CHECKING:
+    from gridloop.synthesis.api import Design
+
+_TITLES = {"p": "Frequency and active power", "q": "Voltage and reactive power"}
+_CONDITIONS = {
+    "grid-following": "The devices' powers add up: ΣTᵢ = T_des, so each is to give mᵢ·T_des.",
+    "grid-forming": "The devices share one frequency: ΣTᵢ⁻¹ = T_des, so each is to give (mᵢ·T_des)⁻¹.",
+    "hybrid": "ΣTᵢ⁻¹ of the forming devices and ΣTⱼ of the following ones add up to T_des.",
+}
+
+
+def write_design_report(design: "Design", path: Path) -> Path:
+    """Write the report into the design's folder, to whose files it links."""
+    spec, verdicts, result = design.specification, design.verdicts, design.result
+    channels = [
+        Section(
+            _TITLES[parts.channel], list(_channel(parts, [m for m in design.members if m.parts is parts]))
+        )
+        for parts in design.channels
+    ]
+    sections = [
+        Section("Notices", [page.notices([*design.notices, *(result.record.notices if result else ())])]),
+        Section("Closed loop", [_metrics(result), *study_figures(result)] if result else []),
+        Section("Controllers", list(_controllers(design))),
+        *channels,
+        Section("Checks", list(_checks(design))),
+        Section("Assumptions", [page.bullets(spec.definition.assumptions)]),
+        Section("Files", [_files(design)]),
+    ]
+    failed = verdicts.count(False)
+    sentence = (
+        f"{failed} of {counted(len(verdicts), 'check')} failed"
+        if failed
+        else f"All {len(verdicts)} checks hold"
+    )
+    source = spec.definition.source
+    return page.write_page(
+        path,
+        spec.title,
+        sections,
+        kind=f"Design {spec.path.name}",
+        introduction=page.paragraphs(spec.definition.description)
+        + page.remark(source and f"Source: {source}"),
+        verdict=(design.passed, sentence),
+    )
+
+
+def _metrics(result: Result) -> Markup:
+    record = result.record
+    rows = [
+        [
+            page.code(name) + page.remark(metric.description),
+            *(own.get(name) for own in result.values.values()),
+        ]
+        for name, metric in record.metrics.items()
+    ]
+    header = ["Metric", *(result.values if len(result.values) > 1 else ["Value"])]
+    words = "The generated controllers run as FMUs on the devices' own models. Dashed lines are desired."
+    return page.paragraphs(words) + page.table(header, rows)
+
+
+def _controllers(design: "Design") -> Iterator[Markup]:
+    yield page.paragraphs(
+        "On the linear models, at the worst of the shares. The peak error is the largest gain from the "
+        "disturbance to the error, and the step error the RMS after a step, both over the device's largest "
+        "desired response. The margin is the least distance of the Nyquist curve from −1."
+    )
+    rows: list[list[Cell]] = [
+        [
+            member.name,
+            METHODS[one.method],
+            page.link(member.class_of(one), f"{design.specification.package}/{member.class_of(one)}.mo"),
+            *(float(f"{value:.3g}") for value in (one.peak_error, one.step_error, one.margin)),
+            ", ".join(one.binding),
+        ]
+        for member in design.members
+        for one in member.matchings
+    ]
+    yield page.table(
+        ["Device", "Method", "Class", "Peak error", "Step error", "Margin", "Binding limits"], rows
+    )
+
+
+def _power(member: Member, rank: int, omega: Array) -> Complex:
+    """What a device achieves, as power over frequency or voltage."""
+    if member.matchings:
+        one = member.matchings[min(rank, len(member.matchings) - 1)]
+        response = one.problem.closed(one.law, one.problem.nominal).part([ACHIEVED]).response(omega)[:, 0, 0]
+    else:
+        response = member.plant.response(1j * omega)
+    return 1 / response if member.is_forming else response
+
+
+def _channel(parts: Participation, members: Sequence[Member]) -> Iterator[Markup]:
+    gap, where = parts.mismatch()
+    yield page.paragraphs(
+        f"A {parts.kind} plant with T_des = {parts.desired}. {_CONDITIONS[parts.kind]} "
+        f"The factors must add up to {parts.target}"
+        + (f"; they miss it by {gap:.3g} at {where:.3g} rad/s." if gap > 1e-9 else ", and do.")
+    )
+    rows: list[list[Cell]] = [
+        [
+            member.device + page.remark("forming" * member.is_forming),
+            page.code(str(parts.factors[member.device])),
+            round(parts.factors[member.device].at(parts.nominal).steady, 6),
+            page.code(str(member.plant.response)),
+        ]
+        for member in members
+    ]
+    yield page.table(["Device", "Factor", "Steady share", "Model"], rows)
+    omega = parts.frequencies()
+    factors = [
+        Response(name, omega, factor.at(parts.nominal)(1j * omega), colour(n))
+        for n, (name, factor) in enumerate(parts.factors.items())
+    ]
+    whole = Response("Sum", omega, np.sum([one.values for one in factors], axis=0), INK, "dashed")
+    yield bode_figure([*factors, whole], "Participation factors", has_phase=False, depth=60)
+    nyquist = np.pi / members[0].plant.sampled.period
+    omega = np.geomspace(min(omega[0], nyquist / 1e3), min(omega[-1], nyquist), 300)
+    responses = [Response("Desired", omega, parts.wanted(1j * omega), INK, "dashed")]
+    for rank in range(max(1, *(len(member.matchings) for member in members))):
+        compared = [
+            member.matchings[rank].method for member in members if len(member.matchings) > max(rank, 1)
+        ]
+        name = " and ".join(METHODS[method] for method in dict.fromkeys(compared)) or "Achieved"
+        power = np.sum([_power(member, rank, omega) for member in members], axis=0)
+        responses.append(Response(name, omega, 1 / power if parts.forming else power, colour(rank)))
+    yield bode_figure(responses, "Desired against achieved", "The whole plant, at the nominal shares.")
+    yield from _errors(members, omega)
+
+
+def _errors(members: Sequence[Member], omega: Array) -> Iterator[Markup]:
+    errors = []
+    for n, member in enumerate(members):
+        for rank, one in enumerate(member.matchings):
+            closed = one.problem.closed(one.law, one.problem.nominal).part([ERROR])
+            name, values = (
+                f"{member.device}, {METHODS[one.method]}",
+                closed.response(omega)[:, 0, 0] / one.problem.size,
+            )
+            errors.append(Response(name, omega, values, colour(n), "dashed" if rank else "solid"))
+    if errors:
+        yield bode_figure(
+            errors, "Matching errors", "Over each device's largest response.", has_phase=False, depth=100
+        )
+
+
+def _checks(design: "Design") -> Iterator[Markup]:
+    yield page.paragraphs(
+        "Each value is worked out on the closed loop, without the optimiser. With adaptive shares it is the "
+        "worst over the corners of their range, the nominal shares and points between them."
+    )
+    rows: list[list[Cell]] = [
+        [
+            page.badge(v.passed),
+            "closed loop",
+            v.variant,
+            v.condition,
+            ", ".join(map(number, v.values.values())),
+            "",
+        ]
+        for v in (design.result.record.verdicts if design.result else ())
+    ]
+    for subject, method, check in design.checks:
+        bound = f"{'≥' if check.is_floor else '≤'} {number(check.bound)}"
+        found = number(round(check.value, 12))
+        rows.append([page.badge(check.passed), subject, METHODS.get(method, ""), check.what, found, bound])
+    yield page.table(["", "Subject", "Method", "Check", "Found", "Bound"], rows)
+
+
+def _files(design: "Design") -> Markup:
+    rows = [
+        *((f"fmus/{fmu.name}", f"{design.specification.package}.{fmu.stem}") for fmu in design.fmus),
+        ("study.toml", "The closed loop, for gridloop run"),
+        ("results/report.html", "That study's own report, with wiring and parameters"),
+        ("design.json", "Factors, figures and checks"),
+    ]
+    return page.table(["File", "Holds"], [(page.link(name, name), what) for name, what in rows])
