@@ -23,7 +23,10 @@ from gridloop.errors import GridloopError, InputError, UnsupportedError, did_you
 MOST_SECONDS = 600
 MOST_BYTES = 8 * 2**30
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from gridloop.compiler.embedded.worker import main; main()"
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from gridloop.compiler.frontends.rumoca.worker import main; main()"
+)
 
 
 def flatten(sources: Sources, modified: str) -> flat.Model:
