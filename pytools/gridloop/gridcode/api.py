@@ -2,17 +2,15 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from os import PathLike
 from typing import Unpack
 
 from gridloop.errors import InputError
-from gridloop.gridcode.nordic.assessment import Prequalification
 from gridloop.gridcode.nordic.logs import log_files, read_log
+from gridloop.gridcode.nordic.prequalification import Prequalification, assess
 from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, simulate_tests, study_of_fmu
-from gridloop.gridcode.nordic.rules import Service, nordic_rules
-from gridloop.gridcode.nordic.segments import FoundTests, find_tests
+from gridloop.gridcode.nordic.rules import nordic_rules
 from gridloop.output import check_results_folder
 from gridloop.recordings import ReadOptions
 from gridloop.study import Study
@@ -72,7 +70,6 @@ def prequalify(
         raise TypeError(f"prequalify() got an unexpected keyword argument {key!r}")
     inputs = [frequency] if isinstance(frequency, str) else list(frequency)
     files = log_files([recording] if isinstance(recording, str | PathLike) else recording)
-    notices: list[str] = []
     if (plant is None) == (not files):
         raise InputError("give either a study or an FMU to test, or --recording with measured logs to judge.")
     if plant is None:
@@ -103,42 +100,9 @@ def prequalify(
             signals = {role: f"`{FMU_COMPONENT}.{name}`" for role, name in signals.items()}
         name = f"{study.name} ({variant or study.variants[0]})" if study.definition.variants else study.name
         logs = simulate_tests(study, variant, product, inputs, signals, rules.log_step)
-    tests = find_tests(logs, product, rules.log_step)
-    notices += dict.fromkeys([*(notice for log in logs for notice in log.notices), *tests.notices])
-    if tests.sequence is None and not tests.sines:
-        raise InputError(
-            f"{' '.join(notices)} The applied frequency, in Hz, must follow the {product.sequence_name} test "
-            f"or a sine about {product.sines[0].centre:g} Hz. Check --service and --frequency."
-        )
-    notices += _missing(tests, product)
-    result = Prequalification(
-        name, plant is not None, rules, product, float(capacity), logs, tests, tuple(notices)
-    )
-    result = replace(result, notices=(*notices, *_hints(result)))
+    result = assess(name, plant is not None, rules, product, float(capacity), logs)
     for notice in result.notices:
         logging.getLogger("gridloop").warning(notice)
     if out is not None:
         result.save(out)
     return result
-
-
-def _missing(tests: FoundTests, service: Service) -> Iterator[str]:
-    if tests.sequence is None:
-        yield f"The {service.sequence_name} test is missing."
-    found = [test.sine for test in tests.sines]
-    if periods := [f"{sine.period:g}" for sine in service.sines if sine not in found]:
-        yield f"The sine tests at {', '.join(periods)} s are missing, or have too few periods."
-
-
-def _hints(result: Prequalification) -> Iterator[str]:
-    """Likely slips in the options, which would otherwise read as a bad plant."""
-    steady = result.checks[0].value
-    if steady < -0.01:
-        yield "The power moves with the frequency, not against it. --power must be positive into the grid."
-    elif steady < 0.5 or steady > 2:
-        unit = f", in {result.unit}" if result.unit else ""
-        yield (
-            f"The steady response is {steady * result.capacity:.4g}, far from the capacity of "
-            f"{result.capacity:g}. Check that the plant is set up for {result.service.title}, and that "
-            f"--capacity is in the unit of its power{unit}."
-        )

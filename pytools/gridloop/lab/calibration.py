@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,29 +13,22 @@ import pandas as pd
 from gridloop.documents.document import Table
 from gridloop.errors import InputError, did_you_mean
 from gridloop.lab.alignment import find_offset, offset_limits
-from gridloop.lab.comparison import Comparison, announced, covered, judge, write_json
+from gridloop.lab.comparison import Comparison, announced, covered, json_text, judge
 from gridloop.lab.diagnosis import doubts
 from gridloop.lab.experiment import Array, Experiment, Window, set_up, variable_of, window_of
 from gridloop.lab.fitted_study import study_text, with_fitted
 from gridloop.lab.least_squares import Parameter, Problem, Solution, Trials
+from gridloop.lab.report import write_calibration_report
+from gridloop.lab.scores import Agreement
 from gridloop.lab.settings import Settings, checked, laid_over
 from gridloop.lab.uncertainty import assess
-from gridloop.output import check_results_folder, replacing
+from gridloop.output import RECORDS, REPORT, ResultFolder, check_results_folder
 from gridloop.study import Study
 from gridloop.study.definition.case import Case, element
 
 STUDY_FILE = "calibrated.toml"
 
 _FITTED_SHARE = 0.7
-
-
-@dataclass(frozen=True, eq=False)
-class Agreement:
-    """One recording: the `fit` and `validation` windows after fitting, and the latter `before` it."""
-
-    fit: Comparison
-    validation: Comparison
-    before: Comparison
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +42,7 @@ class Calibration:
     study: Study
     parameters: pd.DataFrame
     correlation: pd.DataFrame
-    agreements: tuple[Agreement, ...]
+    agreements: tuple[Agreement[Comparison], ...]
     runs: int
     notices: tuple[str, ...]
     _tables: Table
@@ -70,16 +64,10 @@ class Calibration:
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write `calibrated.toml`, `calibration.json` and `report.html`, and give the report's path."""
-        from gridloop.lab.report import write_calibration_report
-
-        check_results_folder(folder, "calibration")
         recordings = ", ".join(one.fit.recording.name for one in self.agreements)
         text = study_text(
             self.study, self._tables, f"Fitted to {recordings}: {', '.join(self.values)}.", Path(folder)
         )
-        report = write_calibration_report(self, Path(folder, "report.html"))
-        with replacing(Path(folder, STUDY_FILE)) as draft:
-            draft.write_text(text, encoding="utf-8")
         summary = {
             "parameters": self.parameters.to_dict("index"),
             "correlation": self.correlation.to_dict("index"),
@@ -89,8 +77,18 @@ class Calibration:
             "runs": self.runs,
             "notices": self.notices,
         }
-        write_json(Path(folder, "calibration.json"), summary)
-        return report
+        report = partial(
+            write_calibration_report,
+            self.parameters,
+            self.correlation,
+            self.agreements,
+            self.runs,
+            self.notices,
+        )
+        ResultFolder(Path(folder), "calibration").write(
+            {REPORT: report, STUDY_FILE: text, RECORDS["calibration"]: json_text(summary)}
+        )
+        return Path(folder, REPORT)
 
     def __repr__(self) -> str:
         return f"<Calibration of {self.study.name}>\n{self.parameters}"

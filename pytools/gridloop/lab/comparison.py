@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ import pandas as pd
 from gridloop.errors import InputError
 from gridloop.lab.alignment import find_offset, offset_limits
 from gridloop.lab.experiment import ALWAYS, Channel, Experiment, Response, Window, set_up
-from gridloop.lab.scores import Score, score
+from gridloop.lab.report import write_comparison_report
+from gridloop.lab.scores import ScoredRecording, score
 from gridloop.lab.settings import checked, laid_over
-from gridloop.output import check_results_folder, replacing
+from gridloop.output import RECORDS, REPORT, ResultFolder, check_results_folder
 from gridloop.study import Study
 from gridloop.study.definition.lab_schema import CompareTable
 
@@ -24,22 +26,8 @@ _log = logging.getLogger("gridloop")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(ScoredRecording):
     """How a run agrees with a `recording`, whose clock is `offset` seconds ahead of the model's."""
-
-    title: str
-    recording: Path
-    offset: float
-    offset_origin: str
-    """ "found", "given" or "not found"."""
-    inputs: tuple[Channel, ...]
-    scores: tuple[Score, ...]
-    notices: tuple[str, ...] = ()
-
-    @property
-    def passed(self) -> bool:
-        """Whether every signal stays in its tube."""
-        return all(one.passed for one in self.scores)
 
     @property
     def metrics(self) -> pd.DataFrame:
@@ -74,12 +62,10 @@ class Comparison:
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write `comparison.json` and `report.html`, and give the report's path."""
-        from gridloop.lab.report import write_comparison_report
-
-        check_results_folder(folder, "comparison")
-        report = write_comparison_report(self, Path(folder, "report.html"))
-        write_json(Path(folder, "comparison.json"), self.summary())
-        return report
+        ResultFolder(Path(folder), "comparison").write(
+            {REPORT: partial(write_comparison_report, self), RECORDS["comparison"]: json_text(self.summary())}
+        )
+        return Path(folder, REPORT)
 
     def __repr__(self) -> str:
         return (
@@ -88,11 +74,10 @@ class Comparison:
         )
 
 
-def write_json(path: Path, content: Mapping[str, Any]) -> None:
+def json_text(content: Mapping[str, Any]) -> str:
     """JSON with null for NaN and infinity."""
     finite = json.loads(json.dumps(content), parse_constant=lambda _: None)
-    with replacing(path) as draft:
-        draft.write_text(json.dumps(finite, indent=2) + "\n", encoding="utf-8")
+    return json.dumps(finite, indent=2) + "\n"
 
 
 def announced(notices: Iterable[str]) -> tuple[str, ...]:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from markupsafe import Markup
 
-from gridloop.lab import Calibration, Comparison, wording
-from gridloop.lab.scores import Score
+from gridloop.lab import wording
+from gridloop.lab.scores import Agreement, Score, ScoredRecording
 from gridloop.pages import page
 from gridloop.pages.figures import COLOURS, GREEN, GREY, INK, RED, Curve, Panel, time_figure
 from gridloop.pages.page import Section
@@ -55,7 +56,7 @@ def _overlay(parts: Sequence[tuple[str, str, Score]], before: Score | None = Non
     return time_figure(panels, channel.signal, " ".join(wording.verdict(score) for _, _, score in parts))
 
 
-def _recording_blocks(comparison: Comparison) -> list[Markup]:
+def _recording_blocks(comparison: ScoredRecording) -> list[Markup]:
     inputs = [
         Panel(
             [Curve(one.signal, one.time, one.values, INK)], "pu" if one.unit == "1" else one.unit, one.signal
@@ -69,7 +70,7 @@ def _recording_blocks(comparison: Comparison) -> list[Markup]:
     ]
 
 
-def write_comparison_report(comparison: Comparison, path: Path) -> Path:
+def write_comparison_report(comparison: ScoredRecording, path: Path) -> Path:
     """Verdict and errors first, then each signal in its tube, then what was done to the recording."""
     failed = [score.channel.signal for score in comparison.scores if not score.passed]
     agreement = [
@@ -88,27 +89,31 @@ def write_comparison_report(comparison: Comparison, path: Path) -> Path:
     return page.write_page(path, comparison.title, sections, kind=kind, verdict=(not failed, verdict))
 
 
-def write_calibration_report(calibration: Calibration, path: Path) -> Path:
+def write_calibration_report(
+    parameters: pd.DataFrame,
+    correlation: pd.DataFrame,
+    agreements: Sequence[Agreement[ScoredRecording]],
+    runs: int,
+    notices: Sequence[str],
+    path: Path,
+) -> Path:
     """Fitted values and scores first, then each recording with its fit and validation windows."""
-    names = [str(name) for name in calibration.correlation]
-    correlation = [
-        [name, *row]
-        for name, row in zip(names, calibration.correlation.round(3).to_numpy().tolist(), strict=True)
-    ]
+    names = [str(name) for name in correlation]
+    rows = [[name, *row] for name, row in zip(names, correlation.round(3).to_numpy().tolist(), strict=True)]
     values = [
-        page.notices(calibration.notices),
-        _table(*wording.parameter_table(calibration)),
+        page.notices(notices),
+        _table(*wording.parameter_table(parameters)),
         page.paragraphs(
-            f"Least squares over {calibration.runs:,} runs. The intervals are linearised and allow for "
+            f"Least squares over {runs:,} runs. The intervals are linearised and allow for "
             "residuals that follow each other. They hold for this model: they do not cover what it lacks."
         ),
-        page.folded("Correlation of the parameters", page.table(["", *names], correlation)),
+        page.folded("Correlation of the parameters", page.table(["", *names], rows)),
     ]
     sections = [
         Section("Fitted values", values),
-        Section("Scores", [_table(*wording.window_table(calibration)), page.paragraphs(_METHOD)]),
+        Section("Scores", [_table(*wording.window_table(agreements)), page.paragraphs(_METHOD)]),
     ]
-    for one in calibration.agreements:
+    for one in agreements:
         overlays = [
             _overlay(
                 [("Model, fit window", COLOURS[0], fit), ("Model, validation window", GREEN, validation)],
@@ -119,7 +124,7 @@ def write_calibration_report(calibration: Calibration, path: Path) -> Path:
             )
         ]
         sections.append(Section(one.fit.recording.name, [*overlays, *_recording_blocks(one.fit)]))
-    validations = [one.validation for one in calibration.agreements]
+    validations = [one.validation for one in agreements]
     worst = max(score.figures["nrmse"] for part in validations for score in part.scores)
     passed = all(part.passed for part in validations)
     verdict = f"Validation: {'in' if passed else 'outside'} the tube, normalised RMSE {100 * worst:.3g} %"

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 from scipy import ndimage
@@ -92,3 +94,34 @@ def score(
     lower, upper = tube(channel.time, channel.values, time_tolerance, tolerance)
     model = response.at(channel, channel.time, offset)
     return Score(channel, model, lower, upper, scale, tolerance, time_tolerance, band)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScoredRecording:
+    """The `scores` of a run against a `recording`, whose clock is `offset` seconds ahead of the model's."""
+
+    title: str
+    recording: Path
+    offset: float
+    offset_origin: str
+    """ "found", "given" or "not found"."""
+    inputs: tuple[Channel, ...]
+    scores: tuple[Score, ...]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        """Whether every signal stays in its tube."""
+        return all(one.passed for one in self.scores)
+
+
+_Scored_co = TypeVar("_Scored_co", bound=ScoredRecording, covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Agreement(Generic[_Scored_co]):
+    """One recording: the `fit` and `validation` windows after fitting, and the latter `before` it."""
+
+    fit: _Scored_co
+    validation: _Scored_co
+    before: _Scored_co

@@ -1,11 +1,12 @@
 """The sentences and tables that the terminal and the report share."""
 
 import math
+from collections.abc import Sequence
+
+import pandas as pd
 
 from gridloop.documents.wording import number, quantity
-from gridloop.lab.calibration import Calibration
-from gridloop.lab.comparison import Comparison
-from gridloop.lab.scores import Score
+from gridloop.lab.scores import Agreement, Score, ScoredRecording
 
 Rows = list[list[str]]
 
@@ -22,7 +23,7 @@ def period(score: Score) -> str:
     return f"{number(score.channel.time[0])} to {number(score.channel.time[-1])} s"
 
 
-def offset_sentence(comparison: Comparison) -> str:
+def offset_sentence(comparison: ScoredRecording) -> str:
     """What was done about the clocks."""
     offset, origin = comparison.offset, comparison.offset_origin
     if not offset:
@@ -45,7 +46,7 @@ def verdict(score: Score) -> str:
     )
 
 
-def mapping_table(comparison: Comparison) -> tuple[list[str], Rows]:
+def mapping_table(comparison: ScoredRecording) -> tuple[list[str], Rows]:
     """Which column is which signal, and what was done to its numbers."""
     roles = [(one, "drives") for one in comparison.inputs] + [
         (one.channel, "is compared with") for one in comparison.scores
@@ -54,7 +55,7 @@ def mapping_table(comparison: Comparison) -> tuple[list[str], Rows]:
     return ["Column", "Role", "Signal", "Treatment" if any(row[3] for row in rows) else ""], rows
 
 
-def error_table(comparison: Comparison) -> tuple[list[str], Rows]:
+def error_table(comparison: ScoredRecording) -> tuple[list[str], Rows]:
     rows = [
         [
             score.channel.signal,
@@ -77,7 +78,7 @@ def _step_cells(overshoot: float, settling_time: float) -> list[str]:
     ]
 
 
-def step_table(comparison: Comparison) -> tuple[list[str], Rows]:
+def step_table(comparison: ScoredRecording) -> tuple[list[str], Rows]:
     """Overshoot and settling time of both sides."""
     rows = [
         [
@@ -91,7 +92,7 @@ def step_table(comparison: Comparison) -> tuple[list[str], Rows]:
     return ["Signal", "Side", "Overshoot", "Settling time"], rows
 
 
-def parameter_table(calibration: Calibration) -> tuple[list[str], Rows]:
+def parameter_table(parameters: pd.DataFrame) -> tuple[list[str], Rows]:
     rows = [
         [
             str(name),
@@ -102,15 +103,15 @@ def parameter_table(calibration: Calibration) -> tuple[list[str], Rows]:
             number(row["start"]),
             f"{number(row['min'])} to {number(row['max'])}",
         ]
-        for name, row in calibration.parameters.iterrows()
+        for name, row in parameters.iterrows()
     ]
     return ["Parameter", "Fitted", "95 % confidence", "Start", "Bounds"], rows
 
 
-def window_table(calibration: Calibration) -> tuple[list[str], Rows]:
+def window_table(agreements: Sequence[Agreement[ScoredRecording]]) -> tuple[list[str], Rows]:
     """The errors in each window of each recording."""
     rows = []
-    for one in calibration.agreements:
+    for one in agreements:
         for window, part in (
             ("fit", one.fit),
             ("validation", one.validation),

@@ -36,7 +36,7 @@ _TEMPLATE = {
 
 
 def colour(index: int) -> str:
-    """The colour of the `index`-th variant or signal."""
+    """The colour of the `index`-th curve."""
     return COLOURS[index % len(COLOURS)]
 
 

@@ -117,11 +117,17 @@ def write_page(
     title: str,
     sections: Iterable[Section],
     *,
-    kind: str = "Study",
+    kind: str,
     introduction: str = "",
     verdict: tuple[bool | None, str] | None = None,
+    style: str = "",
+    script: str = "",
 ) -> Path:
-    """Write one self-contained file. `kind` stands above the title; `verdict` is (passed, a sentence)."""
+    """Write one self-contained file. `kind` stands above the title; `verdict` is (passed, a sentence).
+
+    `style` is CSS for the page's own blocks. `script` is JavaScript for its figures: a click on a point sends
+    the document a `pointclick` event, whose `detail` is the point's `customdata`. Neither is escaped.
+    """
     shown = list(enumerate(section for section in sections if any(section.blocks)))
     body = joined(
         Markup('<section id="s{}"><h2>{}</h2>{}</section>\n').format(n, section.title, joined(section.blocks))
@@ -136,14 +142,14 @@ def write_page(
         contents=joined(Markup('<a href="#s{}">{}</a>').format(n, section.title) for n, section in shown),
         body=body,
         version=gridloop.__version__,
-        style=Markup(_asset("page.css")),
+        style=Markup(_asset("page.css") + style),
     )
     top, _, end = str(page).rpartition("</body>")
-    scripts = [_plotly_js().read_bytes(), _asset("page.js").encode()] if has_figures else []
+    scripts = [_plotly_js().read_bytes(), (_asset("page.js") + script).encode()] if has_figures else []
     with replacing(path) as draft, draft.open("wb") as file:
         file.write(top.encode(errors="replace"))
-        for script in scripts:
-            file.writelines((b"<script>", script, b"</script>\n"))
+        for source in scripts:
+            file.writelines((b"<script>", source, b"</script>\n"))
         file.write(f"</body>{end}".encode())
     return path
 

@@ -59,7 +59,7 @@ def is_ssp(path: Path) -> bool:
 
 def _read(path: Path) -> Table:
     if is_ssp(path):
-        from gridloop.study.ssp import ssp_document
+        from gridloop.study.ssp_document import ssp_document
 
         return ssp_document(path)
     if path.suffix.lower() in (".mo", ".fmu"):

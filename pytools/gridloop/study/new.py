@@ -12,8 +12,8 @@ from gridloop.documents.document import read_text
 from gridloop.documents.fields import listed
 from gridloop.errors import InputError
 from gridloop.locations import LIBRARY
+from gridloop.output import draft_in
 from gridloop.study.files import is_ssp, read_chain
-from gridloop.study.results.storage import draft_in
 from gridloop.study.study import Study
 
 STUDY_FILE = "study.toml"

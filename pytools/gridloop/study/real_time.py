@@ -12,8 +12,9 @@ import numpy as np
 
 from gridloop import cosim
 from gridloop.cosim.realtime.exchange import with_exchange
-from gridloop.output import check_results_folder, replacing
-from gridloop.study.results import storage
+from gridloop.output import REPORT, ResultFolder, check_results_folder
+from gridloop.study.realtime_page import timing_section
+from gridloop.study.results.page import write_study_report
 from gridloop.study.results.result import Result
 from gridloop.study.results_folder import Progress, run_plans
 from gridloop.study.study import Study
@@ -73,9 +74,6 @@ def realtime(
 
     The folder `out` gets what `Study.run` writes, and `timing.json`.
     """
-    # The one import against the layers' order, as for any result: a run ends with its report.
-    from gridloop.study.realtime_page import write_realtime_report
-
     check_results_folder(out, "run")
     loaded, folder, timings = Study.load(study), Path(out), []
     sent, received = ((names,) if isinstance(names, str) else tuple(names) for names in (send, receive))
@@ -91,7 +89,11 @@ def realtime(
 
     result = run_plans([plan], loaded.heading([plan]), folder, [], False, progress, simulate=simulate)
     paced = RealTimeResult(result, timings[0])
-    with replacing(folder / TIMING) as draft:
-        draft.write_text(json.dumps(paced.summary, indent=2) + "\n", encoding="utf-8")
-    write_realtime_report(paced, folder / storage.REPORT)
+    extra = [timing_section(paced.timing, paced.summary)]
+    ResultFolder(folder, "run").write(
+        {
+            TIMING: json.dumps(paced.summary, indent=2) + "\n",
+            REPORT: lambda path: write_study_report(result, path, extra),
+        }
+    )
     return paced

@@ -1,16 +1,13 @@
-"""The report of a real-time run: a study's report, with how it kept time and what became of its packets."""
+"""What a real-time run adds to a study's report: how it kept time and what became of its packets."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from gridloop import cosim
 from gridloop.pages.figures import Curve, Panel, colour, time_figure
 from gridloop.pages.page import Cell, Section, code, remark, table
-from gridloop.study.results.page import write_study_report
-
-if TYPE_CHECKING:
-    from gridloop.study.real_time import RealTimeResult
 
 _PACKETS = {
     "sent": ("Packets sent", ""),
@@ -23,9 +20,8 @@ _PACKETS = {
 }
 
 
-def write_realtime_report(paced: "RealTimeResult", path: Path) -> Path:
-    """Write the report of `paced` to `path`."""
-    timing, summary = paced.timing, paced.summary
+def timing_section(timing: cosim.Timing, summary: Mapping[str, Any]) -> Section:
+    """The section on `timing`, whose `summary` is what `timing.json` holds."""
     counts: list[list[Cell]] = [
         ["Cycles" + remark(f"One every {1e3 * timing.period:g} ms"), str(summary["cycles"])],
         ["Overruns" + remark("Cycles that ended after the next was due"), str(summary["overruns"])],
@@ -59,4 +55,4 @@ def write_realtime_report(paced: "RealTimeResult", path: Path) -> Path:
         time_figure(panels, "Each cycle"),
         table(["Packet", "From byte", "Signal"], contents),
     ]
-    return write_study_report(paced.result, path, [Section("Real time", blocks)])
+    return Section("Real time", blocks)

@@ -14,10 +14,10 @@ import numpy as np
 
 from gridloop.documents.wording import counted
 from gridloop.errors import InputError
-from gridloop.output import check_results_folder, replacing
+from gridloop.output import REPORT, ResultFolder, check_results_folder
 from gridloop.study import Study
 from gridloop.sweeps import analysis, search
-from gridloop.sweeps.findings import REPORT, RUNS, Findings
+from gridloop.sweeps.findings import RUNS, Findings
 from gridloop.sweeps.job import Job, MetricFunction, Point, make_job
 from gridloop.sweeps.journal import Journal, open_journal
 from gridloop.sweeps.ledger import Ledger
@@ -102,7 +102,8 @@ def sweep(
     )
     with ExitStack() as stack:
         pool = stack.enter_context(closing(_pool(packed, timeout, jobs, cluster)))
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        folder = ResultFolder(path, "sweep")
         journal = stack.enter_context(open_journal(folder, job.fingerprint(*chosen), timeout))
         work, best = _Work.resumed(pool, journal, Ledger(job, size), progress), None
         if cost:
@@ -202,10 +203,12 @@ def _annotate(
     runs.attrs["units"] = job.units
 
 
-def _write(findings: Findings, folder: Path) -> None:
-    # Against the layers' order, so that one call gives the folder that the command does.
-    from gridloop.sweeps.report.page import write_sweep_report
+def _write(findings: Findings, folder: ResultFolder) -> None:
+    from gridloop.sweeps.report.page import write_sweep_report  # It imports pandas.
 
-    with replacing(folder / RUNS) as draft:
-        findings.runs.to_parquet(draft, index=False, row_group_size=20_000)
-        write_sweep_report(findings, folder / REPORT)
+    folder.write(
+        {
+            RUNS: lambda path: findings.runs.to_parquet(path, index=False, row_group_size=20_000),
+            REPORT: partial(write_sweep_report, findings),
+        }
+    )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from gridloop.documents.wording import command_line, spelt
 from gridloop.errors import InputError
+from gridloop.output import RECORDS
 from gridloop.study import Study
 from gridloop.study.definition.case import DEFAULT_VARIANT, Case
 from gridloop.study.metrics.verdicts import judge
@@ -18,7 +19,7 @@ from gridloop.sweeps.points import plain
 if TYPE_CHECKING:
     import pandas as pd
 
-RUNS, REPORT = "runs.parquet", "report.html"
+RUNS = RECORDS["sweep"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from filelock import FileLock, Timeout
-
 from gridloop.errors import InputError
-from gridloop.output import replacing
+from gridloop.output import ResultFolder, replacing
 from gridloop.sweeps.outcome import TIMEOUT, Outcome, Row
 
 FOLDER = "journal"
@@ -56,30 +54,19 @@ class Journal:
 
 
 @contextmanager
-def open_journal(folder: Path, fingerprint: str, timeout: float | None) -> Iterator[Journal]:
+def open_journal(folder: ResultFolder, fingerprint: str, timeout: float | None) -> Iterator[Journal]:
     """The journal of this job in `folder`, which no other sweep may use meanwhile."""
-    path = folder / FOLDER / f"{fingerprint}.jsonl"
-    lock = FileLock(path.with_name("lock"))
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=0)
+    name = f"{FOLDER}/{fingerprint}.jsonl"
+    path = folder.path / name
+    with folder.locked():
         if not path.exists() and any(path.parent.glob("*.jsonl")):
             logging.getLogger("gridloop").warning(
                 "The study, a model, an input or the points have changed since the last sweep in %s, so this "
                 "one starts afresh. The earlier runs stay in %s.",
-                folder,
+                folder.path,
                 path.parent,
             )
-        file = path.open("ab", buffering=0)
-    except Timeout:
-        raise InputError(f"{folder}: another sweep is running in this folder.") from None
-    except OSError as error:
-        lock.release()
-        raise InputError(f"{folder}: results cannot be written there: {error.strerror}.") from error
-    try:
-        with file:
+        with folder.appending(name) as file:
             if file.tell():
                 file.write(b"\n")  # Ends a torn line.
             yield Journal(path, file, timeout)
-    finally:
-        lock.release()

@@ -8,35 +8,30 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gridloop import compiler
+from gridloop import compiler, output
 from gridloop.compiler import sources
 from gridloop.errors import InputError
-from gridloop.output import replacing
-from gridloop.study.results.storage import draft_in
+from gridloop.output import RECORDS, ResultFolder, draft_in, replacing
 from gridloop.synthesis.bench_study import study_text
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.bench import bench_source
 from gridloop.synthesis.modelica.package import MARK, package_files
 from gridloop.synthesis.specification import BENCH, Specification
 
-RECORD, STUDY, FMUS, RESULTS, REPORT = "design.json", "study.toml", "fmus", "results", "report.html"
+RECORD, REPORT = RECORDS["design"], output.REPORT
+STUDY, FMUS, RESULTS = "study.toml", "fmus", "results"
 
 
 def check_folder(spec: Specification, folder: Path) -> None:
     """Refuse a folder in which the design would replace somebody's own files."""
-    earlier = {Path(name).parts[0] for name in _earlier(folder)}
-    for name in (RECORD, STUDY, f"{BENCH}.mo", spec.package, FMUS, RESULTS, REPORT):
-        if (folder / name).exists() and name not in earlier:
-            raise InputError(
-                f"{folder / name}: is not from an earlier design, and would be replaced. Name another folder."
-            )
+    results = ResultFolder(folder, "design")
+    earlier = {Path(name).parts[0] for name in _earlier(results)}
+    names = (RECORD, STUDY, f"{BENCH}.mo", spec.package, FMUS, RESULTS, REPORT)
+    results.check_unused(name for name in names if name not in earlier)
 
 
-def _earlier(folder: Path) -> list[str]:
-    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
-        names = json.loads((folder / RECORD).read_bytes())["files"]
-        return [name for name in names if re.fullmatch(r"(\w+/)?\w+\.\w+|results", name)]
-    return []
+def _earlier(results: ResultFolder) -> list[str]:
+    return [name for name in results.earlier_files() if re.fullmatch(r"(\w+/)?\w+\.\w+|results", name)]
 
 
 def write_folder(
@@ -53,19 +48,14 @@ def write_folder(
     fmus = {f"{FMUS}/{name}.fmu": f"{spec.package}.{name}" for name in package["package.order"].split()}
     files = [*texts, *fmus, RECORD]
     texts[RECORD] = json.dumps({**record, "files": [*files, RESULTS, REPORT]}, indent=2) + "\n"
-    with draft_in(folder) as draft:
+    results = ResultFolder(folder, "design")
+    with results.draft() as draft:
         for name, text in texts.items():
             (draft / name).parent.mkdir(exist_ok=True)
             (draft / name).write_text(text, encoding="utf-8", newline="\n")
         for name, model in fmus.items():
             compiler.export(model, draft / name, source=draft / spec.package, **export_options)
-        for name in set(_earlier(folder)) - {*files, RESULTS}:
-            (folder / name).unlink(missing_ok=True)
-            with suppress(OSError):
-                (folder / name).parent.rmdir()
-        for name in files:
-            (folder / name).parent.mkdir(exist_ok=True)
-            (draft / name).replace(folder / name)
+        results.publish(draft, files, set(_earlier(results)) - {*files, RESULTS})
     return [folder / name for name in fmus]
 
 

@@ -52,8 +52,8 @@ def command(
     report = calibration.save(out or Path("results", loaded.name, "calibrate"))
     for header, rows in (
         wording.mapping_table(calibration.agreements[0].fit),
-        wording.parameter_table(calibration),
-        wording.window_table(calibration),
+        wording.parameter_table(calibration.parameters),
+        wording.window_table(calibration.agreements),
     ):
         print_table(header, rows)
         print_line()

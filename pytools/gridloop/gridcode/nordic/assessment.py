@@ -1,33 +1,27 @@
 """The verdict on a plant: every requirement, and the capacity that would qualify."""
 
-import json
 import math
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import gridloop
 from gridloop.documents.wording import quantity
 from gridloop.gridcode.nordic import frequency_domain, time_domain
-from gridloop.gridcode.nordic.logs import Log, write_log
+from gridloop.gridcode.nordic.logs import Log
 from gridloop.gridcode.nordic.rules import Rules, Service
 from gridloop.gridcode.nordic.segments import FoundTests
 from gridloop.gridcode.requirement import Requirement
-from gridloop.output import check_results_folder, replacing
 
 DISCLAIMER = "This is a pre-check, not a transmission system operator's approval."
-REPORT, SUMMARY, LOGS = "report.html", "prequalification.json", "logs"
+LOGS = "logs"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Prequalification:
+class Assessment:
     """A plant's tests for one service, judged for a `capacity` in the `unit` of its power.
 
     `requirements` and `sines` are tables, and `response` is F as python-control's frequency response data.
@@ -148,45 +142,3 @@ class Prequalification:
     def _requirement_rows(self) -> list[dict[str, Any]]:
         keys = ("number", "name", "description", "value", "unit", "minimum", "maximum", "passed")
         return [{key: getattr(check, key) for key in keys} for check in self.checks]
-
-    def to_json(self) -> str:
-        """The content of `prequalification.json`. A value that is missing or infinite is null."""
-        content = {
-            "format": 1,
-            "gridloop": gridloop.__version__,
-            "plant": self.plant,
-            "simulated": self.simulated,
-            "service": self.service.name,
-            "capacity": self.capacity,
-            "unit": self.unit,
-            "passed": self.passed,
-            "qualified_capacity": self.qualified_capacity,
-            "verdict": self.verdict,
-            "requirements": self._requirement_rows(),
-            "sines": self.sines.reset_index().to_dict("records"),
-            "rules": {"title": self.rules.title, "edition": self.rules.edition},
-            "not_covered": self.rules.not_covered,
-            "notices": [DISCLAIMER, *self.notices],
-        }
-        return json.dumps(json.loads(json.dumps(content), parse_constant=lambda _: None), indent=2)
-
-    def report(self, path: str | PathLike[str] = REPORT) -> Path:
-        """Write the report, one HTML file that opens offline, and give its path."""
-        # Against the layers' order, as for a study's result, so that a verdict leads to its report.
-        from gridloop.gridcode.nordic.report import write_prequalification_report
-
-        return write_prequalification_report(self, Path(path))
-
-    def save(self, folder: str | PathLike[str]) -> Path:
-        """Write the report, the JSON summary and any simulated logs, all or none; give the report's path."""
-        check_results_folder(folder, "prequalification")
-        folder = Path(folder)
-        with ExitStack() as drafts:
-            drafts.enter_context(replacing(folder / SUMMARY)).write_text(self.to_json(), encoding="utf-8")
-            for log in self.logs if self.simulated else ():
-                write_log(log, drafts.enter_context(replacing(folder / LOGS / log.name)))
-            self.report(drafts.enter_context(replacing(folder / REPORT)))
-        return folder / REPORT
-
-    def __repr__(self) -> str:
-        return f"<Prequalification of {self.plant}: {self.verdict}>"

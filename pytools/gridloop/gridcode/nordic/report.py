@@ -8,8 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from gridloop.documents.wording import quantity
-from gridloop.gridcode import Prequalification
-from gridloop.gridcode.nordic.assessment import DISCLAIMER, LOGS
+from gridloop.gridcode.nordic.assessment import DISCLAIMER, LOGS, Assessment
 from gridloop.gridcode.nordic.frequency_domain import closed_loop, fit_sine, nyquist_curve, performance_bound
 from gridloop.gridcode.nordic.programme import SETTLING
 from gridloop.gridcode.nordic.time_domain import STEADY_WINDOW, steady_level
@@ -17,7 +16,7 @@ from gridloop.pages import page
 from gridloop.pages.figures import COLOURS, GREY, INK, RED, Curve, Panel, figure, time_figure
 
 
-def write_prequalification_report(check: Prequalification, path: Path) -> Path:
+def write_prequalification_report(check: Assessment, path: Path) -> Path:
     """Verdicts first, then the plots behind them, the logs and what was not checked."""
     sections = [
         page.Section("Requirements", [page.notices(check.notices), *_requirements(check)]),
@@ -40,7 +39,7 @@ def write_prequalification_report(check: Prequalification, path: Path) -> Path:
     )
 
 
-def _requirements(check: Prequalification) -> list[Markup]:
+def _requirements(check: Assessment) -> list[Markup]:
     rows = [
         (str(item.number), item.description, item.value, item.limit, item.unit, page.badge(item.passed))
         for item in check.checks
@@ -60,7 +59,7 @@ def _requirements(check: Prequalification) -> list[Markup]:
     ]
 
 
-def _sequence(check: Prequalification) -> list[Markup]:
+def _sequence(check: Assessment) -> list[Markup]:
     test, service, limits = check.tests.sequence, check.service, check.rules.limits
     if test is None:
         return []
@@ -107,7 +106,7 @@ def _line(name: str, x: Any, y: Any, colour: str, dash: str = "solid", **more: A
     return {"name": name, "x": x, "y": y, "mode": "lines", "line": {"color": colour, "dash": dash}, **more}
 
 
-def _nyquist(check: Prequalification) -> Markup:
+def _nyquist(check: Assessment) -> Markup:
     limits, curve = check.rules.limits, nyquist_curve(check.sine_response, check.service)
     circle = limits.stability_radius * np.exp(2j * np.pi * np.linspace(0, 1, 121))
     accepted = circle * limits.stability_allowance
@@ -129,7 +128,7 @@ def _nyquist(check: Prequalification) -> Markup:
     return figure(traces, layout, "Nyquist curve", caption, 520)
 
 
-def _performance(check: Prequalification) -> Markup:
+def _performance(check: Assessment) -> Markup:
     response, limits = check.sine_response, check.rules.limits
     periods = np.geomspace(check.service.sines[0].period, check.service.sines[-1].period, 60)
     unaided = limits.performance_allowance * np.abs(check.service.performance(periods))
@@ -151,7 +150,7 @@ def _performance(check: Prequalification) -> Markup:
     return figure(traces, layout, "Performance", "Requirement 9: each point must lie under the bound.")
 
 
-def _sines(check: Prequalification) -> list[Markup]:
+def _sines(check: Assessment) -> list[Markup]:
     panels = []
     for test in check.tests.sines:
         time, power = test.log.time[test.rows], test.log.response[test.rows]
@@ -162,7 +161,7 @@ def _sines(check: Prequalification) -> list[Markup]:
     return [page.table(header, check.sines.reset_index().round(4).to_numpy().tolist()), *panels]
 
 
-def _logs(check: Prequalification) -> list[Markup]:
+def _logs(check: Assessment) -> list[Markup]:
     found = [(check.tests.sequence.log, f"{check.service.sequence_name}s")] if check.tests.sequence else []
     found += [(test.log, f"sine of {test.sine.period:g} s") for test in check.tests.sines]
     rows = [

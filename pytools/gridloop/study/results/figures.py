@@ -1,20 +1,30 @@
 """A study's `[[plots]]` as figures, read from its stored signals piece by piece."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from markupsafe import Markup
 
 from gridloop.errors import InputError
 from gridloop.pages.figures import INK, POINTS, Curve, Panel, colour, darker, thin, time_figure
-from gridloop.study.metrics.signals import Array, SignalSet
-from gridloop.study.results.record import PlotEntry, Quantity
-from gridloop.study.results.result import Result
+from gridloop.study.metrics.signals import Array, Chunk, SignalSet
+from gridloop.study.results.record import PlotEntry, Quantity, RunRecord
 
 _POINTS_IN_A_FIGURE, _LEAST_POINTS = 60_000, 200
 _MOST_SIGNAL_PANELS = 4
+
+
+class StoredRun(Protocol):
+    """What a report shows of a run: `run.json`, `metrics.json` and the signals."""
+
+    record: RunRecord
+    values: dict[str, dict[str, float]]
+
+    def chunks(self, variant: str, names: Sequence[str]) -> Iterator[Chunk]:
+        """A variant's `time` and the named signals, some rows at a time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +39,7 @@ class _Line:
     is_desired: bool = False
 
 
-def study_figures(result: Result) -> Iterator[Markup]:
+def study_figures(result: StoredRun) -> Iterator[Markup]:
     """A figure for each plot that has a signal in some variant."""
     sets = {
         variant: SignalSet({name: signal.unit for name, signal in run.signals.items()}, {}, run.constants)
@@ -77,7 +87,7 @@ def _lines(plot: PlotEntry, variant: str, signals: SignalSet, known: dict[str, Q
 
 
 def _read(
-    result: Result, lines: list[_Line], signals: SignalSet, plot: PlotEntry, points: int
+    result: StoredRun, lines: list[_Line], signals: SignalSet, plot: PlotEntry, points: int
 ) -> dict[_Line, tuple[Array, Array]]:
     """One variant's lines, each piece thinned in proportion to the time that it covers."""
     variant, (start, stop) = lines[0].variant, plot.window or (-math.inf, math.inf)

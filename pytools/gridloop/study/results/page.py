@@ -10,18 +10,17 @@ from gridloop.documents.wording import abridged, gap, judgement, quantity
 from gridloop.pages import page
 from gridloop.pages.page import Cell, Section, badge, code, joined, remark, table
 from gridloop.study.definition.case import DEFAULT_VARIANT
-from gridloop.study.results.figures import study_figures
+from gridloop.study.results.figures import StoredRun, study_figures
 from gridloop.study.results.record import Comparison, Quantity, RunRecord, VariantEntry
-from gridloop.study.results.result import Result
-from gridloop.study.results.wiring_diagram import wiring_diagram
+from gridloop.study.results.wiring_diagram import WIRING_STYLE, wiring_diagram
 
 _MOST_VARIANT_COLUMNS, _MOST_PASSES_SHOWN = 6, 15
 
 
-def write_study_report(result: Result, path: Path, extra: Sequence[Section] = ()) -> Path:
+def write_study_report(result: StoredRun, path: Path, extra: Sequence[Section] = ()) -> Path:
     """Write the report of `result` to `path`, with any `extra` sections after the metrics."""
     record = result.record
-    first = next(iter(record.variants.values()))
+    first, passed = next(iter(record.variants.values())), [verdict.passed for verdict in record.verdicts]
     sections = [
         Section("Verdicts", [_verdicts(record)]),
         Section("Notices", [page.notices(record.notices)]),
@@ -42,7 +41,8 @@ def write_study_report(result: Result, path: Path, extra: Sequence[Section] = ()
         kind=f"Study {record.study}",
         introduction=page.paragraphs(record.description)
         + remark(record.source and f"Source: {record.source}"),
-        verdict=(result.passed if record.verdicts else None, judgement([v.passed for v in record.verdicts])),
+        verdict=(all(passed) if passed else None, judgement(passed)),
+        style=WIRING_STYLE,
     )
 
 
@@ -67,7 +67,7 @@ def _verdicts(record: RunRecord) -> Markup:
     return table(header, rows[:failed]) + passes
 
 
-def _metrics(result: Result) -> Markup:
+def _metrics(result: StoredRun) -> Markup:
     metrics, values = result.record.metrics, result.values
     if len(values) > max(_MOST_VARIANT_COLUMNS, len(metrics)) and metrics:
         header = [name + remark(metric.unit) for name, metric in metrics.items()]
@@ -104,7 +104,7 @@ def _published(record: RunRecord) -> Markup:
     return table(header, map(row, record.published))
 
 
-def _step_check(result: Result) -> Markup:
+def _step_check(result: StoredRun) -> Markup:
     rows: list[list[Cell]] = [
         [name, _named(variant), result.values[variant][name], finer, gap(finer, result.values[variant][name])]
         for variant, run in result.record.variants.items()

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from gridloop.errors import InputError
 from gridloop.study.metrics.signals import Chunk
 from gridloop.study.results import storage
+from gridloop.study.results.page import write_study_report
 from gridloop.study.results.record import FORMAT, RunRecord
 
 if TYPE_CHECKING:
@@ -84,9 +85,6 @@ class Result:
 
     def report(self, path: str | PathLike[str] = storage.REPORT) -> Path:
         """Write the report, one HTML file that opens offline, and give its path."""
-        # The one import against the layers' order, so that a result leads to its report.
-        from gridloop.study.results.page import write_study_report
-
         return write_study_report(self, Path(path))
 
     def __repr__(self) -> str:

@@ -1,29 +1,23 @@
-"""The files of a results folder: writing signals in pieces, reading them back, and putting all in place."""
+"""The files of a run: writing its signals in pieces, reading them back, and which earlier files go."""
 
-import json
 import re
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from gridloop import cosim
+from gridloop import cosim, output
 from gridloop.errors import InputError
+from gridloop.output import ResultFolder
 from gridloop.study.metrics.signals import Array, Chunk, SignalSet
 
-SIGNALS, METRICS, RECORD, REPORT, LOG = (
-    "signals.parquet",
-    "metrics.json",
-    "run.json",
-    "report.html",
-    "fmu.log",
-)
+SIGNALS, METRICS, LOG = "signals.parquet", "metrics.json", "fmu.log"
+RECORD, REPORT = output.RECORDS["run"], output.REPORT
 CSV, MAT = "signals.csv", "signals.mat"
 FAILED = "failed"
+draft_in = output.draft_in
 
 # Row groups of 4 MB keep memory flat. Very wide ones need more rows, or their index would outweigh them.
 _GROUP_CELLS, _GROUP_ROWS = 1 << 19, 256
@@ -135,48 +129,18 @@ def _matlab_names(names: Iterable[str]) -> dict[str, str]:
     return {name: field for field, name in taken.items()}
 
 
-@contextmanager
-def draft_in(folder: Path) -> Iterator[Path]:
-    """A hidden folder inside `folder`, on the same disk, that is gone afterwards."""
-    is_new, draft = not folder.exists(), None
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        yield (draft := Path(tempfile.mkdtemp(prefix=".draft-", dir=folder)))
-    except OSError as error:
-        cause = "it is a file, not a folder" if folder.is_file() else error.strerror or error
-        raise InputError(f"{folder}: results cannot be written there: {cause}.") from error
-    finally:
-        if draft:
-            shutil.rmtree(draft, ignore_errors=True)
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()
-
-
 def publish(draft: Path, folder: Path, names: Sequence[str]) -> None:
-    """Move finished files into `folder`, and remove what an earlier run wrote and this one did not."""
-    earlier: list[str] = []
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        earlier = json.loads((folder / RECORD).read_bytes())["files"]
-    # On Windows a file that another program has open cannot be replaced. Find that out before changing any.
-    for name in names:
-        if (folder / name).exists():
-            (folder / name).open("r+b").close()
-    for name in names:
-        (draft / name).replace(folder / name)
-    stale = [folder / name for name in (CSV, MAT) if name in earlier and name not in names]
-    stale += [folder / FAILED / SIGNALS, folder / FAILED / LOG, *([] if LOG in names else [folder / LOG])]
-    for path in stale:
-        with suppress(OSError):
-            path.unlink()
-    with suppress(OSError):
-        (folder / FAILED).rmdir()
+    """Publish a run's files, and remove what an earlier run wrote and this one did not."""
+    results = ResultFolder(folder, "run")
+    earlier = results.earlier_files()
+    stale = [*(name for name in (CSV, MAT) if name in earlier), LOG, f"{FAILED}/{SIGNALS}", f"{FAILED}/{LOG}"]
+    results.publish(draft, names, [name for name in stale if name not in names])
 
 
 def study_in(folder: Path) -> str | None:
     """The study file whose results are in `folder`, if any are."""
-    with suppress(OSError, ValueError, KeyError, TypeError, StopIteration):
-        return str(next(iter(json.loads((folder / RECORD).read_bytes())["sha256"])))
+    with suppress(KeyError, TypeError, StopIteration):
+        return str(next(iter(ResultFolder(folder, "run").earlier_record()["sha256"])))
     return None
 
 
@@ -184,8 +148,6 @@ def keep_failed(draft: Path, folder: Path) -> Path:
     """Keep a failed run's signals and log: in `folder` or, if that holds results, in `failed` inside it."""
     kept = folder / FAILED if (folder / RECORD).exists() else folder
     kept.mkdir(exist_ok=True)
-    (kept / LOG).unlink(missing_ok=True)
-    for name in (SIGNALS, LOG):
-        if (draft / name).exists():
-            (draft / name).replace(kept / name)
+    names = [name for name in (SIGNALS, LOG) if (draft / name).exists()]
+    ResultFolder(kept, "run").publish(draft, names, [] if LOG in names else [LOG])
     return kept

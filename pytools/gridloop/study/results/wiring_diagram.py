@@ -9,6 +9,16 @@ from markupsafe import Markup
 from gridloop.pages.page import joined
 from gridloop.study.results.record import VariantEntry
 
+WIRING_STYLE = """\
+.wiring { display: block; margin: 0 auto 12px; font-size: 12px; }
+.wiring rect { fill: #f1f7fb; stroke: var(--accent); }
+.wiring .input rect { fill: #fff7e3; stroke: #e69f00; }
+.wiring .name { font-size: 14px; font-weight: 600; fill: var(--ink); }
+.wiring text { fill: var(--soft); }
+.wiring .link { fill: none; stroke: #8793a0; stroke-width: 1.3; }
+.wiring .link:hover { stroke: #d55e00; stroke-width: 2.6; }
+"""
+
 MAX_COMPONENTS = 60
 
 _WIDTH, _HEIGHT, _LANE, _ROW_GAP, _LABEL, _ARROW = 112, 52, 9, 26, 50, 16

@@ -18,6 +18,17 @@ from gridloop.sweeps.report import figures
 
 _MOST_DOTS, _MOST_ROWS, _MOST_RANKS = 1500, 100, 6
 
+_STYLE = "meter { display: block; width: 100%; max-width: 150px; height: 10px; }\n"
+# A click on a point shows the command that repeats its run.
+_SCRIPT = """
+document.addEventListener("pointclick", ({ target, detail: run }) => {
+  const command = JSON.parse(document.getElementById("commands").textContent)[run];
+  if (!command) return;
+  const figure = target.parentElement;
+  (figure.querySelector("pre") ?? figure.appendChild(document.createElement("pre"))).textContent = command;
+});
+"""
+
 
 def write_sweep_report(findings: Findings, path: Path) -> Path:
     """Write the report of a finished sweep to `path`."""
@@ -63,6 +74,8 @@ def write_sweep_report(findings: Findings, path: Path) -> Path:
         kind=f"Sweep of {findings.study.name}",
         introduction=page.paragraphs(study.description) + remark(study.source and f"Source: {study.source}"),
         verdict=(any_passed, f"{finished:,} of {counted(len(runs), 'run')} finished{held}"),
+        style=_STYLE,
+        script=_SCRIPT,
     )
 
 

@@ -1,0 +1,96 @@
+"""From test logs to a verdict, and the files that hold it."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+import gridloop
+from gridloop.errors import InputError
+from gridloop.gridcode.nordic.assessment import DISCLAIMER, LOGS, Assessment
+from gridloop.gridcode.nordic.logs import Log, write_log
+from gridloop.gridcode.nordic.report import write_prequalification_report
+from gridloop.gridcode.nordic.rules import Rules, Service
+from gridloop.gridcode.nordic.segments import FoundTests, find_tests
+from gridloop.output import RECORDS, REPORT, ResultFolder
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prequalification(Assessment):
+    """DOC"""
+
+    def to_json(self) -> str:
+        """The content of `prequalification.json`. A value that is missing or infinite is null."""
+        content = {
+            "format": 1,
+            "gridloop": gridloop.__version__,
+            "plant": self.plant,
+            "simulated": self.simulated,
+            "service": self.service.name,
+            "capacity": self.capacity,
+            "unit": self.unit,
+            "passed": self.passed,
+            "qualified_capacity": self.qualified_capacity,
+            "verdict": self.verdict,
+            "requirements": self._requirement_rows(),
+            "sines": self.sines.reset_index().to_dict("records"),
+            "rules": {"title": self.rules.title, "edition": self.rules.edition},
+            "not_covered": self.rules.not_covered,
+            "notices": [DISCLAIMER, *self.notices],
+        }
+        return json.dumps(json.loads(json.dumps(content), parse_constant=lambda _: None), indent=2)
+
+    def report(self, path: str | PathLike[str] = REPORT) -> Path:
+        """Write the report, one HTML file that opens offline, and give its path."""
+        return write_prequalification_report(self, Path(path))
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write the report, the JSON summary and any simulated logs, all or none; give the report's path."""
+        logs = {f"{LOGS}/{log.name}": partial(write_log, log) for log in self.logs if self.simulated}
+        ResultFolder(Path(folder), "prequalification").write(
+            {RECORDS["prequalification"]: self.to_json(), **logs, REPORT: self.report}
+        )
+        return Path(folder, REPORT)
+
+    def __repr__(self) -> str:
+        return f"<Prequalification of {self.plant}: {self.verdict}>"
+
+
+def assess(
+    plant: str, simulated: bool, rules: Rules, service: Service, capacity: float, logs: Sequence[Log]
+) -> Prequalification:
+    """Find the service's tests in the logs and judge them. Raises if there are none."""
+    tests = find_tests(logs, service, rules.log_step)
+    notices = list(dict.fromkeys([*(notice for log in logs for notice in log.notices), *tests.notices]))
+    if tests.sequence is None and not tests.sines:
+        raise InputError(
+            f"{' '.join(notices)} The applied frequency, in Hz, must follow the {service.sequence_name} test "
+            f"or a sine about {service.sines[0].centre:g} Hz. Check --service and --frequency."
+        )
+    notices += _missing(tests, service)
+    result = Prequalification(plant, simulated, rules, service, capacity, logs, tests, tuple(notices))
+    return replace(result, notices=(*notices, *_hints(result)))
+
+
+def _missing(tests: FoundTests, service: Service) -> Iterator[str]:
+    if tests.sequence is None:
+        yield f"The {service.sequence_name} test is missing."
+    found = [test.sine for test in tests.sines]
+    if periods := [f"{sine.period:g}" for sine in service.sines if sine not in found]:
+        yield f"The sine tests at {', '.join(periods)} s are missing, or have too few periods."
+
+
+def _hints(result: Prequalification) -> Iterator[str]:
+    """Likely slips in the options, which would otherwise read as a bad plant."""
+    steady = result.checks[0].value
+    if steady < -0.01:
+        yield "The power moves with the frequency, not against it. --power must be positive into the grid."
+    elif steady < 0.5 or steady > 2:
+        unit = f", in {result.unit}" if result.unit else ""
+        yield (
+            f"The steady response is {steady * result.capacity:.4g}, far from the capacity of "
+            f"{result.capacity:g}. Check that the plant is set up for {result.service.title}, and that "
+            f"--capacity is in the unit of its power{unit}."
+        )
