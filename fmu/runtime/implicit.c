@@ -20,19 +20,15 @@ static const gl_tableau sdirk = {
 
 static int update_jacobian(gl_instance *m, double t0) {
     const int n = gl_model.states.count;
-    double *tangents = m->v + gl_model.n_values, *seeds = tangents + gl_model.states.first;
     gl_copy_values(m->v + gl_model.states.first, m->x0, n);
     m->v[0] = t0;
     m->stage = GL_STORED;
     if (!gl_try_stage(m, GL_LOCALS)) return 0;
-    memset(tangents, 0, (size_t)gl_model.n_values * sizeof(double));
-    for (int j = 0; j < n; j++) {
-        seeds[j] = 1;
-        gl_model.tangent(m, m->v);
-        seeds[j] = 0;
-        /* A slope such as sqrt's at 0 is infinite; the iteration needs only an approximation. */
-        for (int i = 0; i < n; i++) m->jacobian[i * n + j] = isfinite(seeds[n + i]) ? seeds[n + i] : 0;
-    }
+    memset(m->v + gl_model.n_values, 0, (size_t)gl_model.n_values * sizeof(double));
+    gl_jacobian(m, gl_model.pattern, gl_model.tangent, NULL, gl_derivatives().first, m->jacobian);
+    /* A slope such as sqrt's at 0 is infinite; the iteration needs only an approximation. */
+    for (int i = 0; i < n * n; i++)
+        if (!isfinite(m->jacobian[i])) m->jacobian[i] = 0;
     m->has_jacobian = 1;
     m->factored_step = 0;
     return 1;

@@ -10,14 +10,8 @@ enum { UNFACTORED, STALE, EXACT };
 
 static int factor_loop(gl_instance *m, const gl_loop *loop) {
     const int n = loop->size;
-    double *age = m->memory + loop->memory, *matrix = age + 1, *tangents = m->v + gl_model.n_values;
-    for (int j = 0; j < n; j++) tangents[loop->unknowns[j]] = 0;
-    for (int j = 0; j < n; j++) {
-        tangents[loop->unknowns[j]] = 1;
-        loop->column(m, m->v);
-        tangents[loop->unknowns[j]] = 0;
-        for (int i = 0; i < n; i++) matrix[i * n + j] = tangents[loop->first_residual + i];
-    }
+    double *age = m->memory + loop->memory, *matrix = age + 1;
+    gl_jacobian(m, loop->pattern, loop->column, loop->unknowns, loop->first_residual, matrix);
     *age = gl_factor(matrix, n) ? EXACT : UNFACTORED;
     return *age == EXACT;
 }

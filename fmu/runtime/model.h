@@ -25,6 +25,7 @@
 #endif
 
 #define GL_TOKEN_SIZE 32
+#define GL_ARRAY(...) ((const double[]){__VA_ARGS__})
 
 typedef struct gl_instance gl_instance;
 typedef void gl_function(gl_instance *m, double *v);
@@ -45,6 +46,14 @@ enum { GL_COMPUTED, GL_START_VALUE, GL_CONTINUOUS_INPUT, GL_DISCRETE_INPUT };
 
 enum { GL_AUTO, GL_EXPLICIT, GL_IMPLICIT, GL_RK4, GL_EULER };
 
+/* The entries of a square Jacobian that can differ from zero. Columns of one colour share no row, so one
+ * tangent gives them all. Colour c has the `columns` from position colours[c] on; the column at position k has the
+ * `rows` from starts[k] on. A dense pattern has no tables. */
+typedef struct {
+    int size, n_colours;
+    const int *colours, *columns, *starts, *rows;
+} gl_pattern;
+
 /* An algebraic loop, torn to `size` unknowns. The tangent of slot i is slot n_values + i. */
 typedef struct {
     int size, first_residual, memory, text;
@@ -53,6 +62,7 @@ typedef struct {
     gl_function *residual;
     gl_function *column;  /* tangents of the residuals from those of the unknowns alone */
     gl_function *tangent; /* likewise from the tangents of all that the loop reads */
+    const gl_pattern *pattern;
 } gl_loop;
 
 /* An assert or terminate. Its text has GL_ARGUMENT where a value, from slot `arguments` on, goes. */
@@ -112,6 +122,7 @@ typedef struct {
     const char *const *strings; /* a String's slot holds its index here */
 
     gl_function *start, *initialise, *event, *stages[GL_LOCALS], *tangent;
+    const gl_pattern *pattern; /* of the derivatives by the states */
     int inputs_initialise_states, solver;
     double solver_step, tolerance;
 } gl_model_t;

@@ -8,6 +8,7 @@
 #include "integrate.c"
 #include "explicit.c"
 #include "implicit.c"
+#include "jacobian.c"
 #include "linear.c"
 #include "loops.c"
 #include "delay.c"

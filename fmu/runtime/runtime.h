@@ -117,6 +117,10 @@ GL_API void gl_explicit_interpolate(gl_instance *m, const gl_tableau *method, do
 GL_API int gl_explicit_looks_stiff(const gl_instance *m);
 GL_API double gl_implicit_attempt(gl_instance *m, double t0, double h, double t1);
 
+/* jacobian.c */
+GL_API void gl_jacobian(gl_instance *m, const gl_pattern *pattern, gl_function *tangent, const int *arguments,
+                        int first_result, double *matrix);
+
 /* linear.c. `matrix` holds n rows of n, then n pivots. */
 GL_API int gl_factor(double *matrix, int n);
 GL_API void gl_substitute(const double *matrix, int n, double *b);

@@ -10,6 +10,7 @@ from typing import get_args
 
 from gridloop import __version__, locations
 from gridloop.compiler import openmodelica
+from gridloop.compiler.frontends import RUMOCA
 from gridloop.compiler.modifiers import modified_class
 from gridloop.compiler.parameters import can_set, check_ranges, check_sizes, read_parameters, scalar_elements
 from gridloop.compiler.request import Compiler, Request, Solver, Value
@@ -34,7 +35,7 @@ def build_fmu(request: Request) -> Path:
     if request.compiler == "openmodelica":
         return _with_openmodelica(request, sources)
     try:
-        return _cached(request, sources, "embedded")
+        return _cached(request, sources, RUMOCA.identity())
     except InputError as refusal:
         _blame_parameters(request)
         if not isinstance(refusal, UnsupportedError):
@@ -61,7 +62,7 @@ def _blame_parameters(request: Request) -> None:
             return
         simpler = replace(request, parameters=values)
         try:
-            known = read_parameters(_cached(simpler, gather(simpler), "embedded"))
+            known = read_parameters(_cached(simpler, gather(simpler), RUMOCA.identity()))
         except InputError:
             continue
         check(request.parameters, known)
@@ -81,7 +82,7 @@ def _cached(request: Request, sources: Sources, tool: str) -> Path:
         else:
             from gridloop.compiler import pipeline
 
-            pipeline.build(request, sources, text, folder / "model.fmu")
+            pipeline.build(request, sources, text, RUMOCA, folder / "model.fmu")
 
     options = repr(replace(request, source=None, libraries=(), parameters={}))
     return cached("fmu", [_own_code(), tool, options, text, *sources.content()], build) / "model.fmu"
@@ -92,7 +93,7 @@ def _own_code() -> str:
     """A hash of the compiler, the runtime and the tools' versions."""
     folders = (Path(__file__).parent, locations.FMU_RUNTIME, locations.FMU_TEMPLATES)
     paths = (path for folder in folders for path in sorted(folder.rglob("*.*")) if path.suffix != ".pyc")
-    tools = (__version__, toolchain_version(), package_version("rumoca"), package_version("casadi"))
+    tools = (__version__, toolchain_version(), package_version("casadi"))
     return digest([*tools, *(path.read_bytes() for path in paths if "__pycache__" not in path.parts)])
 
 

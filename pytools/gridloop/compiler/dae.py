@@ -3,10 +3,8 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-import casadi as ca
-
-from gridloop.compiler import flat
-from gridloop.compiler.scalars import SX, Scalar, is_symbolic
+from gridloop.compiler import flat, scalars
+from gridloop.compiler.scalars import Scalar, Symbolic, is_symbolic
 
 
 class Role(Enum):
@@ -18,7 +16,7 @@ class Role(Enum):
     DERIVED = auto()  # its binding, from other parameters
     FREE = auto()  # a parameter that the initial equations determine
     INPUT = auto()
-    STATE = auto()
+    STATE = auto()  # ALGEBRAIC until the states are chosen
     DERIVATIVE = auto()
     ALGEBRAIC = auto()
     DISCRETE = auto()
@@ -40,7 +38,7 @@ class Slot:
     name: str
     role: Role
     order: int
-    symbol: SX
+    symbol: Symbolic
     variable: flat.Variable | None = None
     value: Scalar = None
     fixed: bool = False
@@ -69,8 +67,8 @@ class Equation:
     """`left = right`. One from a when-clause or an algorithm `defines` its left side and nothing else.
     `sampled` says that it acts only on clock ticks, so only in the first pass of an event."""
 
-    left: SX
-    right: SX
+    left: Symbolic
+    right: Symbolic
     place: str
     uses: tuple[Slot, ...]
     defines: Slot | None = None
@@ -80,7 +78,7 @@ class Equation:
 @dataclass(eq=False, slots=True)
 class Assignment:
     target: Slot
-    value: SX
+    value: Symbolic
     uses: tuple[Slot, ...]
 
 
@@ -146,13 +144,14 @@ class Dae:
         self.delays: list[Delay] = []
         self.checks: list[Check] = []
         self.reinits: dict[Slot, Assignment] = {}
+        self.opaques: list[scalars.Opaque] = []  # which live as long as the expressions that call them
 
     def new(
         self, name: str, role: Role, variable: flat.Variable | None = None, of: Slot | None = None
     ) -> Slot:
-        slot = Slot(name, role, len(self.slots), SX.sym(name), variable, of=of)
+        slot = Slot(name, role, len(self.slots), scalars.symbol(name), variable, of=of)
         self.slots.append(slot)
-        self._by_symbol[slot.symbol.element_hash()] = slot
+        self._by_symbol[scalars.identity(slot.symbol)] = slot
         return slot
 
     def having(self, *roles: Role) -> list[Slot]:
@@ -160,16 +159,36 @@ class Dae:
 
     def slot_of(self, value: Scalar) -> Slot | None:
         """The slot that `value` is the bare symbol of."""
-        return self._by_symbol.get(value.element_hash()) if is_symbolic(value) else None
+        return self._by_symbol.get(scalars.identity(value)) if is_symbolic(value) else None
 
     def uses(self, *values: Scalar) -> tuple[Slot, ...]:
         found: dict[Slot, None] = {}
         for value in values:
             if slot := self.slot_of(value):
                 found[slot] = None
-            elif is_symbolic(value) and not value.is_constant():
-                found.update((self._by_symbol[symbol.element_hash()], None) for symbol in ca.symvar(value))
+            else:
+                slots = (self._by_symbol.get(scalars.identity(one)) for one in scalars.symbols_in(value))
+                found.update((slot, None) for slot in slots if slot)
         return tuple(found)
+
+    def equation(self, left: Scalar, right: Scalar, place: str, defines: Slot | None = None) -> Equation:
+        return Equation(
+            scalars.symbolic(left), scalars.symbolic(right), place, self.uses(left, right), defines
+        )
+
+    def probe(self, name: str, value: Scalar) -> Assignment:
+        """A value that is computed for the runtime to read."""
+        return Assignment(self.new(name, Role.PROBE), scalars.symbolic(value), self.uses(value))
+
+    def derived(self, name: str, value: Scalar) -> Slot:
+        """A slot for an expression of parameters."""
+        if varying := [slot for slot in self.uses(value) if slot.role not in PARAMETERS]:
+            raise scalars.ModelFault(
+                f"{name} must be a parameter expression, but depends on {varying[0].name}"
+            )
+        slot = self.new(name, Role.DERIVED)
+        slot.value = value
+        return slot
 
     def probes(self) -> list[Assignment]:
         """All that the runtime reads after a step or a pass of an event."""

@@ -1,59 +1,39 @@
-"""The embedded compiler from end to end: sources in, FMU out."""
+"""The embedded compiler's stages: flatten, lower, analyse, and write for a target."""
 
 import logging
 import re
-import zipfile
-from collections.abc import Mapping
 from pathlib import Path
 
 from gridloop.compiler import flat
-from gridloop.compiler.analysis.program import plan
-from gridloop.compiler.emit.c_model import TOKEN, model_c
-from gridloop.compiler.frontends.rumoca.frontend import flatten
+from gridloop.compiler.analysis.program import Program, plan
+from gridloop.compiler.frontends import FrontEnd
 from gridloop.compiler.lowering.equations import lower
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import Sources
-from gridloop.compiler.targets import documentation
-from gridloop.compiler.targets.binaries import runtime_files, shared_library, source_files
-from gridloop.compiler.targets.description import model_description, model_identifier
-from gridloop.compiler.targets.interface import interface
+from gridloop.compiler.targets.fmu import write_fmu
 from gridloop.errors import InputError, did_you_mean
-from gridloop.native.cache import digest
-from gridloop.native.toolchain import platform_named
 
 
-def build(request: Request, sources: Sources, modified: str, output: Path) -> None:
+def build(request: Request, sources: Sources, modified: str, front_end: FrontEnd, output: Path) -> None:
     """Write the FMU of `modified`, the model's name with its modifiers."""
-    model = flatten(sources, modified)
+    model = front_end.flatten(sources, modified)
     _check_parameters(request, model)
+    write_fmu(translate(model, sources.model.place), request, sources.model, output)
+
+
+def translate(model: flat.Model, place: str) -> Program:
+    """All that targets share. `place` is the model's, for a fault that has no other."""
+    _notice_missing_values(model)
+    return plan(lower(model), place)
+
+
+def _notice_missing_values(model: flat.Model) -> None:
     for variable in model.variables.values():
         free = variable.fixed is not None and not all(variable.fixed)
-        if (
-            variable.variability == "parameter"
-            and variable.binding is None
-            and variable.start is None
-            and not free
-        ):
+        has_value = variable.binding is not None or variable.start is not None
+        if variable.variability == "parameter" and not has_value and not free:
             notice = "%s: the parameter %s has no value; it is 0 unless set."
             logging.getLogger("gridloop").warning(notice, variable.place, variable.name)
-    program = plan(lower(model), sources.model.place)
-    shown = interface(program, request.fmi)
-    code = model_c(program, request)
-    description = model_description(program, shown, request, sources.model)
-    token = digest([code, description, *runtime_files(request.fmi).values()])
-    code = token.join(code.rsplit(TOKEN, 1))
-    identifier = model_identifier(request.model)
-    c_files = source_files(code, identifier, request.fmi)
-    files: dict[str, str | bytes] = {
-        "modelDescription.xml": description.replace(TOKEN, token, 1),
-        "documentation/index.html": documentation.page(shown, request, sources.model),
-        "documentation/licenses/license.txt": documentation.licence(),
-        **{f"sources/{name}": data for name, data in c_files.items()},
-    }
-    for target in map(platform_named, request.platforms):
-        folder = target.fmi2_folder if request.fmi == 2 else target.name
-        files[f"binaries/{folder}/{identifier}{target.suffix}"] = shared_library(c_files, identifier, target)
-    _write_archive(files, output)
 
 
 def _check_parameters(request: Request, model: flat.Model) -> None:
@@ -61,12 +41,3 @@ def _check_parameters(request: Request, model: flat.Model) -> None:
     for name in request.parameters:
         if name not in known:
             raise InputError(f'{request.model} has no parameter "{name}".{did_you_mean(name, known)}')
-
-
-def _write_archive(files: Mapping[str, str | bytes], output: Path) -> None:
-    """Order, dates and attributes are fixed, so the same files give the same bytes."""
-    with zipfile.ZipFile(output, "w") as archive:
-        for name in sorted(files):
-            entry = zipfile.ZipInfo(name, date_time=(1980, 1, 1, 0, 0, 0))
-            entry.create_system, entry.external_attr = 3, 0o100644 << 16
-            archive.writestr(entry, files[name], zipfile.ZIP_DEFLATED)

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
 from gridloop.compiler.analysis.matching import Matching
-from gridloop.compiler.analysis.sorting import Sorted, substituted
+from gridloop.compiler.analysis.sorting import Sorted
 from gridloop.compiler.analysis.tearing import listed, solve
 from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Loop, Role, Slot
-from gridloop.compiler.lowering import events
-from gridloop.compiler.scalars import SX, is_symbolic, symbolic
+from gridloop.compiler.scalars import Symbolic, is_symbolic, substituted, symbolic
 from gridloop.errors import InputError
 
 
@@ -27,7 +26,7 @@ def _place(slot: Slot) -> str:
     return slot.variable.place if slot.variable else _place(slot.of) if slot.of else ""
 
 
-def _start_of(slot: Slot) -> SX:
+def _start_of(slot: Slot) -> Symbolic:
     value = slot.of.value if slot.role is Role.PRE and slot.of else slot.value
     return symbolic(0 if value is None else value)
 
@@ -58,9 +57,11 @@ def _parameters(dae: Dae) -> list[Assignment]:
 def _at_start(dae: Dae, equations: list[Equation]) -> list[Equation]:
     """With initial() true, when-clauses fall away; and what they define may be solved for anything."""
     timed = [one for one in equations if dae.initial in one.uses]
-    sides = iter(substituted([side for one in timed for side in (one.left, one.right)], {dae.initial: SX(1)}))
+    sides = iter(
+        substituted([side for one in timed for side in (one.left, one.right)], [(dae.initial.symbol, 1)])
+    )
     return [
-        events.equation(dae, next(sides), next(sides), one.place) if dae.initial in one.uses else one
+        dae.equation(next(sides), next(sides), one.place) if dae.initial in one.uses else one
         for one in equations
     ]
 
@@ -74,14 +75,14 @@ def sort_initial(dae: Dae, running: Sorted) -> Initial:
         slot = assignment.target
         if slot.role is Role.DERIVED and not free.isdisjoint(assignment.uses):
             free.add(slot)
-            extra.append(events.equation(dae, slot.symbol, assignment.value, _place(slot)))
+            extra.append(dae.equation(slot.symbol, assignment.value, _place(slot)))
     given = set()
     for slot in dae.having(Role.STATE, Role.ALGEBRAIC, Role.PRE):
         source = slot.of if slot.role is Role.PRE and slot.of else slot
         if source is not slot and source.role is not Role.DISCRETE:
-            extra.append(events.equation(dae, slot.symbol, source.symbol, _place(slot), defines=slot))
+            extra.append(dae.equation(slot.symbol, source.symbol, _place(slot), defines=slot))
         elif source.fixed and (slot.role is Role.ALGEBRAIC or not free.isdisjoint(dae.uses(_start_of(slot)))):
-            extra.append(events.equation(dae, slot.symbol, _start_of(slot), _place(slot)))
+            extra.append(dae.equation(slot.symbol, _start_of(slot), _place(slot)))
         elif source.fixed:
             given.add(slot)
     roles = (Role.STATE, Role.PRE, Role.DERIVATIVE, Role.ALGEBRAIC, Role.DISCRETE, Role.DELAYED)
@@ -93,7 +94,7 @@ def sort_initial(dae: Dae, running: Sorted) -> Initial:
         )
     for slot in unknowns:
         if slot not in matching.equation_of and not free.isdisjoint(dae.uses(_start_of(slot))):
-            matching.pair(events.equation(dae, slot.symbol, _start_of(slot), _place(slot)), slot)
+            matching.pair(dae.equation(slot.symbol, _start_of(slot), _place(slot)), slot)
     solved = [slot for slot in unknowns if slot in matching.equation_of]
     known = {block.target: block for block in running.event if isinstance(block, Assignment)}
     blocks: list[Block] = []

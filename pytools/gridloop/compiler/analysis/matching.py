@@ -2,11 +2,9 @@
 
 from collections import deque
 from collections.abc import Collection, Iterable, Sequence
-from itertools import pairwise
-
-import casadi as ca
 
 from gridloop.compiler.dae import Dae, Equation, Slot
+from gridloop.compiler.scalars import strong_components
 
 
 class Matching:
@@ -85,7 +83,4 @@ class Matching:
             for used in self.equation_of[slot].uses
             if used in position
         ]
-        rows, columns = zip(*edges, *((i, i) for i in position.values()), strict=True)
-        _, order, offsets = ca.Sparsity.triplet(len(unknowns), len(unknowns), rows, columns).scc()
-        groups = [[unknowns[i] for i in sorted(order[a:b])] for a, b in pairwise(offsets)]
-        return groups[::-1]
+        return [[unknowns[i] for i in group] for group in strong_components(len(unknowns), edges)]

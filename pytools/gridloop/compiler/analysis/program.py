@@ -1,17 +1,14 @@
-"""What the FMU computes and where it keeps it: blocks, their tangents, and the slots' indices."""
+"""What the FMU computes and where it keeps it: blocks, and the slots' indices."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-
-import casadi as ca
 
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis import dependencies
 from gridloop.compiler.analysis.initialization import Initial, sort_initial
 from gridloop.compiler.analysis.sorting import Sorted, needed, sort
-from gridloop.compiler.dae import PARAMETERS, Assignment, Block, Dae, Loop, Role, Slot, targets
-from gridloop.compiler.lowering import events
+from gridloop.compiler.analysis.states import choose_states
+from gridloop.compiler.dae import PARAMETERS, Block, Dae, Loop, Role, Slot, targets
 
 STAGES = ("derivatives", "watch", "outputs", "locals")
 
@@ -36,8 +33,8 @@ class Program:
 
 def plan(dae: Dae, place: str) -> Program:
     """Sort the equations, and share them out so that each call computes no more than it must."""
-    states = dae.having(Role.STATE)
-    nominals = [events.derived(dae, "a nominal value", _nominal(state)) for state in states]
+    states = choose_states(dae)
+    nominals = [dae.derived("a nominal value", _nominal(state)) for state in states]
     running = sort(dae, place)
     initial = sort_initial(dae, running)
     for switch in dae.switches:
@@ -93,34 +90,3 @@ def plan(dae: Dae, place: str) -> Program:
 def _nominal(state: Slot) -> scalars.Scalar:
     size = scalars.FUNCTIONS["abs"](1 if state.nominal is None else state.nominal)
     return scalars.select(scalars.less(0, size), size, 1)
-
-
-class Tangents:
-    """Forward derivatives of assignments. A slot's tangent is a slot of its own."""
-
-    def __init__(self, dae: Dae) -> None:
-        self.dae = dae
-        self._slots: dict[Slot, Slot] = {}
-
-    def of(self, slot: Slot) -> Slot:
-        if slot not in self._slots:
-            self._slots[slot] = self.dae.new(f"tangent of {slot.name}", Role.TANGENT, of=slot)
-        return self._slots[slot]
-
-    def differentiate(self, assignments: Sequence[Assignment], seeded: set[Slot]) -> list[Assignment]:
-        """Each assignment's tangent, given those of the `seeded` slots."""
-        inputs = list(dict.fromkeys(slot for one in assignments for slot in one.uses if slot in seeded))
-        if inputs:
-            symbols = ca.vertcat(*(slot.symbol for slot in inputs))
-            seeds = ca.vertcat(*(self.of(slot).symbol for slot in inputs))
-            values = ca.vertsplit(
-                ca.densify(ca.jtimes(ca.vertcat(*(one.value for one in assignments)), symbols, seeds))
-            )
-        else:
-            values = [scalars.SX(0)] * len(assignments)
-        return [
-            Assignment(
-                self.of(one.target), value, tuple(self.of(slot) for slot in one.uses if slot in seeded)
-            )
-            for one, value in zip(assignments, values, strict=True)
-        ]

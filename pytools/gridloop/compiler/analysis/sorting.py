@@ -3,12 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import casadi as ca
-
 from gridloop.compiler.analysis.matching import Matching
 from gridloop.compiler.analysis.tearing import listed, solve
 from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Role, Slot, targets
-from gridloop.compiler.scalars import SX
+from gridloop.compiler.scalars import substituted
 from gridloop.errors import InputError, UnsupportedError
 
 
@@ -112,7 +110,7 @@ def _bypass_aliases(dae: Dae, matching: Matching) -> None:
     ]
     probes = [probe for probe in dae.probes() if not original.keys().isdisjoint(probe.uses)]
     values = [side for one in equations for side in (one.left, one.right)] + [probe.value for probe in probes]
-    results = iter(substituted(values, {slot: root.symbol for slot, root in original.items()}))
+    results = iter(substituted(values, [(slot.symbol, root.symbol) for slot, root in original.items()]))
     for equation in equations:
         equation.left, equation.right = next(results), next(results)
     for probe in probes:
@@ -120,15 +118,6 @@ def _bypass_aliases(dae: Dae, matching: Matching) -> None:
     readers: list[Equation | Assignment] = [*equations, *probes]
     for reader in readers:
         reader.uses = tuple(dict.fromkeys(original.get(slot, slot) for slot in reader.uses))
-
-
-def substituted(values: Sequence[SX], replacements: dict[Slot, SX]) -> list[SX]:
-    """All at once, which is fast and keeps shared subexpressions shared."""
-    if not values or not replacements:
-        return list(values)
-    symbols = ca.vertcat(*(slot.symbol for slot in replacements))
-    result = ca.substitute(ca.vertcat(*values), symbols, ca.vertcat(*replacements.values()))
-    return list(ca.vertsplit(ca.densify(result)))
 
 
 def _check_discrete(dae: Dae, matching: Matching, varying: set[Slot]) -> None:

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis.matching import Matching
 from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Loop, Slot
-from gridloop.compiler.lowering import events
-from gridloop.compiler.lowering.linearity import split_linear
 from gridloop.errors import UnsupportedError
 
 LARGEST_LOOP = 1000
@@ -25,7 +23,9 @@ def isolate(dae: Dae, equation: Equation, unknown: Slot, safely: bool = False) -
     for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
         if dae.slot_of(side) is unknown and unknown not in dae.uses(other):
             return Assignment(unknown, other, others)
-    line = split_linear(scalars.symbolic(scalars.subtract(equation.left, equation.right)), unknown.symbol)
+    line = scalars.split_linear(
+        scalars.symbolic(scalars.subtract(equation.left, equation.right)), unknown.symbol
+    )
     if line is None or (safely if scalars.is_symbolic(line[0]) else line[0] == 0):
         return None
     return Assignment(unknown, scalars.symbolic(scalars.divide(scalars.negate(line[1]), line[0])), others)
@@ -48,7 +48,7 @@ def solve(dae: Dae, matching: Matching, group: Sequence[Slot]) -> Block:
             f"{place}: the algebraic loop of {listed(group)} has {len(unknowns)} unknowns; the embedded "
             f"compiler supports {LARGEST_LOOP} at most."
         )
-    residuals = [events.probe(dae, "a residual", scalars.subtract(one.left, one.right)) for one in left]
+    residuals = [dae.probe("a residual", scalars.subtract(one.left, one.right)) for one in left]
     return Loop(unknowns, inner, residuals, f"the equations for {listed(unknowns)} at {place}")
 
 

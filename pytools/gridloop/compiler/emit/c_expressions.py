@@ -1,30 +1,28 @@
-"""CasADi expressions as C expressions.
+"""Expressions as C.
 
-CasADi's own generator writes one temporary per operation and evaluates both sides of every selection. Here
-a selection is a real branch, and the text is a template, so that `c_functions` can find repeated equations.
+A selection is a real branch, and the text is a template, so that `c_functions` can find repeated equations.
 """
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import casadi as ca
-
+from gridloop.compiler import scalars
 from gridloop.compiler.dae import Dae, Slot
-from gridloop.compiler.scalars import SX
+from gridloop.compiler.scalars import Symbolic
 
 _DEEPEST = 24  # C compilers need only support 63 levels of brackets
 _FORMS = {
-    ca.OP_ADD: "({} + {})", ca.OP_SUB: "({} - {})", ca.OP_MUL: "({} * {})", ca.OP_DIV: "({} / {})",
-    ca.OP_NEG: "(-{})", ca.OP_TWICE: "(2 * {})", ca.OP_INV: "(1 / {})", ca.OP_SQ: "gl_square({})",
-    ca.OP_LT: "(double)({} < {})", ca.OP_LE: "(double)({} <= {})", ca.OP_EQ: "(double)({} == {})",
-    ca.OP_NE: "(double)({} != {})", ca.OP_NOT: "(double)({} == 0)", ca.OP_AND: "(double)({} != 0 && {} != 0)",
-    ca.OP_OR: "(double)({} != 0 || {} != 0)", ca.OP_IF_ELSE_ZERO: "({} != 0 ? {} : 0)",
-    ca.OP_POW: "pow({}, {})", ca.OP_CONSTPOW: "pow({}, {})", ca.OP_ATAN2: "atan2({}, {})",
-    ca.OP_FABS: "fabs({})",
-    ca.OP_FMIN: "gl_min({}, {})", ca.OP_FMAX: "gl_max({}, {})", ca.OP_SIGN: "gl_sign({})",
+    "add": "({} + {})", "sub": "({} - {})", "mul": "({} * {})", "div": "({} / {})",
+    "neg": "(-{})", "twice": "(2 * {})", "inv": "(1 / {})", "sq": "gl_square({})",
+    "lt": "(double)({} < {})", "le": "(double)({} <= {})", "eq": "(double)({} == {})",
+    "ne": "(double)({} != {})", "not": "(double)({} == 0)", "and": "(double)({} != 0 && {} != 0)",
+    "or": "(double)({} != 0 || {} != 0)", "if_else_zero": "({} != 0 ? {} : 0)",
+    "pow": "pow({}, {})", "constpow": "pow({}, {})", "atan2": "atan2({}, {})",
+    "fabs": "fabs({})",
+    "fmin": "gl_min({}, {})", "fmax": "gl_max({}, {})", "sign": "gl_sign({})",
     **{
-        getattr(ca, f"OP_{name.upper()}"): name + "({})"
+        name: name + "({})"
         for name in (
             "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh",
             "atanh", "exp", "log", "erf", "floor",
@@ -40,42 +38,62 @@ class Node:
     form: str
     operands: tuple["Node", ...] = ()
     leaf: Slot | float | None = None
+    type: str = "double"
 
 
 class Translator:
-    """Turns expressions into nodes; a subexpression that CasADi shares stays shared."""
+    """Turns expressions into nodes; a shared subexpression stays shared. `called` names each
+    opaque function that they call."""
 
     def __init__(self, dae: Dae) -> None:
         self.dae = dae
-        self._nodes: dict[int, tuple[Node, SX]] = {}  # the expression is kept so that its hash stays taken
+        self.called: dict[scalars.Opaque, str] = {}
+        self._nodes: dict[
+            int, tuple[Node, Symbolic]
+        ] = {}  # the expression is kept so that its identity stays taken
 
-    def node(self, expression: SX) -> Node:
-        stack: list[tuple[SX, int, list[int] | None]] = [(expression, expression.element_hash(), None)]
+    def node(self, expression: Symbolic) -> Node:
+        identity = scalars.identity
+        stack: list[tuple[Symbolic, int, list[int] | None]] = [(expression, identity(expression), None)]
         while stack:
             current, key, operands = stack.pop()
             if key in self._nodes:
                 continue
-            code = current.op()
-            if code in (ca.OP_PARAMETER, ca.OP_CONST):
-                leaf = float(current) if code == ca.OP_CONST else self.dae.slot_of(current)
+            code = scalars.operation_of(current)
+            if code in ("parameter", "const"):
+                leaf = float(current) if code == "const" else self.dae.slot_of(current)
                 self._nodes[key] = Node("", leaf=leaf), current
             elif operands is None:
+                is_result = code == scalars.RESULT
+                inner = scalars.parts_of(scalars.result_of(current)[0])[1] if is_result else None
                 children = [
-                    (child, child.element_hash(), None) for child in map(current.dep, range(current.n_dep()))
+                    (one, identity(one), None)
+                    for one in (scalars.operands_of(current) if inner is None else inner)
                 ]
                 stack += [(current, key, [child[1] for child in children]), *children]
             else:
-                self._nodes[key] = _operation(code, tuple(self._nodes[one][0] for one in operands)), current
-        return self._nodes[expression.element_hash()][0]
+                nodes = tuple(self._nodes[one][0] for one in operands)
+                node = self._result(current, nodes) if code == scalars.RESULT else _operation(code, nodes)
+                self._nodes[key] = node, current
+        return self._nodes[identity(expression)][0]
+
+    def _result(self, expression: Symbolic, arguments: tuple[Node, ...]) -> Node:
+        """The results of one call share its node, so that it is made once."""
+        call, position = scalars.result_of(expression)
+        if scalars.identity(call) not in self._nodes:
+            name = self.called.setdefault(scalars.parts_of(call)[0], f"call{len(self.called)}")
+            form = f"{name}(m, GL_ARRAY({', '.join(['{}'] * len(arguments)) or 0}))"
+            self._nodes[scalars.identity(call)] = Node(form, arguments, type=f"{name}_results"), call
+        return Node(f"{{}}.y[{position}]", (self._nodes[scalars.identity(call)][0],))
 
 
-def _operation(code: int, operands: tuple[Node, ...]) -> Node:
-    """CasADi writes a selection as (c ? a : 0) + (!c ? b : 0)."""
-    if code == ca.OP_ADD and all(operand.form == _FORMS[ca.OP_IF_ELSE_ZERO] for operand in operands):
+def _operation(code: str, operands: tuple[Node, ...]) -> Node:
+    """A selection comes as (c ? a : 0) + (!c ? b : 0)."""
+    if code == "add" and all(operand.form == _FORMS["if_else_zero"] for operand in operands):
         for (test, chosen), (opposite, other) in (
             (a.operands, b.operands) for a, b in (operands, operands[::-1])
         ):
-            if opposite.form == _FORMS[ca.OP_NOT] and opposite.operands[0] is test:
+            if opposite.form == _FORMS["not"] and opposite.operands[0] is test:
                 return Node("({} != 0 ? {} : {})", (test, chosen, other))
     return Node(_FORMS[code], operands)
 
@@ -102,9 +120,12 @@ def render(assignments: Sequence[tuple[Slot, Node]], leaf_text: Callable[[Slot |
             if node.leaf is not None or node in texts:
                 continue
             parts = [texts[one] if one.leaf is None else (leaf_text(one.leaf), 0) for one in node.operands]
-            texts[node] = node.form.format(*(text for text, _ in parts)), 1 + max(depth for _, depth in parts)
+            texts[node] = (
+                node.form.format(*(text for text, _ in parts)),
+                1 + max((depth for _, depth in parts), default=0),
+            )
             if users[node] > 1 or texts[node][1] > _DEEPEST:
-                lines.append(f"const double t{len(lines)} = {texts[node][0]};")
+                lines.append(f"const {node.type} t{len(lines)} = {texts[node][0]};")
                 texts[node] = f"t{len(lines) - 1}", 0
         value = texts[root][0] if root.leaf is None else leaf_text(root.leaf)
         lines.append(f"{leaf_text(target)} = {value};")

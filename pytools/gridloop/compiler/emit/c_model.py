@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
 
-from gridloop.compiler.analysis.program import STAGES, Program, Tangents
+from gridloop.compiler.analysis.jacobians import Pattern, Tangents, pattern
+from gridloop.compiler.analysis.program import STAGES, Program
 from gridloop.compiler.dae import Assignment, Block, Check, Loop, Role, Slot, targets
-from gridloop.compiler.emit import c_text
+from gridloop.compiler.emit import c_calls, c_text
 from gridloop.compiler.emit.c_functions import FunctionWriter, Statement, Step
 from gridloop.compiler.request import Request
 from gridloop.compiler.scalars import is_symbolic
@@ -30,6 +32,24 @@ def _without_folders(text: str) -> str:
 
 def _row(*cells: object) -> str:
     return "{" + ", ".join(map(str, cells)) + "}"
+
+
+def _pattern(name: str, found: Pattern) -> list[str]:
+    """A `gl_pattern`. One that is mostly full, or saves no tangent, is written as dense."""
+    size = len(found.columns)
+    colours = found.colours() if 2 * found.entries <= size * size else []
+    if not 0 < len(colours) < size:
+        return [f"static const gl_pattern {name} = {_row(size, size, 0, 0, 0, 0)};"]
+    order = [column for colour in colours for column in colour]
+    rows = [list(found.rows(column)) for column in order]
+    tables = {
+        f"{name}_colours": accumulate(map(len, colours), initial=0),
+        f"{name}_columns": order,
+        f"{name}_starts": accumulate(map(len, rows), initial=0),
+        f"{name}_rows": chain(*rows),
+    }
+    definitions = (c_text.table(f"int {table}", cells) for table, cells in tables.items())
+    return [*definitions, f"static const gl_pattern {name} = {_row(size, len(colours), *tables)};"]
 
 
 def model_c(program: Program, request: Request) -> str:
@@ -82,6 +102,9 @@ class _Writer:
         yield c_text.table(f"int {name}_unknowns", map(self.index, loop.unknowns))
         nominals = (1 if is_symbolic(slot.nominal) else abs(slot.nominal or 1) for slot in loop.unknowns)
         yield c_text.table(f"double {name}_nominals", map(c_text.number, nominals))
+        yield from _pattern(
+            f"{name}_pattern", pattern(body, (one.target for one in loop.residuals), loop.unknowns)
+        )
         numbers = (
             size,
             self.index(loop.residuals[0].target),
@@ -90,7 +113,7 @@ class _Writer:
         )
         parts = (f"{name}_{part}" for part in ("unknowns", "nominals", "residual", "column"))
         tangent = f"{name}_tangent" if differentiated else 0
-        yield f"static const gl_loop {name} = {_row(*numbers, *parts, tangent)};\n"
+        yield f"static const gl_loop {name} = {_row(*numbers, *parts, tangent, f'&{name}_pattern')};\n"
 
     def tangent_steps(self) -> list[Step]:
         varying, of = self.program.running.varying, self.tangents.of
@@ -206,12 +229,15 @@ class _Writer:
 
     def text(self, request: Request) -> str:
         program, dae = self.program, self.dae
-        parts = [f'/* {request.model}, compiled by gridloop. */\n#include "model.h"\n']
-        parts += [text for loop in program.loops for text in self.loop(loop)]
+        parts = [text for loop in program.loops for text in self.loop(loop)]
         parts += [
             self.writer.function(f"compute_{name}", self.steps(b)) for name, b in program.functions.items()
         ]
         parts.append(self.writer.function("compute_tangent", self.tangent_steps()))
+        by_states = pattern(
+            program.functions["derivatives"], program.ranges["derivatives"], program.ranges["states"]
+        )
+        parts += _pattern("state_pattern", by_states)
         definitions, fields = self.tables()
         begun = (
             slot for state in program.ranges["states"] for slot in program.initial_dependencies.get(state, ())
@@ -228,6 +254,7 @@ class _Writer:
                 for name in ("states", "nominals", "held", "live", "indicators", "instants")
             },
             **{name: f"compute_{name}" for name in ("start", "initialise", "event", "tangent")},
+            "pattern": "&state_pattern",
             "stages": _row(*(f"compute_{stage}" for stage in STAGES)),
             "inputs_initialise_states": int(any(slot.role is Role.INPUT for slot in begun)),
             "solver": f"GL_{request.solver.upper()}",
@@ -235,4 +262,8 @@ class _Writer:
             "tolerance": c_text.number(request.tolerance),
         }
         model = "".join(f"    .{name} = {value},\n" for name, value in fields.items())
-        return "\n".join([*parts, *definitions, f"\nGL_API const gl_model_t gl_model = {{\n{model}}};\n"])
+        heading = f'/* {request.model}, compiled by gridloop. */\n#include "model.h"\n'
+        calls = c_calls.definitions(self.writer.translator)
+        return "\n".join(
+            [heading, *calls, *parts, *definitions, f"\nGL_API const gl_model_t gl_model = {{\n{model}}};\n"]
+        )

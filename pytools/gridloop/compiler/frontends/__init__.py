@@ -1,1 +1,25 @@
 """Modelica text to a flat model. A front end is whatever returns a `flat.Model`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from gridloop.compiler import flat
+from gridloop.compiler.sources import Sources
+from gridloop.native.toolchain import package_version
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """`identity` names its release, for the cache's key. `module` is imported only to build."""
+
+    module: str
+    identity: Callable[[], str]
+
+    def flatten(self, sources: Sources, modified: str) -> flat.Model:
+        """The flat model of `modified`, the model's name with its modifiers."""
+        model: flat.Model = import_module(f"{__name__}.{self.module}").flatten(sources, modified)
+        return model
+
+
+RUMOCA = FrontEnd("rumoca.frontend", lambda: f"rumoca {package_version('rumoca')}")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gridloop.compiler import flat, scalars
 from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot
-from gridloop.compiler.lowering import arrays, events
+from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Scope
 from gridloop.compiler.lowering.namespace import Namespace
@@ -89,9 +89,6 @@ class _Lowering:
                 self.bind(variable, variable.binding)
         self.section(self.model.running, self.dae.equations, initial=False)
         self.section(self.model.initial, self.dae.initial_equations, initial=True)
-        for state in self.dae.reinits:
-            if state.role is not Role.STATE and state.variable:
-                raise InputError(f"{state.variable.place}: reinit() needs a state, and {state.name} is none.")
         return self.dae
 
     def declare(self, variable: flat.Variable) -> None:
@@ -128,7 +125,7 @@ class _Lowering:
                     continue
                 if slot.role is Role.INPUT:
                     slot.role = Role.ALGEBRAIC if slot.is_continuous else Role.DISCRETE
-                self.dae.equations.append(events.equation(self.dae, slot.symbol, value, variable.place))
+                self.dae.equations.append(self.dae.equation(slot.symbol, value, variable.place))
 
     def section(self, section: flat.Section, equations: list[Equation], initial: bool) -> None:
         def scope(place: str) -> Scope:
@@ -137,7 +134,7 @@ class _Lowering:
         for equation in section.equations:
             with self.at(equation.place):
                 for left, right in self.sides(equation, scope(equation.place).naming(dict(equation.indices))):
-                    equations.append(events.equation(self.dae, left, right, equation.place))
+                    equations.append(self.dae.equation(left, right, equation.place))
         for clause in section.clauses:
             with self.at(clause.place):
                 during = self.dae.initial.symbol if initial else True
@@ -177,10 +174,7 @@ class _Lowering:
         interpreter = self.interpreter
         interpreter.written, interpreter.only_ticks = written, True
         interpreter.run(list(body), scope)
-        found = [
-            events.equation(self.dae, slot.symbol, value, scope.place, slot)
-            for slot, value in written.items()
-        ]
+        found = [self.dae.equation(slot.symbol, value, scope.place, slot) for slot, value in written.items()]
         for equation in found:
             equation.sampled = interpreter.only_ticks
         return found

@@ -6,17 +6,14 @@ from dataclasses import dataclass
 from gridloop.compiler import scalars
 from gridloop.compiler.dae import (
     PARAMETERS,
-    Assignment,
     Check,
     Clock,
     Dae,
     Delay,
-    Equation,
     Role,
     Slot,
     Switch,
 )
-from gridloop.compiler.lowering.linearity import split_linear
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, select, symbolic
 
 # A relation turns true this far past its threshold, so that rounding noise at the threshold is no event.
@@ -30,23 +27,6 @@ class Message:
     parts: tuple[Scalar, ...]
 
 
-def equation(dae: Dae, left: Scalar, right: Scalar, place: str, defines: Slot | None = None) -> Equation:
-    return Equation(symbolic(left), symbolic(right), place, dae.uses(left, right), defines)
-
-
-def probe(dae: Dae, name: str, value: Scalar) -> Assignment:
-    return Assignment(dae.new(name, Role.PROBE), symbolic(value), dae.uses(value))
-
-
-def derived(dae: Dae, name: str, value: Scalar) -> Slot:
-    """A slot for an expression of parameters."""
-    if varying := [slot for slot in dae.uses(value) if slot.role not in PARAMETERS]:
-        raise ModelFault(f"{name} must be a parameter expression, but depends on {varying[0].name}")
-    slot = dae.new(name, Role.DERIVED)
-    slot.value = value
-    return slot
-
-
 def _varying(dae: Dae, *values: Scalar) -> list[Slot]:
     return [slot for slot in dae.uses(*values) if slot.is_continuous]
 
@@ -57,10 +37,9 @@ def der(dae: Dae, value: Scalar) -> Scalar:
     state = dae.slot_of(value)
     if state is dae.time:
         return 1.0
-    if state is None or state.role not in (Role.ALGEBRAIC, Role.STATE):
+    if state is None or state.role is not Role.ALGEBRAIC:
         raise NotSupported(f"der() of {f'the input {state.name}' if state else 'an expression'}")
     if state not in dae.derivatives:
-        state.role = Role.STATE
         dae.derivatives[state] = dae.new(f"der({state.name})", Role.DERIVATIVE, of=state)
     return dae.derivatives[state].symbol
 
@@ -84,18 +63,18 @@ def exceeds(dae: Dae, high: Scalar, low: Scalar, place: str) -> Scalar:
         return now
     held = dae.new("a relation", Role.RUNTIME)
     margin = scalars.subtract(high, low)
-    line = split_linear(symbolic(margin), dae.time.symbol) if varying == [dae.time] else None
+    line = scalars.split_linear(symbolic(margin), dae.time.symbol) if varying == [dae.time] else None
     indicators, instant = [], None
     if line and not scalars.is_symbolic(line[0]):
         # Known ahead, so no search is needed. At that instant it takes the value that it has just after.
         when = scalars.divide(scalars.negate(line[1]), line[0])
         reached = scalars.at_most(when, dae.time.symbol)
         now = select(dae.initial.symbol, now, reached if line[0] > 0 else scalars.logical_not(reached))
-        instant = probe(dae, "the time of an event", when)
+        instant = dae.probe("the time of an event", when)
     else:
-        indicators = [probe(dae, "a relation", scalars.subtract(margin, select(held.symbol, 0, HYSTERESIS)))]
+        indicators = [dae.probe("a relation", scalars.subtract(margin, select(held.symbol, 0, HYSTERESIS)))]
     text = f"the relation on {varying[0].name} at {place}"
-    dae.switches.append(Switch(held, probe(dae, "a relation", now), indicators, instant, text))
+    dae.switches.append(Switch(held, dae.probe("a relation", now), indicators, instant, text))
     return held.symbol
 
 
@@ -107,16 +86,16 @@ def floor(dae: Dae, value: Scalar, place: str) -> Scalar:
     held = dae.new("a rounded value", Role.RUNTIME)
     to_leave_below = scalars.subtract(scalars.subtract(held.symbol, value), HYSTERESIS)
     to_leave_above = scalars.subtract(scalars.add(held.symbol, 1), value)
-    indicators = [probe(dae, "a rounded value", margin) for margin in (to_leave_below, to_leave_above)]
-    live = probe(dae, "a rounded value", scalars.floor(value))
+    indicators = [dae.probe("a rounded value", margin) for margin in (to_leave_below, to_leave_above)]
+    live = dae.probe("a rounded value", scalars.floor(value))
     dae.switches.append(Switch(held, live, indicators, None, f"the rounding of {varying[0].name} at {place}"))
     return held.symbol
 
 
 def sample(dae: Dae, start: Scalar, period: Scalar, place: str) -> Scalar:
     clock = Clock(
-        start=derived(dae, "the start of sample()", start),
-        period=derived(dae, "the period of sample()", period),
+        start=dae.derived("the start of sample()", start),
+        period=dae.derived("the period of sample()", period),
         tick=dae.new("sample()", Role.RUNTIME),
         count=dae.new("the count of samples", Role.RUNTIME),
         place=place,
@@ -134,16 +113,16 @@ def delay(dae: Dae, value: Scalar, lag: Scalar, longest: Scalar, place: str) -> 
     output = dae.new("delay()", Role.DELAYED)
     dae.delays.append(
         Delay(
-            source=probe(dae, "the argument of delay()", value),
-            lag=probe(dae, "the time of delay()", lag),
-            longest=derived(dae, "the longest time of delay()", longest),
+            source=dae.probe("the argument of delay()", value),
+            lag=dae.probe("the time of delay()", lag),
+            longest=dae.derived("the longest time of delay()", longest),
             output=output,
             released=dae.new("the last jump of delay()", Role.RUNTIME),
             steady_lag=all(slot.role in PARAMETERS for slot in dae.uses(lag)),
             place=place,
         )
     )
-    dae.initial_equations.append(equation(dae, output.symbol, value, place))
+    dae.initial_equations.append(dae.equation(output.symbol, value, place))
     return output.symbol
 
 
@@ -156,7 +135,7 @@ def fires(dae: Dae, conditions: Sequence[Scalar], at_start: bool, place: str) ->
             continue
         if not is_tick(dae, condition):
             slot = dae.new("a when-condition", Role.DISCRETE)
-            dae.equations.append(equation(dae, slot.symbol, condition, place, defines=slot))
+            dae.equations.append(dae.equation(slot.symbol, condition, place, defines=slot))
             condition = scalars.logical_and(scalars.logical_not(pre(dae, slot.symbol)), slot.symbol)
         edges.append(condition)
     return select(dae.initial.symbol, at_start, scalars.reduce(scalars.logical_or, edges, False))
@@ -169,7 +148,7 @@ def is_tick(dae: Dae, condition: Scalar) -> bool:
 
 def reinit(dae: Dae, state: Slot, active: Scalar, value: Scalar) -> None:
     earlier = dae.reinits[state].value if state in dae.reinits else state.symbol
-    dae.reinits[state] = probe(dae, f"reinit({state.name})", select(active, value, earlier))
+    dae.reinits[state] = dae.probe(f"reinit({state.name})", select(active, value, earlier))
 
 
 def check(dae: Dae, violated: Scalar, message: Scalar, severity: str, momentary: bool, place: str) -> None:
@@ -178,10 +157,10 @@ def check(dae: Dae, violated: Scalar, message: Scalar, severity: str, momentary:
     parts = message.parts if isinstance(message, Message) else (message,)
     dae.checks.append(
         Check(
-            violated=probe(dae, "an assert", violated),
+            violated=dae.probe("an assert", violated),
             message=tuple(part if isinstance(part, str) else None for part in parts),
             arguments=[
-                probe(dae, "a value in a message", part) for part in parts if not isinstance(part, str)
+                dae.probe("a value in a message", part) for part in parts if not isinstance(part, str)
             ],
             severity=severity,
             momentary=momentary,

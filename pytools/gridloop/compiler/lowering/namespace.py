@@ -5,8 +5,6 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-import casadi as ca
-
 from gridloop.compiler import flat, scalars
 from gridloop.compiler.dae import Dae, Role, Slot
 from gridloop.compiler.lowering import arrays
@@ -135,10 +133,8 @@ class Namespace:
             numbers.append(self.default(slot.value, freeze))
             if freeze:
                 slot.role, slot.value = Role.CONSTANT, numbers[-1]
-        symbols = ca.vertcat(*(slot.symbol for slot in slots))
-        number = float(
-            ca.substitute(value, symbols, scalars.SX(ca.DM(list(map(float, numbers))))) if slots else value
-        )
+        (result,) = scalars.substituted([value], zip((slot.symbol for slot in slots), numbers, strict=True))
+        number = float(result)
         return int(number) if number.is_integer() else number
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import casadi as ca
 
-SX: TypeAlias = ca.SX
+Symbolic: TypeAlias = ca.SX
 
 # A Python number, Boolean or string, or a CasADi expression; also a record or a message inside arrays.
 Scalar = Any
@@ -22,15 +22,15 @@ class NotSupported(ModelFault):
 
 
 def is_symbolic(value: Scalar) -> bool:
-    return type(value) is SX
+    return type(value) is Symbolic
 
 
-def symbolic(value: Scalar) -> SX:
+def symbolic(value: Scalar) -> Symbolic:
     if is_symbolic(value):
         return value
     if not isinstance(value, int | float):
         raise NotSupported("a String or record in this position")
-    return SX(float(value))
+    return Symbolic(float(value))
 
 
 def folded(value: Scalar) -> Scalar:
@@ -38,9 +38,9 @@ def folded(value: Scalar) -> Scalar:
     return float(value) if is_symbolic(value) and value.is_constant() else value
 
 
-def _lifted(on_numbers: Callable[..., Scalar], on_symbols: Callable[..., SX]) -> Callable[..., Scalar]:
+def _lifted(on_numbers: Callable[..., Scalar], on_symbols: Callable[..., Symbolic]) -> Callable[..., Scalar]:
     def operation(*operands: Scalar) -> Scalar:
-        if SX not in map(type, operands):
+        if Symbolic not in map(type, operands):
             try:
                 return on_numbers(*operands)
             except (ArithmeticError, ValueError):
@@ -51,11 +51,11 @@ def _lifted(on_numbers: Callable[..., Scalar], on_symbols: Callable[..., SX]) ->
 
 
 def _binary(on_numbers: Callable[..., Scalar], code: int) -> Callable[..., Scalar]:
-    return _lifted(on_numbers, lambda a, b: SX.binary(code, a, b))
+    return _lifted(on_numbers, lambda a, b: Symbolic.binary(code, a, b))
 
 
 def _unary(on_numbers: Callable[..., Scalar], code: int) -> Callable[..., Scalar]:
-    return _lifted(on_numbers, lambda a: SX.unary(code, a))
+    return _lifted(on_numbers, lambda a: Symbolic.unary(code, a))
 
 
 add = _binary(operator.add, ca.OP_ADD)
