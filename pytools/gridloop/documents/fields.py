@@ -1,7 +1,9 @@
-"""The kinds of value that study files hold, and how a refused one becomes a message with its line."""
+"""How a key is declared, the kinds of value that it holds, and how a refused one becomes a message."""
 
 import math
 import os
+from dataclasses import KW_ONLY, dataclass
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
@@ -26,10 +28,52 @@ from gridloop.errors import InputError, did_you_mean
 _Section = TypeVar("_Section", bound="Section")
 
 
+@dataclass(frozen=True)
+class Key:
+    """What a key's type and default leave unsaid: `step: Annotated[Positive, Key("The step")] = 0.1`.
+
+    Attributes
+    ----------
+    meaning
+        Its row of the manual, in which {default} stands for its default. Keys with equal `Key`s share a row.
+    default
+        In words, where the default is no value that a file could hold.
+    flag, example
+        Further cells of the row: how the command line sets it, and values that it may have.
+    passed_to
+        A class that takes the key as a keyword of the same name; see `Section.keywords_for`.
+    """
+
+    meaning: str
+    _: KW_ONLY
+    default: str = ""
+    flag: str = ""
+    example: str = ""
+    passed_to: type | None = None
+
+
 class Section(BaseModel):
-    """A table of a study file. Unknown keys are errors."""
+    """A table of a study file or a specification, with a `Key` on each field. Unknown keys are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @classmethod
+    def declared(cls) -> dict[str, Key]:
+        """The `Key` of each field."""
+        fields = cls.model_fields.items()
+        return {name: item for name, field in fields for item in field.metadata if isinstance(item, Key)}
+
+    @classmethod
+    @cache
+    def keys_passed_to(cls, receiver: type) -> tuple[str, ...]:
+        """The keys that are declared as keywords of `receiver`."""
+        return tuple(name for name, key in cls.declared().items() if key.passed_to is receiver)
+
+    def keywords_for(self, receiver: type) -> dict[str, Any]:
+        """Those of the keys passed to `receiver` that have a value."""
+        return {
+            key: value for key in self.keys_passed_to(receiver) if (value := getattr(self, key)) is not None
+        }
 
 
 def is_formula(value: object) -> bool:

@@ -1,4 +1,4 @@
-"""The tables and keys of a design specification."""
+"""The tables and keys of a design specification. Those of `docs/design.md` are written from them."""
 
 import re
 from typing import Annotated, Any, Literal, Self
@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from gridloop.documents.fields import (
     FilePath,
     FormulaText,
+    Key,
     Names,
     NotNegative,
     Number,
@@ -28,6 +29,17 @@ KINDS = ("low_pass", "band_pass", "high_pass", "fixed")
 FEEDBACK = ("hinf", "lpv", "pid")
 
 _KEYS_OF_CONTROL = "control measured min max rate limits margin bandwidth effort delay".split()  # noqa: SIM905
+
+_AS_STUDY = Key("As in a [study](study-file.md)")
+_AS_COMPONENT = Key("As for a study's component. It is [linearised](linearization.md) at its steady state")
+_OF_FACTOR = Key("Of the [factor](#participation-factors)")
+_PORTS = Key(
+    "The model's set point and the response to it. Those of a fixed following device are its "
+    "frequency or voltage, and its power; of a fixed forming one, the reverse"
+)
+_SET_POINT_LIMITS = Key(
+    "Limits of the whole set point, in the device's unit, and of its change per second", default="none"
+)
 
 
 def _share_range(value: Any) -> Any:
@@ -52,14 +64,23 @@ Unit = Annotated[str, AfterValidator(_unit)]
 class DesiredTable(Section):
     """`[desired.p]` or `[desired.q]`: what the operator asks of the whole plant."""
 
-    following: FormulaText | None = None
-    forming: FormulaText | None = None
-    step: Number
-    nominal: Number = 1.0
-    signal_unit: Unit = "1"
-    power_unit: Unit = "1"
-    roll_off: NotNegative = 0.0
-    tolerance: Positive = 0.05
+    following: Annotated[
+        FormulaText | None, Key("T_des, power over frequency or voltage, as a formula of `s`")
+    ] = None
+    forming: Annotated[
+        FormulaText | None,
+        Key('In its place, frequency or voltage over the power that the plant delivers: `"-1/(H*s + D)"`'),
+    ] = None
+    step: Annotated[
+        Number, Key("The disturbance, in the formula's input. Limits are designed for its size and sign")
+    ]
+    nominal: Annotated[Number, Key("The frequency or voltage at rest")] = 1.0
+    signal_unit: Annotated[Unit, Key("The unit of the frequency or voltage")] = "1"
+    power_unit: Annotated[Unit, Key("The unit of the power")] = "1"
+    roll_off: Annotated[NotNegative, Key("The factors are to add up to 1/(1 + roll_off·s)")] = 0.0
+    tolerance: Annotated[
+        Positive, Key("For the largest gap in that sum over frequency, and for the study's `matching_error`")
+    ] = 0.05
 
     @model_validator(mode="after")
     def _has_one_causality(self) -> Self:
@@ -75,24 +96,36 @@ class DesiredTable(Section):
 class ChannelTable(Section):
     """`[devices.NAME.p]` or `[devices.NAME.q]`: a device's part in one channel, and its control."""
 
-    factor: FormulaText
-    tau: NotNegative | None = None
-    share: Annotated[NotNegative, Field(le=1)] | None = None
-    capacity: NotNegative | None = None
-    adaptive: Annotated[list[Number] | None, BeforeValidator(_share_range), AfterValidator(_ordered)] = None
-    input: str | None = None
-    output: str | None = None
-    plant: FormulaText | None = None
-    delay: NotNegative = 0.0
-    control: Annotated[list[Method], BeforeValidator(listed), Field(min_length=1)] | None = None
-    measured: Names = Field(default_factory=list)
-    min: Number | None = None
-    max: Number | None = None
-    rate: Positive | None = None
-    limits: dict[str, Positive] = Field(default_factory=dict)
-    margin: Annotated[Positive, Field(lt=1)] = 0.6
-    bandwidth: Positive = 2.0
-    effort: Positive = 0.01
+    factor: Annotated[FormulaText, Key("See below")]
+    tau: Annotated[NotNegative | None, _OF_FACTOR] = None
+    share: Annotated[Annotated[NotNegative, Field(le=1)] | None, _OF_FACTOR] = None
+    capacity: Annotated[NotNegative | None, _OF_FACTOR] = None
+    adaptive: Annotated[
+        list[Number] | None, BeforeValidator(_share_range), AfterValidator(_ordered), _OF_FACTOR
+    ] = None
+    input: Annotated[str | None, _PORTS] = None
+    output: Annotated[str | None, _PORTS] = None
+    plant: Annotated[FormulaText | None, Key("In their place, that transfer function", default='`"1"`')] = (
+        None
+    )
+    delay: Annotated[NotNegative, Key("Of the set point, in seconds: a whole number of samples")] = 0.0
+    control: Annotated[
+        Annotated[list[Method], BeforeValidator(listed), Field(min_length=1)] | None,
+        Key("A method, or a list of them to compare; the first is the one to use", default="see below"),
+    ] = None
+    measured: Annotated[Names, Key("Further variables that the controller may read", default="none")] = Field(
+        default_factory=list
+    )
+    min: Annotated[Number | None, _SET_POINT_LIMITS] = None
+    max: Annotated[Number | None, _SET_POINT_LIMITS] = None
+    rate: Annotated[Positive | None, _SET_POINT_LIMITS] = None
+    limits: Annotated[
+        dict[str, Positive],
+        Key("`{ current = 0.2 }`: how far variables of the model may move", default="none"),
+    ] = Field(default_factory=dict)
+    margin: Annotated[Positive, Field(lt=1), Key("The least distance of the Nyquist curve from −1")] = 0.6
+    bandwidth: Annotated[Positive, Key("An H∞ weight: below it (rad/s) errors count more")] = 2.0
+    effort: Annotated[Positive, Key("An H∞ weight: more gives a calmer set point")] = 0.01
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -130,17 +163,30 @@ class ChannelTable(Section):
 class DeviceTable(Section):
     """`[devices.NAME]`."""
 
-    description: str = ""
-    model: str | None = None
-    source: FilePath | None = None
-    fmu: FilePath | None = None
-    parameters: dict[str, Value] = Field(default_factory=dict)
-    inputs: dict[str, Value] = Field(default_factory=dict)
-    scale: Positive = 1.0
-    forming: bool = False
-    coupling: Positive | None = None
-    p: ChannelTable | None = None
-    q: ChannelTable | None = None
+    description: Annotated[str, Key("The device, in words")] = ""
+    model: Annotated[str | None, _AS_COMPONENT] = None
+    source: Annotated[FilePath | None, _AS_COMPONENT] = None
+    fmu: Annotated[FilePath | None, _AS_COMPONENT] = None
+    parameters: Annotated[dict[str, Value], _AS_COMPONENT] = Field(default_factory=dict)
+    inputs: Annotated[
+        dict[str, Value],
+        Key("The operating point, such as `{ p_set = 2, wind_speed = 9 }`. By default each input's `start`"),
+    ] = Field(default_factory=dict)
+    scale: Annotated[
+        Positive, Key("The plant's power for one unit of the device's; needed if their units differ")
+    ] = 1.0
+    forming: Annotated[
+        bool,
+        Key(
+            "`true` if the device imposes the frequency. A plant with forming and following devices "
+            "is hybrid. In `q` all devices follow"
+        ),
+    ] = False
+    coupling: Annotated[
+        Positive | None, Key("A forming device's power per radian to the common bus, for the study")
+    ] = None
+    p: Annotated[ChannelTable | None, Key("Its part in each channel; see below")] = None
+    q: Annotated[ChannelTable | None, Key("Its part in each channel; see below")] = None
 
     @property
     def channels(self) -> dict[Channel, ChannelTable]:
@@ -176,18 +222,30 @@ class DesiredTables(Section):
 class Definition(Section):
     """A whole specification."""
 
-    format: Literal[1] = 1
-    title: str = ""
-    description: str = ""
-    source: str = ""
-    assumptions: Names = Field(default_factory=list)
-    package: str | None = None
-    libraries: Annotated[list[FilePath], BeforeValidator(listed)] = Field(default_factory=list)
-    sample_period: Annotated[Positive, Field(ge=1e-6, le=1e4)]
-    rated_frequency: Positive = 50.0
-    constants: dict[str, FormulaText] = Field(default_factory=dict)
-    desired: DesiredTables
-    devices: Annotated[dict[str, DeviceTable], Field(min_length=1, max_length=MAX_DEVICES)]
+    format: Annotated[Literal[1], _AS_STUDY] = 1
+    title: Annotated[str, _AS_STUDY] = ""
+    description: Annotated[str, _AS_STUDY] = ""
+    source: Annotated[str, _AS_STUDY] = ""
+    assumptions: Annotated[Names, _AS_STUDY] = Field(default_factory=list)
+    package: Annotated[str | None, Key("The package's name; by default the file's, with `Controllers`")] = (
+        None
+    )
+    libraries: Annotated[list[FilePath], BeforeValidator(listed), _AS_STUDY] = Field(default_factory=list)
+    sample_period: Annotated[Positive, Field(ge=1e-06, le=10000.0), Key("Of all controllers")]
+    rated_frequency: Annotated[
+        Positive, Key("In Hz, for a forming plant whose `signal_unit` is not Hz; by default {default}")
+    ] = 50.0
+    constants: Annotated[
+        dict[str, FormulaText],
+        Key(
+            "A table of numbers and transfer functions that formulas may use. Elsewhere, a number may"
+            " be a formula that starts with `=`"
+        ),
+    ] = Field(default_factory=dict)
+    desired: Annotated[DesiredTables, Key("The tables below")]
+    devices: Annotated[
+        dict[str, DeviceTable], Field(min_length=1, max_length=MAX_DEVICES), Key("The tables below")
+    ]
 
     @property
     def channels(self) -> dict[Channel, DesiredTable]:

@@ -1,4 +1,4 @@
-"""`[compare]` and `[calibrate]`. `docs/lab-data.md` explains every key."""
+"""`[compare]` and `[calibrate]`. The tables of `docs/lab-data.md` are written from these classes."""
 
 import math
 import re
@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from gridloop.documents.document import Table
-from gridloop.documents.fields import FilePath, Interval, NotNegative, Number, Positive, Section, listed
+from gridloop.documents.fields import FilePath, Interval, Key, NotNegative, Number, Positive, Section, listed
 from gridloop.study.definition.reader_schema import ReaderKeys
 
 
@@ -27,6 +27,9 @@ class Tolerance:
 
     value: float
     relative: bool
+
+    def __str__(self) -> str:
+        return f"{100 * self.value:g}%" if self.relative else f"{self.value:g}"
 
 
 def _tolerance(value: Any) -> Tolerance:
@@ -58,11 +61,24 @@ def _bounds(value: list[float]) -> list[float]:
 class MapTable(Section):
     """An entry of `[compare.map]`. A bare string is its column."""
 
-    column: str
-    unit: str | None = None
-    gain: Number = 1.0
-    baseline: Annotated[float | list[float], PlainValidator(_baseline)] | None = None
-    tolerance: Annotated[Tolerance, PlainValidator(_tolerance)] | None = None
+    column: Annotated[str, Key("The column")]
+    unit: Annotated[
+        str | None, Key("Its unit, where the file gives none or a wrong one", flag="`--unit SIGNAL=UNIT`")
+    ] = None
+    gain: Annotated[
+        Number, Key("A factor on the column: a probe's ratio, or −1 for the other sign convention")
+    ] = 1.0
+    baseline: Annotated[
+        Annotated[float | list[float], PlainValidator(_baseline)] | None,
+        Key(
+            "A number to take from the column, in the column's unit, such as 50 Hz; or a window, as above",
+            flag="`--baseline SIGNAL=VALUE` or `SIGNAL=FROM:TO`",
+        ),
+    ] = None
+    tolerance: Annotated[
+        Annotated[Tolerance, PlainValidator(_tolerance)] | None,
+        Key("This signal's own", flag="`--tolerance SIGNAL=VALUE`"),
+    ] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -93,23 +109,83 @@ def by_signal(entries: Any, prefix: str = "") -> Any:
 class CompareTable(ReaderKeys):
     """`[compare]`: which recorded columns drive the model or are held against it, and how closely."""
 
-    recording: FilePath | None = None
-    map: Annotated[dict[str, MapTable], BeforeValidator(by_signal)] = Field(default={})
-    window: Interval | None = None
-    baseline: Interval | None = None
-    offset: Number | None = None
-    max_offset: Positive | None = None
-    tolerance: Annotated[Tolerance, PlainValidator(_tolerance)] = Tolerance(0.05, relative=True)
-    time_tolerance: NotNegative | None = None
-    band: Positive = 0.03
+    recording: Annotated[FilePath | None, Key("The file or folder", flag="second argument")] = None
+    map: Annotated[
+        dict[str, MapTable],
+        BeforeValidator(by_signal),
+        Key(
+            "The column of each signal. The flag replaces that signal's whole entry.",
+            flag="`--map SIGNAL=COLUMN`",
+        ),
+    ] = Field(default={})
+    window: Annotated[
+        Interval | None,
+        Key(
+            "The seconds to compare; the run still starts at its start",
+            flag="`--window FROM:TO`",
+            default="all",
+        ),
+    ] = None
+    baseline: Annotated[
+        Interval | None,
+        Key(
+            "Model and recording each lose their own mean over this window; inputs keep theirs",
+            flag="`--baseline FROM:TO`",
+            default="none",
+        ),
+    ] = None
+    offset: Annotated[
+        Number | None,
+        Key(
+            "How much later events come in the recording; `--offset auto` searches again",
+            flag="`--offset SECONDS`",
+            default="searched",
+        ),
+    ] = None
+    max_offset: Annotated[
+        Positive | None, Key("How far to search", flag="`--max-offset`", default="see below")
+    ] = None
+    tolerance: Annotated[
+        Tolerance,
+        PlainValidator(_tolerance),
+        Key(
+            "Half the tube's height: in the signal's unit, or as `\"3%\"` of the recorded range",
+            flag="`--tolerance`",
+        ),
+    ] = Tolerance(0.05, relative=True)
+    time_tolerance: Annotated[
+        NotNegative | None,
+        Key(
+            "Half the tube's width, in seconds",
+            flag="`--time-tolerance`",
+            default="one sample or step, whichever is longer",
+        ),
+    ] = None
+    band: Annotated[Positive, Key("The settling band, as a share of the step")] = 0.03
 
 
 class CalibrateTable(Section):
     """`[calibrate]`: what to fit, and on which part of the recordings that `[compare]` maps."""
 
     parameters: Annotated[
-        dict[str, Annotated[list[Number], AfterValidator(_bounds)]], BeforeValidator(by_signal)
+        dict[str, Annotated[list[Number], AfterValidator(_bounds)]],
+        BeforeValidator(by_signal),
+        Key("Real parameters or constants, each with `[lowest, highest]`", flag="`--fit NAME=LOW:HIGH`"),
     ] = Field(default={})
-    recordings: Annotated[list[FilePath], BeforeValidator(listed)] = Field(default=[])
-    fit_window: Interval | None = None
-    validation_window: Interval | None = None
+    recordings: Annotated[
+        list[FilePath],
+        BeforeValidator(listed),
+        Key("A file or folder for each experiment", flag="further arguments", default="that of `[compare]`"),
+    ] = Field(default=[])
+    fit_window: Annotated[
+        Interval | None,
+        Key(
+            "The seconds to fit on, in each recording",
+            flag="`--fit-window FROM:TO`",
+            default="the first 70 %, or what validation leaves",
+        ),
+    ] = None
+    validation_window: Annotated[
+        Interval | None,
+        Key("The seconds to score on", flag="`--validation-window FROM:TO`", default="the rest"),
+    ] = None

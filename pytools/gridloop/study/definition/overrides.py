@@ -5,7 +5,13 @@ from typing import Any
 
 from gridloop.documents.document import Table
 from gridloop.errors import InputError, did_you_mean
-from gridloop.study.definition.schema import INPUT_SOURCES, OVERRIDABLE, ConnectionTable, SimulationTable
+from gridloop.study.definition.schema import (
+    INPUT_SOURCES,
+    OVERRIDABLE,
+    STUDY_WIDE,
+    ConnectionTable,
+    SimulationTable,
+)
 
 _LINK_KEYS = {field.alias or name for name, field in ConnectionTable.model_fields.items()}
 
@@ -72,7 +78,7 @@ def overridden(document: Table, overrides: Table) -> Table:
 def path_of(key: str, value: Any, document: Table, place: str) -> tuple[str, ...]:
     """The keys, from the top of the document, of the item that an override sets."""
     head, _, rest = key.partition(".")
-    if key == "compiler":
+    if key in STUDY_WIDE:
         return (key,)
     if not rest or head == "constants":
         name, known = rest or head, document.get("constants", {})

@@ -1,16 +1,17 @@
-"""The study file, format 1. `docs/study-file.md` explains every key, and a test holds it to these classes."""
+"""The study file, format 1. The tables of `docs/study-file.md` are written from these classes."""
 
 import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from gridloop.compiler.request import Compiler, Solver
+from gridloop.compiler.request import Compiler, Request, Solver
 from gridloop.documents.fields import (
     Count,
     FilePath,
     FormulaText,
     Interval,
+    Key,
     Names,
     NotNegative,
     Number,
@@ -25,42 +26,51 @@ from gridloop.errors import did_you_mean
 from gridloop.study.definition.lab_schema import CalibrateTable, CompareTable
 from gridloop.study.definition.reader_schema import ReaderKeys
 from gridloop.study.definition.sweep_schema import SweepTable
+from gridloop.study.metrics.measures import KINDS
 
 FORMAT = 1
 
 # A variant's key that starts with one of these is a path into the file, so no component has such a name.
 OVERRIDABLE = ("simulation", "constants", "components", "connections", "inputs", "signals", "metrics")
 
-# The keys that each kind of metric needs, and those that it may have.
-METRIC_KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    **dict.fromkeys(
-        ("min", "max", "range", "final", "mean", "std", "integral"), (("signal",), ("window", "base"))
-    ),
-    **dict.fromkeys(("time_of_min", "time_of_max", "first_time"), (("signal",), ("window",))),
-    "value_at": (("signal", "at"), ("base",)),
-    "largest_rate": (("signal",), ("window", "base", "over")),
-    "rms_error": (("signal", "reference"), ("window", "base")),
-    "largest_deviation": (("signal",), ("window", "base", "reference")),
-    "overshoot": (("signal",), ("window", "base", "reference")),
-    "rise_time": (("signal",), ("window", "reference")),
-    "settling_time": (("signal",), ("window", "base", "reference", "band")),
-    "cumulative_tracking_error": (("signal",), ("window", "base", "reference", "band")),
-    "formula": (("formula",), ("base",)),
-}
+_OPENING = Key(
+    "The report's heading and opening; a blank line starts a paragraph, and backticks set a name as code"
+)
+_BELOW = Key("The tables below")
+_SCALES_LINK = Key("The input gets `gain * value + offset`")
+_SCALES_INPUT = Key("The input is `gain * value + offset`")
 
 
 class SimulationTable(Section):
     """`[simulation]`: the time span and the master's settings."""
 
-    start: Number = 0.0
-    stop: Number | None = None
-    step: Positive
-    record: Names | None = None
-    record_step: Positive | None = None
-    master: Literal["gauss-seidel", "jacobi"] = "gauss-seidel"
-    tolerance: Positive | None = None
-    loop_tolerance: Positive = 1e-9
-    timeout: Positive | None = None
+    start: Annotated[Number, Key("When the run begins")] = 0.0
+    stop: Annotated[Number | None, Key("When it ends", default="the end of the shortest input file")] = None
+    step: Annotated[Positive, Key("The communication step")]
+    record: Annotated[
+        Names | None,
+        Key(
+            "The variables to keep. Those that metrics, plots and `[signals]` read are always kept",
+            default="every output",
+        ),
+    ] = None
+    record_step: Annotated[
+        Positive | None, Key("Keep fewer rows. Metrics see only the rows that are kept", default="`step`")
+    ] = None
+    master: Annotated[
+        Literal["gauss-seidel", "jacobi"], Key('or `"jacobi"`; see [Co-simulation](cosimulation.md)')
+    ] = "gauss-seidel"
+    tolerance: Annotated[
+        Positive | None,
+        Key(
+            "Control the communication step to this error, where the FMUs can restore their state",
+            default="none",
+        ),
+    ] = None
+    loop_tolerance: Annotated[Positive, Key("For algebraic loops across components")] = 1e-9
+    timeout: Annotated[
+        Positive | None, Key("Wall-clock seconds after which a run is stopped", default="none")
+    ] = None
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
@@ -72,22 +82,37 @@ class SimulationTable(Section):
 class ComponentTable(Section):
     """`[components.NAME]`: a Modelica model to build, or a finished FMU."""
 
-    model: str | None = None
-    source: FilePath | None = None
-    fmu: FilePath | None = None
-    description: str = ""
-    parameters: dict[str, Value] = Field(default_factory=dict)
-    step: Positive | None = None
-    compiler: Compiler | None = None
-    solver: Solver = "auto"
-    solver_step: Positive | None = None
-    tolerance: Positive = 1e-6
+    model: Annotated[
+        str | None, Key("A Modelica class: one of `GridLoop`, or one of `source` or `libraries`")
+    ] = None
+    source: Annotated[FilePath | None, Key("A `.mo` file or a package folder", passed_to=Request)] = None
+    fmu: Annotated[FilePath | None, Key("Any FMU, in place of `model`")] = None
+    description: Annotated[str, Key("Shown in the report")] = ""
+    parameters: Annotated[
+        dict[str, Value],
+        Key("A table of numbers, `true` or `false`, names of enumeration literals and, for arrays, lists"),
+    ] = Field(default_factory=dict)
+    step: Annotated[Positive | None, Key("The component's own rate", default="the simulation's")] = None
+    compiler: Annotated[
+        Compiler | None, Key('`"embedded"` or `"openmodelica"`', default="the study's", passed_to=Request)
+    ] = None
+    solver: Annotated[
+        Solver,
+        Key(
+            '`"explicit"` or `"implicit"` (error-controlled), `"rk4"` or `"euler"` (fixed step)',
+            passed_to=Request,
+        ),
+    ] = "auto"
+    solver_step: Annotated[Positive | None, Key("The step of a fixed-step solver", passed_to=Request)] = None
+    tolerance: Annotated[Positive, Key("The tolerance of an error-controlled solver", passed_to=Request)] = (
+        1e-6
+    )
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         if (self.model is None) == (self.fmu is None):
             raise ValueError('needs either "model", a Modelica class, or "fmu", a file.')
-        for key in ("source", "compiler", "solver", "solver_step", "tolerance"):
+        for key in self.keys_passed_to(Request):
             if self.fmu and key in self.model_fields_set:
                 raise refuse(key, 'applies only to a "model"; an FMU is already built.')
         return self
@@ -96,31 +121,45 @@ class ComponentTable(Section):
 class ConnectionTable(Section):
     """`[[connections]]`: a link from an output to an input."""
 
-    source: str = Field(alias="from")
-    to: str
-    delay: NotNegative = 0.0
-    gain: Number = 1.0
-    offset: Number = 0.0
-    convert_units: bool = True
-    loss: Annotated[NotNegative, Field(le=1)] = 0.0
-    seed: Count = 0
-    outages: list[Interval] = Field(default_factory=list)
+    source: Annotated[str, Key("An output: a scalar, an element or a whole array")] = Field(alias="from")
+    to: Annotated[str, Key("An input, or a list of them. Units are converted")]
+    delay: Annotated[NotNegative, Key("How much later a value arrives")] = 0.0
+    gain: Annotated[Number, _SCALES_LINK] = 1.0
+    offset: Annotated[Number, _SCALES_LINK] = 0.0
+    convert_units: Annotated[
+        bool, Key("`false` passes the numbers as they are, such as kW to per unit through a `gain`")
+    ] = True
+    loss: Annotated[
+        NotNegative, Field(le=1), Key("The chance that a step's value is lost; the last one is then held")
+    ] = 0.0
+    seed: Annotated[Count, Key("Seeds the losses")] = 0
+    outages: Annotated[
+        list[Interval], Key("A list of `[from, to]` in which nothing arrives; `to` may be `inf`")
+    ] = Field(default_factory=list)
 
 
 class InputTable(ReaderKeys):
     """An entry of `[inputs]`. A bare number stands for `{ value = ... }`."""
 
-    value: Value = None
-    steps: Points | None = None
-    ramps: Points | None = None
-    formula: FormulaText | None = None
-    file: FilePath | None = None
-    column: str | None = None
-    interpolate: bool = True
-    unit: str | None = None
-    gain: Number = 1.0
-    offset: Number = 0.0
-    description: str = ""
+    value: Annotated[Value, Key("A constant; a list for an array")] = None
+    steps: Annotated[
+        Points | None,
+        Key("`[[time, value], ...]`, each held until the next. The first also holds before its time"),
+    ] = None
+    ramps: Annotated[Points | None, Key("`[[time, value], ...]`, joined by straight lines")] = None
+    formula: Annotated[
+        FormulaText | None, Key('A [formula](#formulas) of `time`, such as `"50 + 0.1*sin(2*pi*time/10)"`')
+    ] = None
+    file: Annotated[FilePath | None, Key("A [recording](recordings.md). Its first row is time 0")] = None
+    column: Annotated[str | None, Key("The file's column; needed if it has several")] = None
+    interpolate: Annotated[bool, Key("`false` holds each row of the file until the next")] = True
+    unit: Annotated[
+        str | None,
+        Key("The unit of the values, which are converted to the input's. By default the file's own"),
+    ] = None
+    gain: Annotated[Number, _SCALES_INPUT] = 1.0
+    offset: Annotated[Number, _SCALES_INPUT] = 0.0
+    description: Annotated[str, Key("Shown in the report; say here that data is synthetic")] = ""
 
     @model_validator(mode="before")
     @classmethod
@@ -145,9 +184,12 @@ INPUT_SOURCES = ("value", "steps", "ramps", "formula", "file")
 class SignalTable(Section):
     """An entry of `[signals]`: a signal worked out from others. A bare string is its formula."""
 
-    formula: FormulaText
-    unit: str | None = None
-    description: str = ""
+    formula: Annotated[FormulaText, Key("Of signals, constants and `time`")]
+    unit: Annotated[
+        str | None,
+        Key("A label. Sums, differences and extremes of signals in one unit have that unit already"),
+    ] = None
+    description: Annotated[str, Key("Shown in the report")] = ""
 
     @model_validator(mode="before")
     @classmethod
@@ -158,10 +200,10 @@ class SignalTable(Section):
 class Bounds(Section):
     """The range that a metric must lie in."""
 
-    min: Number | None = None
-    max: Number | None = None
-    value: Number | None = None
-    tolerance: NotNegative | None = None
+    min: Annotated[Number | None, Key("Inclusive bounds")] = None
+    max: Annotated[Number | None, Key("Inclusive bounds")] = None
+    value: Annotated[Number | None, Key("Within `tolerance` of `value`")] = None
+    tolerance: Annotated[NotNegative | None, Key("Within `tolerance` of `value`")] = None
 
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:
@@ -175,10 +217,12 @@ class Bounds(Section):
 class Figure(Section):
     """A published value. A bare number stands for `{ value = ... }`."""
 
-    value: Number | None = None
-    source: str = ""
-    fitted: bool = False
-    note: str = ""
+    value: Annotated[Number | None, Key("In the metric's unit")] = None
+    source: Annotated[str, Key("Where it stands")] = ""
+    fitted: Annotated[
+        bool, Key("`true` if the model was fitted to this figure; otherwise ours is a prediction")
+    ] = False
+    note: Annotated[str, Key("The likely reason for a gap")] = ""
 
     @model_validator(mode="before")
     @classmethod
@@ -221,29 +265,44 @@ class PublishedTable(Figure):
 class MetricTable(Section):
     """`[metrics.NAME]`: one number for each variant."""
 
-    kind: str = "formula"
-    signal: FormulaText | None = None
-    reference: FormulaText | None = None
-    formula: FormulaText | None = None
-    window: Interval | None = None
-    at: Number | None = None
-    over: Positive | None = None
-    band: Positive = 0.03
-    base: Positive | None = None
-    unit: str | None = None
-    description: str = ""
-    expect: ExpectTable | None = None
-    published: PublishedTable | None = None
+    kind: Annotated[str, Key("One of those below")] = "formula"
+    signal: Annotated[FormulaText | None, Key("A signal, or a formula of signals")] = None
+    reference: Annotated[FormulaText | None, Key("A number, a signal or a formula of signals")] = None
+    formula: Annotated[FormulaText | None, Key("See the kinds")] = None
+    window: Annotated[
+        Interval | None,
+        Key("`[from, to]`; by default the whole run. `to` may be `inf`. Times count from its start"),
+    ] = None
+    at: Annotated[Number | None, Key("See the kinds")] = None
+    over: Annotated[Positive | None, Key("See the kinds")] = None
+    band: Annotated[Positive, Key("The settling band, as a share of the step; by default {default}")] = 0.03
+    base: Annotated[
+        Positive | None,
+        Key(
+            "The per-unit base, in the signal's unit: the metric is divided by it. For `overshoot` "
+            "and `band` it replaces the step's size"
+        ),
+    ] = None
+    unit: Annotated[
+        str | None,
+        Key(
+            'Converts the metric, such as to `"kWh"` or `"ms"`, or to `"%"` of `base`. Where its own '
+            "unit is unknown, a label"
+        ),
+    ] = None
+    description: Annotated[str, Key("Shown in the report")] = ""
+    expect: Annotated[ExpectTable | None, Key("See below")] = None
+    published: Annotated[PublishedTable | None, Key("See below")] = None
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        given, kinds = self.model_fields_set, ", ".join(METRIC_KEYS)
+        given, kinds = self.model_fields_set, ", ".join(KINDS)
         if not given & {"kind", "formula"}:
             raise ValueError(f'needs a "kind": {kinds}.')
-        if self.kind not in METRIC_KEYS:
-            hint = did_you_mean(self.kind, METRIC_KEYS) or f" There are {kinds}."
+        if self.kind not in KINDS:
+            hint = did_you_mean(self.kind, KINDS) or f" There are {kinds}."
             raise refuse("kind", f'there is no kind "{self.kind}".{hint}')
-        needed, optional = METRIC_KEYS[self.kind]
+        needed, optional = KINDS[self.kind].needed, KINDS[self.kind].optional
         for key in needed:
             if key not in given:
                 raise ValueError(f'a metric of kind "{self.kind}" needs the key "{key}".')
@@ -256,22 +315,47 @@ class MetricTable(Section):
 class ExpectationTable(Section):
     """`[[expectations]]`: a condition on several metrics or variants."""
 
-    condition: FormulaText
-    description: str = ""
+    condition: Annotated[
+        FormulaText,
+        Key(
+            'A comparison of metrics, such as `"spf.error >= 2 * dpf.error"` or `"none.cte > '
+            'independent.cte > coordinated.cte"`. If it names a metric without a variant, it must '
+            "hold in every variant"
+        ),
+    ]
+    description: Annotated[str, Key("What it shows, in words")] = ""
 
 
 class PlotTable(Section):
     """`[[plots]]`: a figure of the report."""
 
-    title: str = ""
-    description: str = ""
-    signals: Annotated[list[FormulaText], BeforeValidator(listed), Field(min_length=1)]
-    desired: Annotated[list[FormulaText], BeforeValidator(listed)] = Field(default_factory=list)
-    labels: Names = Field(default_factory=list)
-    limits: Annotated[list[Number], BeforeValidator(listed)] = Field(default_factory=list)
-    variants: Names | None = None
-    window: Interval | None = None
-    panels: Literal["signals", "variants"] | None = None
+    title: Annotated[str, Key("Shown in the report")] = ""
+    description: Annotated[str, Key("Shown in the report")] = ""
+    signals: Annotated[
+        list[FormulaText],
+        BeforeValidator(listed),
+        Field(min_length=1),
+        Key("Signals, whole arrays or formulas"),
+    ]
+    desired: Annotated[
+        list[FormulaText], BeforeValidator(listed), Key("Drawn dashed: one for each signal, or one for all")
+    ] = Field(default_factory=list)
+    labels: Annotated[
+        Names, Key("A name for each signal or, where the one signal is an array, for each element")
+    ] = Field(default_factory=list)
+    limits: Annotated[list[Number], BeforeValidator(listed), Key("Levels marked by a dotted line")] = Field(
+        default_factory=list
+    )
+    variants: Annotated[Names | None, Key("By default all")] = None
+    window: Annotated[Interval | None, Key("`[from, to]`")] = None
+    panels: Annotated[
+        Literal["signals", "variants"] | None,
+        Key(
+            '`"signals"`: a panel for each signal, variants overlaid. `"variants"`: a panel for each '
+            "variant, signals overlaid. By default the first, unless there is only one variant or "
+            "there are more than four signals"
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _has_matching_lists(self) -> Self:
@@ -290,27 +374,37 @@ class PlotTable(Section):
 class Definition(Section):
     """A whole study file, with one variant's overrides applied and its formulas worked out."""
 
-    format: int = FORMAT
-    extends: str | None = None
-    title: str = ""
-    description: str = ""
-    source: str = ""
-    assumptions: Names = Field(default_factory=list)
-    compiler: Compiler = "embedded"
-    libraries: Annotated[list[FilePath], BeforeValidator(listed)] = Field(default_factory=list)
-    constants: dict[str, Value] = Field(default_factory=dict)
-    simulation: SimulationTable
-    components: Annotated[dict[str, ComponentTable], Field(min_length=1)]
-    connections: dict[str, ConnectionTable] = Field(default_factory=dict)  # by their `to`
-    inputs: dict[str, InputTable] = Field(default_factory=dict)
-    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    signals: dict[str, SignalTable] = Field(default_factory=dict)
-    metrics: dict[str, MetricTable] = Field(default_factory=dict)
-    expectations: list[ExpectationTable] = Field(default_factory=list)
-    plots: list[PlotTable] = Field(default_factory=list)
-    sweep: SweepTable | None = None
-    compare: CompareTable | None = None
-    calibrate: CalibrateTable | None = None
+    format: Annotated[int, Key("{default}")] = FORMAT
+    extends: Annotated[
+        str | None, Key("A study file, bundled study or SSP system to [build on](#extending-a-study)")
+    ] = None
+    title: Annotated[str, _OPENING] = ""
+    description: Annotated[str, _OPENING] = ""
+    source: Annotated[str, Key("The publication that the study reproduces")] = ""
+    assumptions: Annotated[Names, Key("A list of sentences, shown in the report")] = Field(
+        default_factory=list
+    )
+    compiler: Annotated[Compiler, Key('{default} (default) or `"openmodelica"`', passed_to=Request)] = (
+        "embedded"
+    )
+    libraries: Annotated[
+        list[FilePath],
+        BeforeValidator(listed),
+        Key("Folders that hold further Modelica packages, such as the Modelica Standard Library"),
+    ] = Field(default_factory=list)
+    constants: Annotated[dict[str, Value], _BELOW] = Field(default_factory=dict)
+    simulation: Annotated[SimulationTable, _BELOW]
+    components: Annotated[dict[str, ComponentTable], Field(min_length=1), _BELOW]
+    connections: Annotated[dict[str, ConnectionTable], _BELOW] = Field(default_factory=dict)  # by their `to`
+    inputs: Annotated[dict[str, InputTable], _BELOW] = Field(default_factory=dict)
+    variants: Annotated[dict[str, dict[str, Any]], _BELOW] = Field(default_factory=dict)
+    signals: Annotated[dict[str, SignalTable], _BELOW] = Field(default_factory=dict)
+    metrics: Annotated[dict[str, MetricTable], _BELOW] = Field(default_factory=dict)
+    expectations: Annotated[list[ExpectationTable], _BELOW] = Field(default_factory=list)
+    plots: Annotated[list[PlotTable], _BELOW] = Field(default_factory=list)
+    sweep: Annotated[SweepTable | None, Key("See [Sweeps](sweeps.md)")] = None
+    compare: Annotated[CompareTable | None, Key("See [Lab data](lab-data.md)")] = None
+    calibrate: Annotated[CalibrateTable | None, Key("See [Lab data](lab-data.md)")] = None
 
     @field_validator("constants", "components", "signals")
     @classmethod
@@ -318,7 +412,7 @@ class Definition(Section):
         for name in table:
             if not re.fullmatch(r"[^\W\d][\w-]*", name):
                 raise refuse(name, "a name starts with a letter and holds letters, digits and _.")
-            if name in (*OVERRIDABLE, "time", "variant", "description", "compiler"):
+            if name in RESERVED:
                 raise refuse(name, "this name is reserved; choose another.")
         return table
 
@@ -331,3 +425,15 @@ class Definition(Section):
                     name, "a name holds letters, digits, spaces and _ . + - %, a letter or digit first."
                 )
         return table
+
+    def request(self, name: str) -> Request:
+        """What the compiler is asked for a component with a `model`. Its own keys go before the study's."""
+        component = self.components[name]
+        options = self.keywords_for(Request) | component.keywords_for(Request)
+        return Request(str(component.model), libraries=tuple(self.libraries), **options)
+
+
+# The keys at the top of a file that a variant may set, by their bare name.
+STUDY_WIDE = Definition.keys_passed_to(Request)
+# No constant, component or signal has one of these names.
+RESERVED = (*OVERRIDABLE, *STUDY_WIDE, "time", "variant", "description")

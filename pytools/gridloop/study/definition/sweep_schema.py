@@ -1,6 +1,6 @@
-"""The `[sweep]` table of a study file. `docs/sweeps.md` explains its keys."""
+"""The `[sweep]` table of a study file. Its table in `docs/sweeps.md` is written from `SweepTable`."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +8,7 @@ from gridloop.documents.fields import (
     Count,
     FilePath,
     FormulaText,
+    Key,
     Names,
     Number,
     Positive,
@@ -18,6 +19,11 @@ from gridloop.documents.fields import (
 )
 
 Method = Literal["grid", "latin_hypercube", "sobol", "monte_carlo"]
+
+_PARETO = Key(
+    "The metrics of the Pareto front. By default those whose `expect` has one bound, and the "
+    "errors, rates, overshoots and times"
+)
 
 
 class RangeTable(Section):
@@ -60,12 +66,38 @@ class RangeTable(Section):
 class SweepTable(Section):
     """`[sweep]`: which runs to make, and what their report shows."""
 
-    vary: dict[str, RangeTable] = Field(default_factory=dict)
-    method: Method | None = None
-    samples: Count | None = None
-    seed: Count = 0
-    cases: FilePath | None = None
-    marks: dict[str, dict[str, Value]] = Field(default_factory=dict)
-    variants: Names | None = None
-    lower_is_better: Names = Field(default_factory=list)
-    higher_is_better: Names = Field(default_factory=list)
+    vary: Annotated[dict[str, RangeTable], Key("As above", flag="`--vary`")] = Field(default_factory=dict)
+    method: Annotated[
+        Method | None,
+        Key(
+            '`"grid"`, `"latin_hypercube"`, `"sobol"` or `"monte_carlo"`. By default a grid or, given'
+            " `samples`, a Latin hypercube",
+            flag="`--method`",
+        ),
+    ] = None
+    samples: Annotated[
+        Count | None,
+        Key("The number of points to draw. Sobol points are most even at a power of 2", flag="`--samples`"),
+    ] = None
+    seed: Annotated[Count, Key("Default {default}. The same seed gives the same points", flag="`--seed`")] = 0
+    cases: Annotated[
+        FilePath | None,
+        Key(
+            "A CSV, Excel or Parquet table with keys as headers and a row for each point. Each row is"
+            " combined with all of `vary`",
+            flag="`--cases`",
+        ),
+    ] = None
+    marks: Annotated[
+        dict[str, dict[str, Value]], Key("Named points that are run too, and marked in the report")
+    ] = Field(default_factory=dict)
+    variants: Annotated[
+        Names | None,
+        Key(
+            "The variants to run at each point; by default all. An expectation that names another "
+            "variant is left out",
+            flag="`--variant`",
+        ),
+    ] = None
+    lower_is_better: Annotated[Names, _PARETO] = Field(default_factory=list)
+    higher_is_better: Annotated[Names, _PARETO] = Field(default_factory=list)

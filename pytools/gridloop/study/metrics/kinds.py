@@ -1,4 +1,4 @@
-"""A study's `[metrics]`, measured on a run: what each kind computes, and in which unit."""
+"""A study's `[metrics]`, measured on a run: each in its window and in its unit."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -14,46 +14,9 @@ from gridloop.documents.formula import parse
 from gridloop.errors import InputError
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.schema import MetricTable
-from gridloop.study.metrics import measures
-from gridloop.study.metrics.measures import Array, Trajectory
+from gridloop.study.metrics.measures import KINDS
 from gridloop.study.metrics.signals import SignalSet
-
-
-@dataclass(frozen=True)
-class Kind:
-    """A kind of metric. In `unit`, {} is the signal's. A level, unlike a difference, converts with an offset.
-
-    A response to a step ends just before its window does, where the next step may begin.
-    """
-
-    measure: Callable[[Trajectory, MetricTable], float]
-    unit: str = "{}"
-    is_level: bool = False
-    is_step_response: bool = False
-
-
-KINDS = {
-    "min": Kind(lambda c, m: measures.minimum(c), is_level=True),
-    "max": Kind(lambda c, m: measures.maximum(c), is_level=True),
-    "range": Kind(lambda c, m: measures.maximum(c) - measures.minimum(c)),
-    "final": Kind(lambda c, m: measures.final(c), is_level=True),
-    "value_at": Kind(lambda c, m: measures.final(c), is_level=True),
-    "mean": Kind(lambda c, m: measures.mean(c), is_level=True),
-    "std": Kind(lambda c, m: measures.standard_deviation(c)),
-    "integral": Kind(lambda c, m: measures.integral(c), "{}.s"),
-    "time_of_min": Kind(lambda c, m: measures.time_of(c, measures.minimum(c)), "s"),
-    "time_of_max": Kind(lambda c, m: measures.time_of(c, measures.maximum(c)), "s"),
-    "first_time": Kind(lambda c, m: measures.first_time(c, lambda signal: np.abs(signal) > 0), "s"),
-    "largest_rate": Kind(lambda c, m: measures.largest_rate(c, m.over), "{}/s"),
-    "rms_error": Kind(lambda c, m: measures.rms_error(c)),
-    "largest_deviation": Kind(lambda c, m: measures.largest_deviation(c)),
-    "overshoot": Kind(lambda c, m: measures.overshoot(c, m.base), "%", is_step_response=True),
-    "rise_time": Kind(lambda c, m: measures.rise_time(c), "s", is_step_response=True),
-    "settling_time": Kind(lambda c, m: measures.settling_time(c, m.band, m.base), "s", is_step_response=True),
-    "cumulative_tracking_error": Kind(
-        lambda c, m: measures.cumulative_tracking_error(c, m.band, m.base), "{}.s", is_step_response=True
-    ),
-}
+from gridloop.study.metrics.trajectory import Array, Trajectory
 
 
 @dataclass(frozen=True)
@@ -83,18 +46,18 @@ def scales(case: Case, signals: SignalSet) -> dict[str, Scale]:
     for name in in_order({n: table.formula for n, table in tables.items()}, partial(case.place, "metrics")):
         metric = tables[name]
         if metric.formula is not None:
-            pattern = "{}"
             unit = parse(metric.formula).unit(lambda n: (found[n].unit or None) if n in found else "") or ""
         else:
-            pattern, unit = KINDS[metric.kind].unit, signals.unit(str(metric.signal))
+            unit = signals.unit(str(metric.signal))
         try:
-            found[name] = _scale(metric, pattern, "1" if metric.base else unit)
+            found[name] = _scale(metric, "1" if metric.base else unit)
         except InputError as error:
             raise InputError(f'{case.place("metrics", name, "unit")}: metric "{name}": {error}') from error
     return found
 
 
-def _scale(metric: MetricTable, pattern: str, unit: str) -> Scale:
+def _scale(metric: MetricTable, unit: str) -> Scale:
+    pattern = KINDS[metric.kind].unit
     if "{}" not in pattern:
         own = pattern
     else:
@@ -108,7 +71,7 @@ def _scale(metric: MetricTable, pattern: str, unit: str) -> Scale:
     from gridloop.units import conversion
 
     factor, offset = conversion(own, metric.unit)
-    return Scale(metric.unit, factor, offset if metric.kind in KINDS and KINDS[metric.kind].is_level else 0.0)
+    return Scale(metric.unit, factor, offset if KINDS[metric.kind].is_level else 0.0)
 
 
 def window_of(metric: MetricTable) -> tuple[float, float]:
@@ -132,7 +95,7 @@ def measure(
             value = (
                 float(parse(metric.formula)(lookup)) if metric.formula else _measured(metric, signals, trace)
             )
-        if metric.base and (metric.formula or "{}" in KINDS[metric.kind].unit):
+        if metric.base and "{}" in KINDS[metric.kind].unit:
             value /= metric.base
         values[name] = value * scale.factor + scale.offset if math.isfinite(value) else math.nan
     return {name: values[name] for name in case.definition.metrics}
@@ -148,4 +111,4 @@ def _measured(metric: MetricTable, signals: SignalSet, trace: cosim.Trace) -> fl
     kind = KINDS[metric.kind]
     read: Callable[[], Iterable[Array]] = pieces if trace.blocks else list(pieces()).copy
     trajectory = Trajectory(read, *window_of(metric), is_open=kind.is_step_response)
-    return math.nan if next(iter(trajectory), None) is None else kind.measure(trajectory, metric)
+    return math.nan if next(iter(trajectory), None) is None else kind.measure(trajectory, vars(metric))

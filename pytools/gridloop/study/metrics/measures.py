@@ -1,90 +1,74 @@
-"""Metrics of a signal over time. Each reads the signal piece by piece, so a long run needs no more memory."""
+"""The kinds of metric. `@kind` on a function is all that the schema, a run and the manual know of one."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from gridloop.study.metrics.trajectory import Array
+from gridloop.study.metrics.trajectory import Trajectory as Trajectory
+
+_Function = TypeVar("_Function", bound=Callable[..., float])
 
 
-@dataclass(frozen=True, eq=False)
-class Trajectory:
-    """A signal, and perhaps its reference, from `start` to `stop`.
+@dataclass(frozen=True)
+class Kind:
+    """A kind of metric.
 
-    `read` gives consecutive pieces whose rows are time, signal and, if there is one, reference. With
-    `is_open`, it ends with the last sample before `stop`, where the next step may already have begun.
+    Attributes
+    ----------
+    function
+        Of a `Trajectory`. Each further argument gets the metric's key of that name.
+    meaning
+        Its line of the manual.
+    needed, optional
+        The keys of `[metrics.NAME]` that it takes, beside those that every metric may have.
+    unit
+        In which {} is the signal's.
+    is_level
+        A level, unlike a difference, converts to another unit with an offset.
+    is_step_response
+        It ends just before its window does, where the next step may begin.
+    lower_is_better
+        A sweep's Pareto front takes it as a cost, unless the study says otherwise.
     """
 
-    read: Callable[[], Iterable[Array]]
-    start: float = -math.inf
-    stop: float = math.inf
-    is_open: bool = False
-
-    @classmethod
-    def of(cls, time: ArrayLike, signal: ArrayLike, reference: ArrayLike | None = None) -> "Trajectory":
-        """A trajectory that is all in memory."""
-        rows = np.array(np.broadcast_arrays(time, signal, *([] if reference is None else [reference])), float)
-        return cls(lambda: [rows])
-
-    def __iter__(self) -> Iterator[Array]:
-        """The pieces inside the window, cut at its edges. Each starts where the one before ends."""
-        return (piece for _, piece in self._cut())
-
-    def _cut(self) -> Iterator[tuple[float, Array]]:
-        """Each piece, after the signal's last value before it."""
-        tail = None
-        for rows in self.read():
-            rows, tail = rows if tail is None else np.hstack([tail, rows]), rows[:, -1:]
-            time = rows[0]
-            # Times such as 3 * 0.1 miss a window's edge by rounding.
-            slack = 1e-12 * max(abs(time[0]), abs(time[-1]))
-            first, last = time.searchsorted(self.start - slack), time.searchsorted(self.stop + slack, "right")
-            if self.is_open:
-                last = time.searchsorted(self.stop - slack)
-            goes_on = last < len(time)
-            parts = [rows[:, first:last]]
-            if 0 < first < len(time) and time[first] > self.start + slack:
-                parts.insert(0, _between(rows, first, self.start))
-            if not self.is_open and goes_on and last > 0 and time[last - 1] < self.stop - slack:
-                parts.append(_between(rows, last, self.stop))
-            piece = parts[0] if len(parts) == 1 else np.hstack(parts)
-            if piece.size:
-                yield rows[1, max(first - 1, 0)], piece
-            if goes_on:
-                return
+    function: Callable[..., float] | None
+    meaning: str
+    needed: tuple[str, ...] = ("signal",)
+    optional: tuple[str, ...] = ()
+    unit: str = "{}"
+    is_level: bool = False
+    is_step_response: bool = False
+    lower_is_better: bool = False
 
     @cached_property
-    def ends(self) -> tuple[float, Array, Array]:
-        """The signal just before the window, the window's first sample and its last."""
-        pieces = self._cut()
-        before, piece = next(pieces)
-        first, last = piece[:, 0], piece[:, -1]
-        for _, piece in pieces:
-            last = piece[:, -1]
-        return before, first, last
+    def arguments(self) -> list[str]:
+        """The keys that `function` is given."""
+        return list(inspect.signature(self.function).parameters)[1:] if self.function else []
 
-    @property
-    def duration(self) -> float:
-        """The length of the window, as far as the run covers it."""
-        return float(self.ends[2][0] - self.ends[1][0])
-
-    @property
-    def step(self) -> float:
-        """From the signal before the window to the last value of its target."""
-        return float(self.ends[2][-1] - self.ends[0])
-
-    def errors(self) -> Iterator[tuple[Array, Array]]:
-        """Time, and the signal less its target: the reference or, without one, the signal's last value."""
-        return ((rows[0], rows[1] - (rows[2] if len(rows) > 2 else self.ends[2][1])) for rows in self)
+    def measure(self, trajectory: Trajectory, keys: Mapping[str, Any]) -> float:
+        """The value of a metric that has these `keys`."""
+        assert self.function is not None
+        return self.function(trajectory, **{name: keys[name] for name in self.arguments})
 
 
-def _between(rows: Array, after: int, time: float) -> Array:
-    left, right = rows[:, after - 1 : after], rows[:, after : after + 1]
-    return np.asarray(left + (right - left) * (time - left[0]) / (right[0] - left[0]))
+KINDS: dict[str, Kind] = {}
+
+
+def kind(name: str, meaning: str, **attributes: Any) -> Callable[[_Function], _Function]:
+    """Enter a function in `KINDS`, with these attributes of a `Kind`."""
+
+    def enter(function: _Function) -> _Function:
+        KINDS[name] = Kind(function, meaning, **attributes)
+        return function
+
+    return enter
 
 
 def _highest(values: Iterable[float]) -> float:
@@ -100,55 +84,96 @@ def _ratio(value: float, base: float) -> float:
     return value / base if base else math.nan
 
 
-def maximum(trajectory: Trajectory) -> float:
-    """The highest value."""
-    return _highest(rows[1].max() for rows in trajectory)
+def _time_until(trajectory: Trajectory, holds: Callable[[Array], NDArray[np.bool_]]) -> float:
+    """Seconds from the window's start to the first sample of which `holds` is true; NaN if there is none."""
+    for rows in trajectory:
+        if (found := holds(rows[1])).any():
+            return float(rows[0, found.argmax()] - trajectory.ends[1][0])
+    return math.nan
 
 
+def time_of(trajectory: Trajectory, value: float) -> float:
+    """Seconds from the window's start to the first sample that has exactly this value."""
+    return _time_until(trajectory, lambda signal: signal == value)
+
+
+@kind("min", "The lowest value", optional=("window", "base"), is_level=True)
 def minimum(trajectory: Trajectory) -> float:
-    """The lowest value."""
     return -_highest(-rows[1].min() for rows in trajectory)
 
 
+@kind("max", "The highest value", optional=("window", "base"), is_level=True)
+def maximum(trajectory: Trajectory) -> float:
+    return _highest(rows[1].max() for rows in trajectory)
+
+
+@kind("range", "The highest value less the lowest", optional=("window", "base"))
+def peak_to_peak(trajectory: Trajectory) -> float:
+    return maximum(trajectory) - minimum(trajectory)
+
+
+@kind("final", "The last value", optional=("window", "base"), is_level=True)
 def final(trajectory: Trajectory) -> float:
-    """The last value."""
     return float(trajectory.ends[2][1])
 
 
-def integral(trajectory: Trajectory) -> float:
-    """The area under the signal, by the trapezoidal rule."""
-    return sum(_area(rows[0], rows[1]) for rows in trajectory)
-
-
+@kind("mean", "The mean over time, by the trapezoidal rule", optional=("window", "base"), is_level=True)
 def mean(trajectory: Trajectory) -> float:
-    """The mean over time."""
     return _ratio(integral(trajectory), trajectory.duration)
 
 
+@kind("std", "The standard deviation over time, by the trapezoidal rule", optional=("window", "base"))
 def standard_deviation(trajectory: Trajectory) -> float:
-    """The root mean square, over time, of the signal less its mean."""
     centre = mean(trajectory)
     return math.sqrt(
         _ratio(sum(_area(rows[0], (rows[1] - centre) ** 2) for rows in trajectory), trajectory.duration)
     )
 
 
-def rms_error(trajectory: Trajectory) -> float:
-    """The root mean square, over time, of the signal less its reference."""
-    return math.sqrt(
-        _ratio(sum(_area(time, error**2) for time, error in trajectory.errors()), trajectory.duration)
-    )
+@kind(
+    "integral",
+    'Over time, by the trapezoidal rule. The integral of `"grid.f < 49.8"` is the time spent there',
+    optional=("window", "base"),
+    unit="{}.s",
+)
+def integral(trajectory: Trajectory) -> float:
+    return sum(_area(rows[0], rows[1]) for rows in trajectory)
 
 
-def largest_deviation(trajectory: Trajectory) -> float:
-    """The largest distance from the reference or, without one, from the value before the window."""
-    return _highest(
-        np.abs(rows[1] - (rows[2] if len(rows) > 2 else trajectory.ends[0])).max() for rows in trajectory
-    )
+@kind("time_of_min", "When the lowest value is first reached", optional=("window",), unit="s")
+def time_of_min(trajectory: Trajectory) -> float:
+    return time_of(trajectory, minimum(trajectory))
 
 
+@kind("time_of_max", "When the highest value is first reached", optional=("window",), unit="s")
+def time_of_max(trajectory: Trajectory) -> float:
+    return time_of(trajectory, maximum(trajectory))
+
+
+@kind(
+    "first_time",
+    'When `signal`, a condition such as `"wind.p > 1"`, first holds',
+    optional=("window",),
+    unit="s",
+)
+def first_time(trajectory: Trajectory) -> float:
+    return _time_until(trajectory, lambda signal: np.abs(signal) > 0)
+
+
+@kind("value_at", "The value at time `at`", needed=("signal", "at"), optional=("base",), is_level=True)
+def value_at(trajectory: Trajectory) -> float:
+    """With `at`, the window is that one instant."""
+    return final(trajectory)
+
+
+@kind(
+    "largest_rate",
+    "The largest absolute slope, between samples or across `over` seconds",
+    optional=("window", "base", "over"),
+    unit="{}/s",
+    lower_is_better=True,
+)
 def largest_rate(trajectory: Trajectory, over: float | None = None) -> float:
-    """The largest absolute slope between samples, or across `over` seconds."""
     slopes, earlier = [], np.empty((2, 0))
     for rows in trajectory:
         if over is None:
@@ -163,28 +188,55 @@ def largest_rate(trajectory: Trajectory, over: float | None = None) -> float:
     return _highest(slopes or [math.nan])
 
 
-def first_time(trajectory: Trajectory, holds: Callable[[Array], NDArray[np.bool_]]) -> float:
-    """Seconds from the window's start to the first sample of which `holds` is true; NaN if there is none."""
-    for rows in trajectory:
-        if (found := holds(rows[1])).any():
-            return float(rows[0, found.argmax()] - trajectory.ends[1][0])
-    return math.nan
+@kind(
+    "rms_error",
+    "The root mean square of `signal` less `reference`",
+    needed=("signal", "reference"),
+    optional=("window", "base"),
+    lower_is_better=True,
+)
+def rms_error(trajectory: Trajectory) -> float:
+    return math.sqrt(
+        _ratio(sum(_area(time, error**2) for time, error in trajectory.errors()), trajectory.duration)
+    )
 
 
-def time_of(trajectory: Trajectory, value: float) -> float:
-    """Seconds from the window's start to the first sample that has exactly this value."""
-    return first_time(trajectory, lambda signal: signal == value)
+@kind(
+    "largest_deviation",
+    "The largest absolute difference from `reference`, by default from the first value",
+    optional=("window", "base", "reference"),
+    lower_is_better=True,
+)
+def largest_deviation(trajectory: Trajectory) -> float:
+    """Without a reference, from the value just before the window."""
+    return _highest(
+        np.abs(rows[1] - (rows[2] if len(rows) > 2 else trajectory.ends[0])).max() for rows in trajectory
+    )
 
 
+@kind(
+    "overshoot",
+    "How far the signal passes its target, in % of the step; 0 if it never does",
+    optional=("window", "base", "reference"),
+    unit="%",
+    is_step_response=True,
+    lower_is_better=True,
+)
 def overshoot(trajectory: Trajectory, base: float | None = None) -> float:
-    """How far the signal passes the last value of its target, in percent of the step or of `base`."""
     extreme = minimum(trajectory) if trajectory.step < 0 else maximum(trajectory)
     beyond = (extreme - trajectory.ends[2][-1]) * math.copysign(1, trajectory.step)
     return 100 * _ratio(_highest([beyond, 0.0]), base or abs(trajectory.step))
 
 
+@kind(
+    "rise_time",
+    "From 10 % to 90 % of the step",
+    optional=("window", "reference"),
+    unit="s",
+    is_step_response=True,
+    lower_is_better=True,
+)
 def rise_time(trajectory: Trajectory) -> float:
-    """Seconds from first covering 10 % of the step to first covering 90 %; NaN if it never does."""
 
     def reaches(share: float) -> float:
         for rows in trajectory:
@@ -197,8 +249,15 @@ def rise_time(trajectory: Trajectory) -> float:
     return reaches(0.9) - reaches(0.1) if trajectory.step else math.nan
 
 
+@kind(
+    "settling_time",
+    "Until the signal stays within `band` times the step of its target",
+    optional=("window", "base", "reference", "band"),
+    unit="s",
+    is_step_response=True,
+    lower_is_better=True,
+)
 def settling_time(trajectory: Trajectory, band: float = 0.03, base: float | None = None) -> float:
-    """Seconds until the signal stays within `band` times the step, or `base`, of its target; else NaN."""
     limit, settled = band * (base or abs(trajectory.step)), float(trajectory.ends[1][0])
     for time, error in trajectory.errors():
         outside = np.flatnonzero(~(np.abs(error) <= limit))
@@ -210,8 +269,24 @@ def settling_time(trajectory: Trajectory, band: float = 0.03, base: float | None
     return float(settled - trajectory.ends[1][0])
 
 
+@kind(
+    "cumulative_tracking_error",
+    "The integral of the absolute error until the settling time, "
+    "or over the whole window if it never settles",
+    optional=("window", "base", "reference", "band"),
+    unit="{}.s",
+    is_step_response=True,
+    lower_is_better=True,
+)
 def cumulative_tracking_error(trajectory: Trajectory, band: float = 0.03, base: float | None = None) -> float:
-    """The integral of the absolute error until the signal settles, or to the end if it never does."""
     settled = trajectory.ends[1][0] + settling_time(trajectory, band, base)
     errors = Trajectory(lambda: (np.array([time, np.abs(error)]) for time, error in trajectory.errors()))
     return integral(errors if math.isnan(settled) else replace(errors, stop=settled))
+
+
+KINDS["formula"] = Kind(
+    None,
+    "The value of `formula`, which reads other metrics and constants; `kind` may be left out",
+    needed=("formula",),
+    optional=("base",),
+)

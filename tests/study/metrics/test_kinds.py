@@ -1,16 +1,20 @@
 """Metrics against closed forms."""
 
 import math
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from gridloop.study.definition.schema import METRIC_KEYS, MetricTable
+from gridloop import InputError, Study
+from gridloop.study.definition.schema import MetricTable
 from gridloop.study.metrics import measures
-from gridloop.study.metrics.kinds import KINDS
-from gridloop.study.metrics.measures import Trajectory
+from gridloop.study.metrics.measures import KINDS
+from gridloop.study.metrics.trajectory import Trajectory
 
+DOCS = Path(__file__).parents[3] / "docs"
 TIME = np.linspace(0, 20, 20_001)
 TAU, ZETA, OMEGA = 0.8, 0.3, 4.0
 DAMPED = OMEGA * math.sqrt(1 - ZETA**2)
@@ -72,14 +76,36 @@ def test_a_step_is_measured_from_before_its_window_and_not_into_the_next_step():
     assert measures.overshoot(trajectory) == pytest.approx(20)
 
 
-@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"value_at"}))
+@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"value_at", "formula"}))
 @pytest.mark.parametrize("window", [(-math.inf, math.inf), (0.0125, 7.5)])
 def test_reading_in_pieces_changes_nothing(kind, window):
-    rows, table = np.array([TIME, RINGING, np.ones_like(TIME)]), MetricTable.model_construct(over=0.3)
+    rows, table = np.array([TIME, RINGING, np.ones_like(TIME)]), vars(MetricTable.model_construct(over=0.3))
     whole = Trajectory(lambda: [rows], *window, KINDS[kind].is_step_response)
     pieces = replace(whole, read=lambda: np.split(rows, [1, 13, 14, 200, 824, 7500, 7501, 9000], axis=1))
     assert KINDS[kind].measure(pieces, table) == pytest.approx(KINDS[kind].measure(whole, table), rel=1e-10)
 
 
-def test_every_kind_of_the_schema_can_be_measured():
-    assert METRIC_KEYS.keys() == {*KINDS, "formula"}
+def test_every_kind_of_the_schema_can_be_measured_and_takes_keys_that_exist():
+    assert [name for name, entry in KINDS.items() if entry.function is None] == ["formula"]
+    for entry in KINDS.values():
+        assert {*entry.arguments} <= {*entry.needed, *entry.optional} <= MetricTable.model_fields.keys()
+
+
+def test_one_entry_makes_a_kind_accepted_measured_and_documented(write, request):
+    request.addfinalizer(lambda: KINDS.pop("mean_slope"))
+
+    @measures.kind("mean_slope", "The rise for each `over` seconds", needed=("signal", "over"), unit="{}/s")
+    def mean_slope(trajectory, over):
+        return trajectory.step / trajectory.duration / over
+
+    metric = '[metrics.slope]\nkind = "mean_slope"\nsignal = "lag.y"\nunit = "W/s"\n'
+    result = Study.load(write(metric + "over = 4\n")).run()
+    assert result.metrics.loc["default", "slope"] == pytest.approx(
+        2000 * (1 - math.exp(-9)) / 10 / 4, rel=1e-5
+    )
+    with pytest.raises(InputError, match='kind "mean_slope" needs the key "over"'):
+        Study.load(write(metric))
+    with pytest.raises(InputError, match='band: does not apply to a metric of kind "mean_slope"'):
+        Study.load(write(metric + "over = 4\nband = 0.1\n"))
+    pages = runpy.run_path(str(DOCS / "generators" / "key_tables.py"))["pages"]()
+    assert "| `mean_slope` | The rise for each `over` seconds |" in pages[DOCS / "study-file.md"]

@@ -8,10 +8,10 @@ import pytest
 from gridloop import InputError, Study, list_studies
 from gridloop.documents.document import read_toml, table_of
 from gridloop.documents.formula import FUNCTIONS
-from gridloop.study.definition import schema, sweep_schema
 from gridloop.study.definition.case import Case
+from gridloop.study.metrics.measures import KINDS
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[3] / "docs"
 LINK = '[[connections]]\nfrom = "lag.y"\nto = "other.u"\n'
 OTHER = '[components.other]\nmodel = "Parts.Lag"\nsource = "Parts.mo"\n'
 
@@ -142,33 +142,9 @@ def test_every_bundled_study_loads_and_has_a_title_of_its_own():
     assert len(set(titles)) == len(titles) > 0
 
 
-@pytest.mark.parametrize(
-    ("page", "heading", "section"),
-    [
-        ("study-file.md", "Top level", schema.Definition),
-        ("study-file.md", "`[simulation]`", schema.SimulationTable),
-        ("study-file.md", "`[components.NAME]`", schema.ComponentTable),
-        ("study-file.md", "`[[connections]]`", schema.ConnectionTable),
-        ("study-file.md", "`[inputs]`", schema.InputTable),
-        ("study-file.md", "`[signals]`", schema.SignalTable),
-        ("study-file.md", "`[metrics.NAME]`", schema.MetricTable),
-        ("study-file.md", "`expect`", schema.Bounds),
-        ("study-file.md", "`published`", schema.Figure),
-        ("study-file.md", "`[[expectations]]`", schema.ExpectationTable),
-        ("study-file.md", "`[[plots]]`", schema.PlotTable),
-        ("sweeps.md", "`[sweep]`", sweep_schema.SweepTable),
-    ],
-)
-def test_the_reference_has_exactly_the_keys_of_the_schema(page, heading, section):
-    text = (DOCS / page).read_text(encoding="utf-8").split(f"## {heading}\n")[1]
-    rows = text[text.index("| Key |") :].split("\n\n")[0].splitlines()
-    documented = {key for row in rows for key in re.findall(r"`(\w+)`", row.split("|")[1])}
-    assert documented == {field.alias or name for name, field in section.model_fields.items()}
-
-
 def test_the_reference_has_every_kind_and_function_and_its_example_loads(tmp_path):
     text = (DOCS / "study-file.md").read_text(encoding="utf-8")
-    assert {*schema.METRIC_KEYS, *FUNCTIONS} <= set(re.findall(r"`(\w+)[`(]", text))
+    assert {*KINDS, *FUNCTIONS} <= set(re.findall(r"`(\w+)[`(]", text))
     (tmp_path / "example.toml").write_text(text.split("```toml\n")[1].split("```")[0], encoding="utf-8")
     assert Study.load(tmp_path / "example.toml").variants == ["fast", "slow"]
 
@@ -183,6 +159,6 @@ def test_the_reference_has_every_kind_and_function_and_its_example_loads(tmp_pat
     ],
 )
 def test_checking_only_what_changed_gives_the_case_that_checking_all_does(values):
-    case = Study.load(Path(__file__).parents[1] / "compatibility" / "format-1").case()
+    case = Study.load(Path(__file__).parents[2] / "compatibility" / "format-1").case()
     changed = case.changed(table_of(values, "test"))
     assert repr(changed.definition) == repr(Case.of(changed.document).definition) != repr(case.definition)
