@@ -32,30 +32,42 @@ def prequalify(
     out: FilePath | None = None,
     **options: Unpack[ReadOptions],
 ) -> Prequalification:
-    """Run the Nordic FCR tests on a plant, or judge measured logs of them. A failed verdict does not raise.
+    """Run the Nordic FCR tests on a plant, or judge measured logs of them.
 
     Parameters
     ----------
-    plant
-        A study, by path, name or as a `Study`, or an FMU. Left out with `recording`.
-    service
+    plant : str, path or Study, optional
+        A study or an FMU. Left out with `recording`.
+    service : str
         "fcr-n", "fcr-d-up" or "fcr-d-down".
-    capacity
+    capacity : float
         The theoretical steady response at full activation, in the unit of `power`.
-    frequency, power, baseline, soc
+    frequency, power, baseline, soc : str, optional
         The plant's frequency input or inputs, its power into the grid, a baseline to subtract from that,
         and a state of charge for the logs. With `recording` the first three name columns, by default
         ApplFreqSig, InsAcPow and CalcBaseline.
-    variant
-        The study's variant, by default its first.
-    recording
-        Measured logs, or folders of them. `options` are those of `read_recording`.
-    out
-        A folder for `report.html`, `prequalification.json` and the simulated `logs`.
+    variant : str, optional
+        By default the study's first.
+    recording : str, path or a sequence of them
+        Measured logs, or folders of them.
+    out : str or path, optional
+        A folder for ``report.html``, ``prequalification.json`` and the simulated ``logs``.
+    **options
+        Those of `read_recording`, for the measured logs.
+
+    Returns
+    -------
+    Prequalification
+        A failed verdict does not raise; see `passed`.
+
+    Raises
+    ------
+    InputError
+        For an unknown service or signal, or logs that hold none of the service's tests.
 
     Examples
     --------
-    >>> check = prequalify(
+    >>> check = gridloop.prequalify(
     ...     "hybrid_plant/slow_hydro", service="fcr-d-up", frequency="hydro.f", power="hydro.p", capacity=10
     ... )
     >>> check.passed, check.qualified_capacity

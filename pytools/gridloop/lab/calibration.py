@@ -33,10 +33,38 @@ _FITTED_SHARE = 0.7
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration:
-    """The `study` with fitted values, and how far to trust them.
+    """Fitted values and how far to trust them, as `calibrate` finds them.
 
-    `parameters` has a row for each: `value`, its 95 % confidence interval from `low` to `high`, `start`, the
-    bounds `min` and `max`, and `unit`.
+    Attributes
+    ----------
+    study : Study
+        The study with the fitted values.
+    values : dict
+        The fitted values by name.
+    parameters : pandas.DataFrame
+        A row for each: ``value``, its 95 % confidence interval from ``low`` to ``high``, ``start``, the
+        bounds ``min`` and ``max``, and ``unit``.
+    correlation : pandas.DataFrame
+        Of the parameters' estimates.
+    metrics : pandas.DataFrame
+        `Comparison.metrics` for each recording, window and signal.
+    agreements : tuple
+        For each recording, a `Comparison` in the `fit` and `validation` windows, and in the latter `before`
+        fitting.
+    runs : int
+        How many simulations the fit took.
+    notices : tuple of str
+        Reasons for doubt.
+
+    Examples
+    --------
+    >>> calibration = gridloop.calibrate("hydro/turbine", parameters={"turbine.At": (0.8, 1.5)})
+    >>> calibration.parameters[["low", "value", "high"]].round(2)
+                 low  value  high
+    parameter
+    turbine.At  1.05   1.05  1.05
+    >>> gridloop.compare(calibration.study).passed
+    True
     """
 
     study: Study
@@ -63,7 +91,23 @@ class Calibration:
         return pd.concat(frames, names=["recording", "window"])
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write `calibrated.toml`, `calibration.json` and `report.html`, and give the report's path."""
+        """Write ``calibrated.toml``, ``calibration.json`` and ``report.html``, all or none.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where they go.
+
+        Returns
+        -------
+        Path
+            The report's file.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, or holds another kind of results.
+        """
         recordings = ", ".join(one.fit.recording.name for one in self.agreements)
         text = study_text(
             self.study, self._tables, f"Fitted to {recordings}: {', '.join(self.values)}.", Path(folder)
@@ -202,12 +246,42 @@ def calibrate(
     out: str | PathLike[str] | None = None,
     **options: Any,
 ) -> Calibration:
-    """Fit `parameters`, each between its (lowest, highest), to recordings, and score on a window left out.
+    """Fit parameters to recordings, and score the fit on a window that was left out.
 
-    `options` are the keys of `[compare]` and `[calibrate]` and take the place of the study's. `out` gets the
-    study with the fitted values, the report and the figures.
+    Parameters
+    ----------
+    study : str, path or Study
+        A study file, its folder, a bundled name, or a loaded study.
+    recordings : str, path or a sequence of them, optional
+        A file or a folder for each experiment. By default those that the study names.
+    parameters : mapping, optional
+        (lowest, highest) for each ``component.parameter`` or constant to fit. By default the study's
+        ``[calibrate.parameters]``.
+    variant : str, optional
+        By default the study's first.
+    out : str or path, optional
+        A folder for the fitted study ``calibrated.toml``, ``calibration.json`` and ``report.html``.
+    **options
+        Keys of ``[compare]`` and ``[calibrate]``, which take the place of the study's.
 
-    >>> calibrate("hydro/turbine", parameters={"turbine.Tw": (0.5, 5)}).values
+    Returns
+    -------
+    Calibration
+        The fitted study, with confidence intervals and scores.
+
+    Raises
+    ------
+    InputError
+        For a parameter that cannot be fitted, windows that overlap, or a recording that cannot be read.
+
+    Examples
+    --------
+    The bundled recording was made with a turbine gain of 1.05:
+
+    >>> guess = gridloop.Study.load("hydro/turbine").with_values({"turbine.At": 1.3})
+    >>> fitted = gridloop.calibrate(guess, parameters={"turbine.At": (0.8, 1.5)})
+    >>> round(fitted.values["turbine.At"], 2)
+    1.05
     """
     check_results_folder(out, "calibration")
     loaded = Study.load(study)

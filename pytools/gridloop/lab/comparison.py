@@ -27,7 +27,34 @@ _log = logging.getLogger("gridloop")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(ScoredRecording):
-    """How a run agrees with a `recording`, whose clock is `offset` seconds ahead of the model's."""
+    """How a run agrees with a recording, as `compare` finds it.
+
+    Attributes
+    ----------
+    passed : bool
+        Whether every signal stays in its tube.
+    metrics : pandas.DataFrame
+        A row for each compared signal, with its errors, overshoot and settling time.
+    signals : pandas.DataFrame
+        Recording, model and tube at each recorded time.
+    recording : Path
+        Its file or folder.
+    offset : float
+        Seconds by which the recording's clock is ahead of the model's.
+    offset_origin : str
+        "found", "given" or "not found".
+    notices : tuple of str
+        Reasons for doubt.
+
+    Examples
+    --------
+    >>> weaker = gridloop.Study.load("hydro/turbine").with_values({"turbine.At": 0.9})
+    >>> comparison = gridloop.compare(weaker)
+    >>> comparison.passed, comparison.metrics["nrmse"].round(2).to_dict()
+    (False, {'turbine.power': 0.12})
+    >>> comparison.save("results").name
+    'report.html'
+    """
 
     @property
     def metrics(self) -> pd.DataFrame:
@@ -50,7 +77,13 @@ class Comparison(ScoredRecording):
         return pd.concat(frames, ignore_index=True)
 
     def summary(self) -> dict[str, Any]:
-        """The content of `comparison.json`."""
+        """The comparison as plain data.
+
+        Returns
+        -------
+        dict
+            The content of ``comparison.json``.
+        """
         return {
             "recording": str(self.recording),
             "passed": self.passed,
@@ -61,7 +94,23 @@ class Comparison(ScoredRecording):
         }
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write `comparison.json` and `report.html`, and give the report's path."""
+        """Write ``comparison.json`` and ``report.html``, all or none.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where they go.
+
+        Returns
+        -------
+        Path
+            The report's file.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, or holds another kind of results.
+        """
         ResultFolder(Path(folder), "comparison").write(
             {REPORT: partial(write_comparison_report, self), RECORDS["comparison"]: json_text(self.summary())}
         )
@@ -166,10 +215,36 @@ def compare(
 ) -> Comparison:
     """Drive a study with a recording's inputs, and judge its outputs against the recorded ones.
 
-    `recording` is a file, or a folder of files from one experiment. `options` are the keys of `[compare]` and
-    take the place of the study's. A failed verdict does not raise. `out` gets the report and the figures.
+    Parameters
+    ----------
+    study : str, path or Study
+        A study file, its folder, a bundled name, or a loaded study.
+    recording : str or path, optional
+        A file, or a folder of files from one experiment. By default that of the study's ``[compare]``.
+    variant : str, optional
+        By default the study's first.
+    out : str or path, optional
+        A folder for ``comparison.json`` and ``report.html``.
+    **options
+        Keys of ``[compare]``, which take the place of the study's.
 
-    >>> compare("hydro/turbine", tolerance="3%").metrics.loc["turbine.power", "nrmse"]
+    Returns
+    -------
+    Comparison
+        A failed verdict does not raise; see `passed`.
+
+    Raises
+    ------
+    InputError
+        For a mistake in the study or the options, or a recording that cannot be read or matched to it.
+    RunError
+        If the run stops.
+
+    Examples
+    --------
+    >>> comparison = gridloop.compare("hydro/turbine", tolerance="3%")
+    >>> comparison.passed, comparison.metrics["nrmse"].round(3).to_dict()
+    (True, {'turbine.power': 0.002})
     """
     check_results_folder(out, "comparison")
     loaded = Study.load(study)

@@ -14,7 +14,19 @@ MAX_CHAIN = 10
 
 
 def list_studies() -> list[dict[str, str]]:
-    """The bundled studies, each with its `name`, such as `dvpp/testbed_load_step`, `title` and `path`."""
+    """The bundled studies.
+
+    Returns
+    -------
+    list of dict
+        Each study's ``name``, which `Study.load` takes, its ``title`` and its ``path``.
+
+    Examples
+    --------
+    >>> titles = {study["name"]: study["title"] for study in gridloop.list_studies()}
+    >>> titles["hydro/turbine"]
+    'Hydro turbine: gate position in, power out'
+    """
     files = {name: (path, read_toml(path)) for name, path in _bundled().items()}
     return [
         {"name": name, "title": str(document.get("title", "")), "path": str(path)}

@@ -25,10 +25,31 @@ _NOT_CODE = re.compile(r'"(?:[^"\\]|\\.)*+"|//[^\n]*|/\*.*?\*/', re.DOTALL)
 
 
 def new_study(folder: str | PathLike[str], template: str | PathLike[str] | None = None) -> Path:
-    """Write a working study to `folder` and give its file. No existing file is replaced.
+    """Write a working study of your own. No existing file is replaced.
 
-    By default it is a small one around an editable model. A copy of `template`, a study file or bundled
-    name, comes with its data, the files that it extends and, as the package `Models`, its library classes.
+    Parameters
+    ----------
+    folder : str or path
+        Where it goes.
+    template : str or path, optional
+        A study file or bundled name to copy, with its data, the files that it extends and, as the package
+        ``Models``, its library classes. By default the study is a small one around an editable model.
+
+    Returns
+    -------
+    Path
+        The study file.
+
+    Raises
+    ------
+    InputError
+        If one of its files exists already, or the template cannot be copied.
+
+    Examples
+    --------
+    >>> study = gridloop.new_study("battery")
+    >>> sorted(file.name for file in study.parent.iterdir())
+    ['Battery.mo', 'study.toml']
     """
     import tomlkit
 

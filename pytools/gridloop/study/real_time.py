@@ -24,7 +24,25 @@ TIMING = "timing.json"
 
 @dataclass(frozen=True)
 class RealTimeResult:
-    """The `result`, as of any run, and the `timing` of its cycles and packets."""
+    """What `realtime` gives.
+
+    Attributes
+    ----------
+    result : Result
+        Signals, metrics and verdicts, as of any run.
+    timing
+        For each cycle, in seconds, its `jitter`, its `work` and the `age` of its inputs; the count of
+        `overruns`; and what became of the `packets`.
+    summary : dict
+        What ``timing.json`` holds.
+
+    Examples
+    --------
+    >>> study = gridloop.Study.load(gridloop.new_study("battery")).with_values({"simulation.stop": 0.5})
+    >>> paced = gridloop.realtime(study, "results")
+    >>> paced.timing.period, len(paced.timing.jitter), paced.result.values["with_battery"]["nadir"]
+    (0.01, 51, 50.0)
+    """
 
     result: Result
     timing: cosim.Timing
@@ -65,14 +83,48 @@ def realtime(
     variant: str | None = None,
     progress: Progress | None = None,
 ) -> RealTimeResult:
-    """Run one variant of a study, by default the first, at the pace of the wall clock.
+    """Run one variant of a study at the pace of the wall clock, and exchange signals over UDP.
 
-    Every `period`, by default every step, the signals in `send` go to `peer` over UDP, and the inputs in
-    `receive` take the values of the newest packet that came to `listen`. Both addresses are a port on the
-    loopback interface, or `HOST:PORT`. The clock starts with the first packet, for which it will `wait`
-    that many seconds. A silence longer than `max_silence` seconds fails the run.
+    Parameters
+    ----------
+    study : str, path or Study
+        A study file, its folder, a bundled name, or a loaded study.
+    out : str or path
+        The folder for what `Study.run` writes, and ``timing.json``.
+    send : sequence of str
+        The signals that go to `peer`, in the packet's order.
+    receive : sequence of str
+        The inputs that take the values of the newest packet that came to `listen`.
+    peer, listen : str or int, optional
+        A port on the loopback interface, or ``HOST:PORT``.
+    period : float, optional
+        Seconds between packets; by default the step.
+    wait : float
+        Seconds to wait for the first packet, with which the clock starts.
+    max_silence : float, optional
+        Seconds without a packet after which the run fails.
+    variant : str, optional
+        By default the study's first.
+    progress : callable, optional
+        Called with a label and the fraction done.
 
-    The folder `out` gets what `Study.run` writes, and `timing.json`.
+    Returns
+    -------
+    RealTimeResult
+        The run's result and its timing.
+
+    Raises
+    ------
+    InputError
+        For a mistake in the study, a signal's name or an address.
+    SimulationError
+        If the run stops.
+
+    Examples
+    --------
+    >>> study = gridloop.Study.load(gridloop.new_study("battery")).with_values({"simulation.stop": 0.5})
+    >>> gridloop.realtime(study, "results", period=0.05).summary["cycles"]
+    11
     """
     check_results_folder(out, "run")
     loaded, folder, timings = Study.load(study), Path(out), []

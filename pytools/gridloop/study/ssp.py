@@ -24,10 +24,36 @@ def export_ssp(
     variant: str | None = None,
     platform: str | Sequence[str] | None = None,
 ) -> Path:
-    """Write one variant of a study, by default the first, as an SSP 1.0 archive for other tools.
+    """Write one variant of a study as an SSP 1.0 archive for other tools.
 
-    It holds the FMUs, their wiring and parameter values, and an FMU that plays the study's inputs. Modelica
-    models are built for each `platform`, as by `export`; by default for this machine.
+    It holds the FMUs, their wiring and parameter values, and an FMU that plays the study's inputs.
+
+    Parameters
+    ----------
+    study : str, path or Study
+        A study file, its folder, a bundled name, or a loaded study.
+    output : str or path
+        The archive, whose name ends in ``.ssp``.
+    variant : str, optional
+        By default the study's first.
+    platform : str or sequence of str, optional
+        What Modelica models are built for, as in `export`; by default this machine.
+
+    Returns
+    -------
+    Path
+        The archive.
+
+    Raises
+    ------
+    InputError
+        For a mistake in the study, or an `output` that cannot be written.
+
+    Examples
+    --------
+    >>> archive = gridloop.export_ssp(gridloop.new_study("battery"), "battery.ssp", variant="with_battery")
+    >>> list(gridloop.Study.load(archive).definition.components)
+    ['grid', 'battery', 'stimuli']
     """
     loaded, path = Study.load(study), Path(output)
     if path.suffix.lower() != ".ssp":

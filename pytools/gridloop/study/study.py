@@ -32,11 +32,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A study file. It never changes: `with_values` and `with_inputs` give a new study.
+    """A loaded study file. It never changes: `with_values` and `with_inputs` give a new one.
 
-    >>> study = Study.load("dvpp/testbed_frequency_step")
-    >>> result = study.with_values({"dvpp.D": 5.0}).run()
-    >>> result.metrics.loc["dpf", "matching_error"], result.signals, result.report("report.html")
+    Attributes
+    ----------
+    name : str
+        Its bundled name, or that of its file.
+    path : Path
+        Its file.
+    variants : list of str
+        The names of its variants; ``default`` if it has none.
+    definition
+        The content of the file, with an attribute for each key.
+
+    Examples
+    --------
+    >>> study = gridloop.Study.load(gridloop.new_study("battery"))
+    >>> study.variants
+    ['with_battery', 'without_battery']
+    >>> stronger = study.with_values({"battery.droop": 10.0})
+    >>> [round(one.run().values["with_battery"]["nadir"], 2) for one in (study, stronger)]
+    [49.86, 49.91]
     """
 
     path: Path
@@ -53,9 +69,31 @@ class Study:
         compiler: str | None = None,
         libraries: Iterable[str | PathLike[str]] = (),
     ) -> "Study":
-        """The study in a file, or the bundled one of that name. Raises InputError for any mistake in it.
+        """Read and check a study.
 
-        `compiler` builds every model, whatever the file says; `libraries` add to those of the file.
+        Parameters
+        ----------
+        study : str, path or Study
+            A study file, its folder, a bundled name, or a loaded study.
+        compiler : str, optional
+            The compiler that builds every model, whatever the file says.
+        libraries : iterable of str or path
+            Folders of Modelica libraries, besides those of the file.
+
+        Returns
+        -------
+        Study
+            No model is built until it runs.
+
+        Raises
+        ------
+        InputError
+            For any mistake in the file, with its line.
+
+        Examples
+        --------
+        >>> gridloop.Study.load("hydro/turbine")
+        <Study hydro/turbine: default>
         """
         if isinstance(study, Study):
             loaded = study
@@ -111,7 +149,31 @@ class Study:
         return Case.of(document, variant)
 
     def with_values(self, values: Mapping[str, Any], place: str = "with_values") -> "Study":
-        """This study with other values in every variant. Its keys are a variant's, such as `dvpp.D`."""
+        """This study with other values in every variant.
+
+        Parameters
+        ----------
+        values : mapping
+            Its keys are a variant's, such as ``dvpp.D`` or ``simulation.stop``.
+        place : str
+            What an error message names as their origin.
+
+        Returns
+        -------
+        Study
+            A new study.
+
+        Raises
+        ------
+        InputError
+            If the study has no such key, or a value does not suit it.
+
+        Examples
+        --------
+        >>> study = gridloop.Study.load("hydro/turbine").with_values({"turbine.Tw": 2.0})
+        >>> study.definition.components["turbine"].parameters["Tw"]
+        2.0
+        """
         overrides = flat(values if isinstance(values, Table) else table_of(values, place))
         study = replace(self, overrides=(*self.overrides, overrides))
         check_references(list(study.cases.values()))
@@ -119,7 +181,18 @@ class Study:
         return study
 
     def check_constants(self, overrides: Table) -> None:
-        """Raise for an override of a constant that nothing reads, since it would have no effect."""
+        """Refuse an override of a constant that nothing reads, since it would have no effect.
+
+        Parameters
+        ----------
+        overrides : Table
+            Values by key, each with its place.
+
+        Raises
+        ------
+        InputError
+            For the first such constant.
+        """
         for key in overrides.keys() & self.definition.constants.keys():
             word = re.compile(rf"(?<![\w.]){re.escape(key)}(?![\w.])")
             if not any(word.search(text) for case in self.cases.values() for text in texts(case.document)):
@@ -128,22 +201,60 @@ class Study:
     def with_inputs(self, inputs: Mapping[str, Any], place: str = "with_inputs") -> "Study":
         """This study with other inputs, each in place of its earlier input or connection.
 
-        An input is `FILE[:COLUMN]`, a number, a Series indexed by seconds, a pair (times, values), or a
-        dict with the keys of `[inputs]`.
+        Parameters
+        ----------
+        inputs : mapping
+            For each ``component.input``: ``FILE[:COLUMN]``, a number, a Series indexed by seconds, a pair
+            (times, values), or a dict with the keys of ``[inputs]``.
+        place : str
+            What an error message names as their origin.
+
+        Returns
+        -------
+        Study
+            A new study.
+
+        Examples
+        --------
+        >>> study = gridloop.Study.load("hydro/turbine").with_inputs({"turbine.gate": 0.5})
+        >>> round(study.run().values["default"]["peak_head"], 3)
+        1.0
         """
         return self.with_values(
             {f"inputs.{name}": input_entry(source) for name, source in inputs.items()}, place
         )
 
     def case(self, variant: str | None = None) -> Case:
-        """One variant, by default the first."""
+        """One variant, with its overrides applied and then the values that were set.
+
+        Parameters
+        ----------
+        variant : str, optional
+            By default the study's first.
+
+        Returns
+        -------
+        Case
+            Its `definition` has an attribute for each key.
+        """
         if variant is not None and variant not in self.cases:
             hint = did_you_mean(variant, self.cases) or f" Its variants are {', '.join(self.cases)}."
             raise InputError(f'{self.document.place}: the study has no variant "{variant}".{hint}')
         return self.cases[variant or self.variants[0]]
 
     def plan(self, variant: str | None = None) -> Plan:
-        """One variant, by default the first, with its FMUs built and its wiring checked."""
+        """One variant with its FMUs built and its wiring checked.
+
+        Parameters
+        ----------
+        variant : str, optional
+            By default the study's first.
+
+        Returns
+        -------
+        Plan
+            All that is needed to simulate and measure it.
+        """
         return Plan.of(self.case(variant), self._tables)
 
     def run(
@@ -156,11 +267,39 @@ class Study:
         check_step: bool = False,
         progress: "Progress | None" = None,
     ) -> "Result":
-        """Simulate and measure the `variants`, by default all. A failed expectation does not raise.
+        """Simulate and measure the study.
 
-        The folder `out` gets `signals.parquet`, `metrics.json`, `run.json` and `report.html`, and with `csv`
-        and `mat` the signals in those formats. `check_step` also runs at half the step, to show how far each
-        metric moves. `progress` is called with a label and the fraction done.
+        Parameters
+        ----------
+        out : str or path, optional
+            The folder for ``signals.parquet``, ``metrics.json``, ``run.json`` and ``report.html``.
+            Without it, the signals are kept for as long as the result is.
+        variants : sequence of str, optional
+            By default all.
+        csv, mat : bool
+            Also write the signals to `out` in these formats.
+        check_step : bool
+            Also run at half the step, to show how far each metric moves.
+        progress : callable, optional
+            Called with a label and the fraction done.
+
+        Returns
+        -------
+        Result
+            A failed expectation does not raise; see `passed`.
+
+        Raises
+        ------
+        InputError
+            For a mistake in a model or the wiring, or a folder that cannot take the results.
+        RunError
+            If a run stops. Its signals so far are kept, and the message says where.
+
+        Examples
+        --------
+        >>> result = gridloop.Study.load("hydro/turbine").run("results", csv=True)
+        >>> sorted(file.name for file in result.folder.iterdir())
+        ['metrics.json', 'report.html', 'run.json', 'signals.csv', 'signals.parquet']
         """
         from gridloop.study.results import storage
         from gridloop.study.results_folder import run_plans
@@ -188,7 +327,18 @@ class Study:
         return result
 
     def heading(self, plans: Sequence[Plan]) -> dict[str, Any]:
-        """What `run.json` says of the study itself, when these plans run."""
+        """What ``run.json`` says of the study itself.
+
+        Parameters
+        ----------
+        plans : sequence of Plan
+            The variants that run.
+
+        Returns
+        -------
+        dict
+            Its name, hashes, title, assumptions, overrides and notices.
+        """
         study, values = (
             self.definition,
             {key: value for table in self.overrides for key, value in table.items()},

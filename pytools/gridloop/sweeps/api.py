@@ -51,31 +51,51 @@ def sweep(
     cluster: str | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> "pd.DataFrame":
-    """Run a study at many points. Gives a row for each run: its values, metrics, `status` and `passed`.
+    """Run a study at many points.
 
     Parameters
     ----------
-    vary
-        For each key, such as `dvpp.D`: a list, a dict as in `[sweep.vary]`, or text as for `--vary`.
-        By default the study's own `[sweep]`.
-    out
-        A folder for `runs.parquet` and `report.html`. A sweep that was interrupted there goes on.
-    method, samples, seed, cases, variants
-        As in `[sweep]`.
-    metrics
+    study : str, path or Study
+        A study file, its folder, a bundled name, or a loaded study.
+    vary : mapping, optional
+        For each key, such as ``dvpp.D``: a list, a dict as in ``[sweep.vary]``, or text as for ``--vary``.
+        By default the study's own ``[sweep]``.
+    out : str or path, optional
+        A folder for ``runs.parquet`` and ``report.html``. A sweep that was interrupted there goes on.
+    method, samples, seed, cases, variants : optional
+        As in ``[sweep]``.
+    metrics : mapping, optional
         Further metrics: functions from a run's signals, a DataFrame, to a number.
-    minimize
-        A metric, or a formula of metrics, to search the ranges for; the column `best` marks the result.
-    keep_signals
-        Write each run's signals to `out`; the column `signals` names the files.
-    jobs, cluster
-        The number of processes, by default one for each core; or the address of a Dask scheduler.
-    progress
+    minimize : str, optional
+        A metric, or a formula of metrics, to search the ranges for; the column ``best`` marks the result.
+    keep_signals : bool
+        Write each run's signals to `out`; the column ``signals`` names the files.
+    jobs : int, optional
+        The number of processes; by default one for each core.
+    cluster : str, optional
+        The address of a Dask scheduler, whose workers then do the runs.
+    progress : callable, optional
         Called with a label and the fraction done.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run: its values, metrics, ``status`` and ``passed``. A run that fails does not raise.
+
+    Raises
+    ------
+    InputError
+        For a mistake in the study or the ranges, or if another sweep is running in `out`.
 
     Examples
     --------
-    >>> runs = gridloop.sweep("dvpp/testbed_load_step", {"dvpp.D": "2:8:4"})
+    >>> study = gridloop.new_study("battery")
+    >>> runs = gridloop.sweep(study, {"battery.droop": [1, 5, 10]}, variants=["with_battery"], jobs=1)
+    >>> runs[["battery.droop", "nadir", "passed"]].round(2)
+       battery.droop  nadir  passed
+    0            1.0  49.77   False
+    1            5.0  49.86    True
+    2           10.0  49.91    True
     """
     if keep_signals and out is None:
         raise InputError("keep_signals needs a folder to write to: give `out`.")

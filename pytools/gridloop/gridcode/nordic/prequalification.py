@@ -19,10 +19,44 @@ from gridloop.output import RECORDS, REPORT, ResultFolder
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prequalification(Assessment):
-    """DOC"""
+    """A plant's tests for one service and the verdict on them, as `prequalify` gives them.
+
+    Attributes
+    ----------
+    passed : bool
+        Whether every requirement was judged and holds at the whole capacity.
+    verdict : str
+        The outcome in a sentence.
+    capacity, qualified_capacity : float
+        What was offered, and what would qualify: 0 if no reduction helps, NaN if tests are missing.
+    unit : str
+        Of the power and the capacities.
+    requirements : pandas.DataFrame
+        A row for each requirement, with its value, limits and verdict.
+    sines : pandas.DataFrame
+        A row for each tested period, with the gain and phase of the plant's response F.
+    response : control.FrequencyResponseData
+        F at those periods.
+    notices : tuple of str
+        Reasons for doubt.
+
+    Examples
+    --------
+    >>> check = gridloop.prequalify(
+    ...     "hybrid_plant/slow_hydro", service="fcr-d-up", frequency="hydro.f", power="hydro.p", capacity=10
+    ... )
+    >>> check.verdict
+    'Fails requirements 2, 3 for 10 MW of FCR-D upwards; no reduced capacity would qualify.'
+    """
 
     def to_json(self) -> str:
-        """The content of `prequalification.json`. A value that is missing or infinite is null."""
+        """The verdict as JSON, in which a value that is missing or infinite is null.
+
+        Returns
+        -------
+        str
+            The content of ``prequalification.json``.
+        """
         content = {
             "format": 1,
             "gridloop": gridloop.__version__,
@@ -43,11 +77,38 @@ class Prequalification(Assessment):
         return json.dumps(json.loads(json.dumps(content), parse_constant=lambda _: None), indent=2)
 
     def report(self, path: str | PathLike[str] = REPORT) -> Path:
-        """Write the report, one HTML file that opens offline, and give its path."""
+        """Write the report, one HTML file that opens offline.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+
+        Returns
+        -------
+        Path
+            The report's file.
+        """
         return write_prequalification_report(self, Path(path))
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write the report, the JSON summary and any simulated logs, all or none; give the report's path."""
+        """Write ``report.html``, ``prequalification.json`` and any simulated ``logs``, all or none.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where they go.
+
+        Returns
+        -------
+        Path
+            The report's file.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, or holds another kind of results.
+        """
         logs = {f"{LOGS}/{log.name}": partial(write_log, log) for log in self.logs if self.simulated}
         ResultFolder(Path(folder), "prequalification").write(
             {RECORDS["prequalification"]: self.to_json(), **logs, REPORT: self.report}

@@ -21,10 +21,32 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """Signals, metrics and verdicts of all variants of a study.
+    """Signals, metrics and verdicts of all variants of a study, from `Study.run` or `Result.load`.
 
-    `values` is `metrics.json`, as `{variant: {metric: value}}`, and `record` is `run.json`. The signals
-    stay in `folder` until they are asked for.
+    Attributes
+    ----------
+    signals : pandas.DataFrame
+        The columns ``variant``, ``time`` and one for each signal. They stay on disk until asked for.
+    metrics : pandas.DataFrame
+        A row for each variant and a column for each metric.
+    passed : bool
+        Whether every expectation holds.
+    values : dict
+        ``metrics.json``, as ``{variant: {metric: value}}``.
+    record
+        ``run.json``, with an attribute for each key.
+    folder : Path
+        Where the files are.
+
+    Examples
+    --------
+    >>> result = gridloop.Study.load(gridloop.new_study("battery")).run()
+    >>> result.passed
+    True
+    >>> result.metrics["nadir"].round(2).to_dict()
+    {'with_battery': 49.86, 'without_battery': 49.73}
+    >>> result.signals.attrs["units"]["battery.p"]
+    'kW'
     """
 
     def __init__(self, folder: Path, record: RunRecord, values: dict[str, dict[str, float]]) -> None:
@@ -33,7 +55,29 @@ class Result:
 
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> "Result":
-        """The result that `gridloop run` or `Study.run` wrote to `folder`."""
+        """Open the results of an earlier run.
+
+        Parameters
+        ----------
+        folder : str or path
+            The folder that ``gridloop run`` or `Study.run` wrote.
+
+        Returns
+        -------
+        Result
+            As the run gave it.
+
+        Raises
+        ------
+        InputError
+            If the folder holds no results, damaged ones, or those of a later format.
+
+        Examples
+        --------
+        >>> _ = gridloop.Study.load("hydro/turbine").run("results")
+        >>> round(gridloop.Result.load("results").values["default"]["peak_power"], 1)
+        122.9
+        """
         folder = Path(folder)
         try:
             account = json.loads((folder / storage.RECORD).read_bytes())
@@ -80,11 +124,35 @@ class Result:
         return all(verdict.passed for verdict in self.record.verdicts)
 
     def chunks(self, variant: str, names: Sequence[str]) -> Iterator[Chunk]:
-        """A variant's `time` and the named signals, some rows at a time, for runs too long for `signals`."""
+        """A variant's signals some rows at a time, for runs too long for `signals`.
+
+        Parameters
+        ----------
+        variant : str
+            ``default`` in a study without variants.
+        names : sequence of str
+            The signals to read.
+
+        Returns
+        -------
+        iterator of dict
+            Arrays of ``time`` and of each named signal.
+        """
         return storage.read_chunks(self._signals_file(), variant, names)
 
     def report(self, path: str | PathLike[str] = storage.REPORT) -> Path:
-        """Write the report, one HTML file that opens offline, and give its path."""
+        """Write the report, one HTML file that opens offline.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+
+        Returns
+        -------
+        Path
+            The report's file.
+        """
         return write_study_report(self, Path(path))
 
     def __repr__(self) -> str:
