@@ -11,7 +11,7 @@ from lxml import html
 
 import gridloop
 
-STUDY = Path(__file__).parents[1] / "study" / "lag.toml"
+STUDY = Path(__file__).parents[1] / "lag.toml"
 MARKUP = "</script><img src=x id=injected>"
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
@@ -70,22 +70,36 @@ def test_labels_name_an_arrays_elements_and_many_passes_fold_away_but_no_failure
         gridloop.Study.load(tmp_path).run()
 
 
+def drawn(report, tmp_path):
+    """The page once a browser has run its scripts."""
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
+    flags += " disable-component-update virtual-time-budget=30000 dump-dom"
+    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
+    command = [BROWSER, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
+    text = subprocess.run([*command, report.as_uri()], capture_output=True, check=True, timeout=300).stdout
+    return html.fromstring(text)
+
+
 @pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
 @pytest.mark.parametrize("kind", ["study", "sweep"])
 def test_a_browser_draws_every_figure_and_shows_text_as_text(folder, tmp_path, kind):
     if kind == "sweep":
         vary = {"lag.k": "1:2:2", "lag.tau": "1:9:2:log", "lag.limit": [50, 60, 70]}
         gridloop.sweep(STUDY, vary, metrics={"peak": lambda rows: rows["lag.y"].max()}, out=tmp_path, jobs=1)
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
-    flags += " disable-component-update virtual-time-budget=30000 dump-dom"
-    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
-    report = (tmp_path if kind == "sweep" else folder / "out") / "report.html"
-    command = [BROWSER, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
-    drawn = subprocess.run([*command, report.as_uri()], capture_output=True, check=True, timeout=300).stdout
-    page = html.fromstring(drawn)
+    page = drawn((tmp_path if kind == "sweep" else folder / "out") / "report.html", tmp_path)
     if kind == "sweep":
         assert len(page.xpath("//*[@class='heatmaplayer mlayer']//image")) == 2 * 3
     else:
         assert len(page.xpath("//*[@class='scatterlayer mlayer']//path[@class='js-line']")) == 6
         assert MARKUP in [text.text_content() for text in page.find_class("annotation-text")]
         assert not page.xpath("//*[@id='injected']")
+
+
+@pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
+def test_a_click_on_a_sweeps_point_shows_the_command_that_repeats_it(tmp_path):
+    gridloop.sweep(STUDY, {"lag.k": [1, 7]}, out=tmp_path, jobs=1)
+    click = 'document.querySelector(".plot").emit("plotly_click", { points: [{ customdata: 1 }] })'
+    with (tmp_path / "report.html").open("a", encoding="utf-8") as report:
+        report.write(f"<script>setTimeout(() => {click}, 10000)</script>")
+    (command,) = drawn(tmp_path / "report.html", tmp_path).xpath("//figure/pre/text()")
+    assert command.startswith("gridloop run") and "lag.k=7" in command
