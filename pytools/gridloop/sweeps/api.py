@@ -17,12 +17,12 @@ from gridloop.errors import InputError
 from gridloop.output import REPORT, ResultFolder, check_results_folder
 from gridloop.study import Study
 from gridloop.sweeps import analysis, search
-from gridloop.sweeps.findings import RUNS, Findings
 from gridloop.sweeps.job import Job, MetricFunction, Point, make_job
 from gridloop.sweeps.journal import Journal, open_journal
-from gridloop.sweeps.ledger import Ledger
 from gridloop.sweeps.options import with_sweep
 from gridloop.sweeps.points import MAX_POINTS, make_points, method_of
+from gridloop.sweeps.result import RUNS, SweepResult
+from gridloop.sweeps.run_table import RunTable
 from gridloop.sweeps.workers.payload import pack
 from gridloop.sweeps.workers.pool import LocalPool, Pool, usable_cores
 
@@ -125,19 +125,19 @@ def sweep(
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         folder = ResultFolder(path, "sweep")
         journal = stack.enter_context(open_journal(folder, job.fingerprint(*chosen), timeout))
-        work, best = _Work.resumed(pool, journal, Ledger(job, size), progress), None
+        work, best = _Work.resumed(pool, journal, RunTable(job, size), progress), None
         if cost:
-            points, best = search.Search(ranges, cost, work.ledger, work.evaluate_some).run(table.seed)
+            points, best = search.Search(ranges, cost, work.run_table, work.evaluate_some).run(table.seed)
         else:
-            missing = np.flatnonzero(~work.ledger.is_done)
+            missing = np.flatnonzero(~work.run_table.is_done)
             work.evaluate(((position, points[position]) for position in map(int, missing)), len(missing))
         pool.close()
-        runs = work.ledger.table(points, journal.signals_file)
+        runs = work.run_table.frame(points, journal.signals_file)
         _annotate(runs, job, directions, best, is_search=cost is not None)
-        findings = Findings(study, job, runs, list(points.columns), directions, method_of(table), minimize)
-        runs.attrs["judged_variants"] = findings.judged_variants
+        result = SweepResult(study, job, runs, list(points.columns), directions, method_of(table), minimize)
+        runs.attrs["judged_variants"] = result.judged_variants
         if out is not None:
-            _write(findings, folder)
+            _write(result, folder)
     return runs
 
 
@@ -147,35 +147,35 @@ class _Work:
 
     pool: Pool
     journal: Journal
-    ledger: Ledger
+    run_table: RunTable
     progress: Callable[[str, float], None] | None
     done: int
 
     @classmethod
     def resumed(
-        cls, pool: Pool, journal: Journal, ledger: Ledger, progress: Callable[[str, float], None] | None
+        cls, pool: Pool, journal: Journal, run_table: RunTable, progress: Callable[[str, float], None] | None
     ) -> "_Work":
         for outcome in journal.earlier():
-            ledger.add(outcome)
-        done, each = int(ledger.is_done.sum()), len(ledger.job.variants)
+            run_table.add(outcome)
+        done, each = int(run_table.is_done.sum()), len(run_table.job.variants)
         if done:
             _log.info("Resuming: %s finished earlier", counted(done * each, "run"))
-        return cls(pool, journal, ledger, progress, done)
+        return cls(pool, journal, run_table, progress, done)
 
     def evaluate(self, points: Iterable[tuple[int, Point]], count: int) -> None:
-        size = len(self.ledger.is_done)
+        size = len(self.run_table.is_done)
         show = partial(
-            self.progress or (lambda *_: None), counted(size * len(self.ledger.job.variants), "run")
+            self.progress or (lambda *_: None), counted(size * len(self.run_table.job.variants), "run")
         )
         show(self.done / size)
         for outcome in self.pool.run(iter(points), count):
             self.journal.add(outcome)
-            self.ledger.add(outcome)
+            self.run_table.add(outcome)
             self.done += 1
             show(self.done / size)
 
     def evaluate_some(self, points: Sequence[tuple[int, Point]]) -> None:
-        if missing := [pair for pair in points if not self.ledger.is_done[pair[0]]]:
+        if missing := [pair for pair in points if not self.run_table.is_done[pair[0]]]:
             self.evaluate(missing, len(missing))
 
 
@@ -223,12 +223,12 @@ def _annotate(
     runs.attrs["units"] = job.units
 
 
-def _write(findings: Findings, folder: ResultFolder) -> None:
+def _write(result: SweepResult, folder: ResultFolder) -> None:
     from gridloop.sweeps.report.page import write_sweep_report  # It imports pandas.
 
     folder.write(
         {
-            RUNS: lambda path: findings.runs.to_parquet(path, index=False, row_group_size=20_000),
-            REPORT: partial(write_sweep_report, findings),
+            RUNS: lambda path: result.runs.to_parquet(path, index=False, row_group_size=20_000),
+            REPORT: partial(write_sweep_report, result),
         }
     )

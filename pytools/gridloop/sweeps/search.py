@@ -15,8 +15,8 @@ from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps.job import Job, Point
-from gridloop.sweeps.ledger import Ledger
 from gridloop.sweeps.points import Points, column_of, free_ranges, plain, scaled
+from gridloop.sweeps.run_table import RunTable
 
 POINTS_PER_RANGE = 200
 
@@ -51,8 +51,8 @@ def diagonal(ranges: Mapping[str, RangeTable]) -> Points:
     return Points({key: scaled(entry, shares) for key, entry in ranges.items()}, {})
 
 
-def objective(text: str, job: Job) -> Callable[[Ledger, Any], Array]:
-    """The formula `text` at some of a ledger's points. Of a metric without a variant, the worst counts."""
+def objective(text: str, job: Job) -> Callable[[RunTable, Any], Array]:
+    """The formula `text` at some of a table's points. Of a metric without a variant, the worst counts."""
     names = {name: (name, slice(None)) for name in job.units}
     names |= {
         f"{variant}.{name}": (name, slice(n, n + 1))
@@ -72,8 +72,8 @@ def objective(text: str, job: Job) -> Callable[[Ledger, Any], Array]:
             f'--minimize cannot search "{job.structural[0]}": each value needs another FMU or file.'
         )
 
-    def values(ledger: Ledger, positions: Any) -> Array:
-        each = formula(lambda name: ledger.metrics[names[name][0]][positions, names[name][1]])
+    def values(run_table: RunTable, positions: Any) -> Array:
+        each = formula(lambda name: run_table.metrics[names[name][0]][positions, names[name][1]])
         return np.asarray(np.max(each, axis=1))
 
     return values
@@ -83,13 +83,13 @@ def objective(text: str, job: Job) -> Callable[[Ledger, Any], Array]:
 class Search:
     """Differential evolution over the ranges, a generation at a time, and then COBYLA from its best point.
 
-    `evaluate` fills the ledger for some (position, point) pairs. The search is seeded, so on a restart it
+    `evaluate` fills the table for some (position, point) pairs. The search is seeded, so on a restart it
     asks for the same points in the same order, and the journal answers.
     """
 
     ranges: Mapping[str, RangeTable]
-    cost: Callable[[Ledger, Any], Array]
-    ledger: Ledger
+    cost: Callable[[RunTable, Any], Array]
+    run_table: RunTable
     evaluate: Callable[[Sequence[tuple[int, Point]]], None]
     tried: dict[tuple[float, ...], int] = field(default_factory=dict)
 
@@ -97,7 +97,7 @@ class Search:
         """All points tried, and the position of the best at which every expectation holds."""
         from scipy import optimize
 
-        budget, size = len(self.ledger.is_done), len(self.ranges)
+        budget, size = len(self.run_table.is_done), len(self.ranges)
         box = optimize.Bounds(np.zeros(size), np.ones(size))
         population = max(5, min(_POPULATION_PER_RANGE * size, budget // 5))
         holds = optimize.NonlinearConstraint(lambda shares: self._margins(shares)[None], 0, np.inf)
@@ -124,7 +124,7 @@ class Search:
             )
         positions = slice(len(self.tried))
         costs = np.where(
-            self.ledger.passed[positions].all(axis=1), self.cost(self.ledger, positions), math.nan
+            self.run_table.passed[positions].all(axis=1), self.cost(self.run_table, positions), math.nan
         )
         points = [self._point(shares) for shares in self.tried]
         columns = {key: column_of([point[key] for point in points]) for key in self.ranges}
@@ -135,10 +135,10 @@ class Search:
         return {key: plain(scaled(entry, np.array([share]))[0]) for (key, entry), share in pairs}
 
     def _positions(self, shares: Array) -> list[int]:
-        """The ledger's positions of the points in the columns of `shares`, which are run if they are new."""
+        """The table's positions of the points in the columns of `shares`, which are run if they are new."""
         wanted = [tuple(column) for column in np.clip(shares, 0, 1).reshape(len(self.ranges), -1).T.tolist()]
         fresh = [column for column in dict.fromkeys(wanted) if column not in self.tried]
-        affordable = dict(zip(fresh, range(len(self.tried), len(self.ledger.is_done)), strict=False))
+        affordable = dict(zip(fresh, range(len(self.tried), len(self.run_table.is_done)), strict=False))
         self.evaluate([(position, self._point(column)) for column, position in affordable.items()])
         self.tried |= affordable
         if len(affordable) < len(fresh):
@@ -147,9 +147,9 @@ class Search:
 
     def _costs(self, shares: Array) -> Array:
         return np.nan_to_num(
-            self.cost(self.ledger, self._positions(shares)), nan=_HUGE, posinf=_HUGE, neginf=-_HUGE
+            self.cost(self.run_table, self._positions(shares)), nan=_HUGE, posinf=_HUGE, neginf=-_HUGE
         )
 
     def _margins(self, shares: Array) -> Array:
-        margins: Array = self.ledger.margin[self._positions(shares)].min(axis=1)
+        margins: Array = self.run_table.margin[self._positions(shares)].min(axis=1)
         return np.nan_to_num(margins, nan=-_HUGE, posinf=1.0, neginf=-_HUGE)

@@ -102,7 +102,7 @@ def command(
 
 def _summarise(runs: "pd.DataFrame") -> None:
     from gridloop.documents.wording import counted, number
-    from gridloop.sweeps.findings import tally
+    from gridloop.sweeps.result import tally
 
     units = runs.attrs["units"]
     ranges = (

@@ -13,7 +13,6 @@ from pydantic import ValidationError
 from gridloop.errors import InputError
 from gridloop.study.metrics.signals import Chunk
 from gridloop.study.results import storage
-from gridloop.study.results.page import write_study_report
 from gridloop.study.results.record import FORMAT, RunRecord
 
 if TYPE_CHECKING:
@@ -153,6 +152,8 @@ class Result:
         Path
             The report's file.
         """
+        from gridloop.study.results.page import write_study_report  # Here, to keep start-up short.
+
         return write_study_report(self, Path(path))
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from gridloop.documents.wording import number
 from gridloop.pages.figures import COLOURS, GREEN, INK, RED, figure
-from gridloop.sweeps.findings import Findings
+from gridloop.sweeps.result import SweepResult
 
 _MOST_PANELS, _MOST_HEAT_MAPS, _ROW_HEIGHT = 12, 9, 290
 _PALE = "#c3ccd5"
@@ -19,18 +19,18 @@ _PALE = "#c3ccd5"
 Trace = dict[str, Any]
 
 
-def _title(findings: Findings, column: str) -> str:
-    return f"{column} ({unit})" if (unit := findings.unit(column)) else column
+def _title(result: SweepResult, column: str) -> str:
+    return f"{column} ({unit})" if (unit := result.unit(column)) else column
 
 
-def _is_logarithmic(findings: Findings, column: str) -> bool:
+def _is_logarithmic(result: SweepResult, column: str) -> bool:
     """Whether a key's range says so, or its listed values crowd at the low end, as 1, 2, 5, 10, 20 do."""
-    table = findings.study.definition.sweep
+    table = result.study.definition.sweep
     if table is None or column not in table.vary:
         return False
-    if table.vary[column].values is None or findings.runs[column].dtype.kind != "f":
+    if table.vary[column].values is None or result.runs[column].dtype.kind != "f":
         return table.vary[column].log
-    levels = np.unique(findings.runs[column])
+    levels = np.unique(result.runs[column])
     return bool(levels[0] > 0 and levels[-1] >= 20 * levels[0] and np.median(levels) < levels[-1] / 3)
 
 
@@ -40,11 +40,11 @@ def _range_of_passes(runs: pd.DataFrame, metric: str) -> tuple[float, float] | N
     return (low, high) if 0 < 10 * (high - low) < runs[metric].max() - runs[metric].min() else None
 
 
-def _axis(findings: Findings, column: str) -> dict[str, Any]:
-    axis = {"title": {"text": _title(findings, column)}, "zeroline": False}
-    if not _is_logarithmic(findings, column):
-        return axis | {"type": "linear" if findings.runs[column].dtype.kind == "f" else "category"}
-    low, high = np.log10(findings.runs[column].abs().clip(lower=1e-300).agg(["min", "max"]))
+def _axis(result: SweepResult, column: str) -> dict[str, Any]:
+    axis = {"title": {"text": _title(result, column)}, "zeroline": False}
+    if not _is_logarithmic(result, column):
+        return axis | {"type": "linear" if result.runs[column].dtype.kind == "f" else "category"}
+    low, high = np.log10(result.runs[column].abs().clip(lower=1e-300).agg(["min", "max"]))
     steps = (1,) if high - low > 2.5 else (1, 3) if high - low > 1.2 else (1, 2, 3, 5, 7)
     powers = range(math.floor(low), math.ceil(high) + 1, max(1, int(high - low) // 4))
     ticks = [step * 10.0**power for power in powers for step in steps]
@@ -61,7 +61,7 @@ def _singled_out(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, dict[s
 
 
 def _groups(
-    findings: Findings, runs: pd.DataFrame, with_front: bool
+    result: SweepResult, runs: pd.DataFrame, with_front: bool
 ) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
     """The runs by how they went, each group with its name and marker."""
     is_ok, size = runs["status"] == "ok", 8 if len(runs) < 100 else 5.5
@@ -72,7 +72,7 @@ def _groups(
         runs[~is_ok],
         {"color": RED, "symbol": "x-thin", "line": {"color": RED, "width": 1.5}},
     )
-    held = "all expectations hold" if findings.has_expectations else "finished"
+    held = "all expectations hold" if result.has_expectations else "finished"
     yield held, runs[runs["passed"] & ~on_front], {"color": COLOURS[2], "size": size, "opacity": 0.8}
     yield "Pareto front", runs[on_front], {"color": COLOURS[0], "size": size + 2, "symbol": "diamond"}
     yield from _singled_out(runs)
@@ -91,7 +91,7 @@ def _dots(name: str, runs: pd.DataFrame, x: str, y: str, marker: dict[str, Any])
 
 
 def _scatter_rows(
-    findings: Findings,
+    result: SweepResult,
     runs: pd.DataFrame,
     pairs: Sequence[tuple[str, str]],
     title: str,
@@ -105,10 +105,10 @@ def _scatter_rows(
     rows = -(-len(pairs) // columns)
     gaps = {"xgap": 0.08 if shares_y else 0.26, "ygap": 0.3}
     layout: dict[str, Any] = {"grid": {"rows": rows, "columns": columns, "pattern": "independent", **gaps}}
-    traces, named, groups = [], set(), list(_groups(findings, runs, with_front))
+    traces, named, groups = [], set(), list(_groups(result, runs, with_front))
     for index, (x, y) in enumerate(pairs):
         n = str(index + 1) if index else ""
-        layout[f"xaxis{n}"], layout[f"yaxis{n}"] = _axis(findings, x), _axis(findings, y)
+        layout[f"xaxis{n}"], layout[f"yaxis{n}"] = _axis(result, x), _axis(result, y)
         for axis, column in (("x", x), ("y", y)) if with_front else ():
             if span := _range_of_passes(runs, column):
                 room = (span[1] - span[0]) / 10
@@ -117,7 +117,7 @@ def _scatter_rows(
             layout[f"yaxis{n}"] |= {"matches": "y"} | (
                 {"title": None, "showticklabels": False} if index % columns else {}
             )
-        if findings.varied == [x] and findings.runs[x].dtype.kind == "f":
+        if result.varied == [x] and result.runs[x].dtype.kind == "f":
             course = {"mode": "lines", "line": {"color": _PALE}, "hoverinfo": "skip", "showlegend": False}
             ordered = runs.sort_values(x)
             traces.append({"x": ordered[x].to_numpy(), "y": ordered[y].to_numpy(), **course})
@@ -135,11 +135,11 @@ def _scatter_rows(
 
 
 def _heat_maps(
-    findings: Findings, runs: pd.DataFrame, column: str, scale: Trace, title: str, caption: str
+    result: SweepResult, runs: pd.DataFrame, column: str, scale: Trace, title: str, caption: str
 ) -> Markup:
     """A column over the first two varied keys, with a panel for each value of a third."""
-    x, y, *third = findings.varied
-    grid = _unmarked(runs).drop_duplicates(list(findings.varied))
+    x, y, *third = result.varied
+    grid = _unmarked(runs).drop_duplicates(list(result.varied))
     levels = list(dict.fromkeys(grid[third[0]])) if third else [None]
     columns = min(len(levels), 2 if len(levels) == 4 else 3)
     rows = -(-len(levels) // columns)
@@ -156,13 +156,13 @@ def _heat_maps(
             traces.append(trace | shared | {"showlegend": name is not None and name not in named})
             named.add(name)
         layout |= {
-            f"{axis}axis{n}": _axis(findings, key) | {"showgrid": False} for axis, key in (("x", x), ("y", y))
+            f"{axis}axis{n}": _axis(result, key) | {"showgrid": False} for axis, key in (("x", x), ("y", y))
         }
         if index % columns:
             layout[f"yaxis{n}"] |= {"title": None, "showticklabels": False}
         if third:
             value = number(level) if isinstance(level, float) else level
-            text = f"{third[0]} = {value} {findings.unit(third[0])}"
+            text = f"{third[0]} = {value} {result.unit(third[0])}"
             where = {"xref": f"x{n} domain", "yref": f"y{n} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
             layout["annotations"].append({"text": text, "showarrow": False, **where})
     layout |= {"margin": {"t": 56}, "modebar": {"orientation": "h"}}  # The colour bar is on the right.
@@ -193,51 +193,51 @@ def _unmarked(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["mark"] == ""] if "mark" in runs else runs
 
 
-def _fills_a_grid(findings: Findings, runs: pd.DataFrame) -> bool:
+def _fills_a_grid(result: SweepResult, runs: pd.DataFrame) -> bool:
     """Whether the runs fill a grid of two keys, or of three with a short last one, that is small enough."""
     grid = _unmarked(runs)
-    counts = [grid[key].nunique() for key in findings.varied]
+    counts = [grid[key].nunique() for key in result.varied]
     has_shape = len(counts) in (2, 3) and min(counts[:2]) > 1 and math.prod(counts[2:]) <= _MOST_HEAT_MAPS
     return has_shape and math.prod(counts) <= min(len(grid), 40_000)
 
 
-def _metric_maps(findings: Findings, runs: pd.DataFrame, name: str, caption: str) -> Markup:
-    bar = {"title": {"text": findings.unit(name)}, "thickness": 14, "outlinewidth": 0}
+def _metric_maps(result: SweepResult, runs: pd.DataFrame, name: str, caption: str) -> Markup:
+    bar = {"title": {"text": result.unit(name)}, "thickness": 14, "outlinewidth": 0}
     scale: Trace = {"colorscale": "Viridis", "colorbar": bar}
     if span := _range_of_passes(runs, name):
         scale |= {"cmin": span[0], "cmax": span[1]}
         caption += "\n\nThe colours span the runs that meet all expectations; others lie beyond."
-    return _heat_maps(findings, runs, name, scale, name, caption)
+    return _heat_maps(result, runs, name, scale, name, caption)
 
 
-def metric_figures(findings: Findings, runs: pd.DataFrame, shown: pd.DataFrame) -> Iterator[Markup]:
+def metric_figures(result: SweepResult, runs: pd.DataFrame, shown: pd.DataFrame) -> Iterator[Markup]:
     """A figure for each metric of one variant's `runs`. Scatter plots hold only those that are `shown`."""
-    for name in findings.job.units:
+    for name in result.job.units:
         if runs[name].isna().all():
             continue
-        metric = findings.study.definition.metrics.get(name)
+        metric = result.study.definition.metrics.get(name)
         caption = metric.description if metric else ""
-        if _fills_a_grid(findings, runs):
-            yield _metric_maps(findings, runs, name, caption)
+        if _fills_a_grid(result, runs):
+            yield _metric_maps(result, runs, name, caption)
         else:
-            yield _scatter_rows(findings, shown, [(key, name) for key in findings.varied], name, caption)
+            yield _scatter_rows(result, shown, [(key, name) for key in result.varied], name, caption)
 
 
-def region_figure(findings: Findings, runs: pd.DataFrame, shown: pd.DataFrame) -> Markup:
+def region_figure(result: SweepResult, runs: pd.DataFrame, shown: pd.DataFrame) -> Markup:
     """Where all expectations hold, over each pair of varied keys."""
-    if _fills_a_grid(findings, runs):
+    if _fills_a_grid(result, runs):
         scale = {"colorscale": [[0, "#e9edf1"], [1, GREEN]], "cmin": 0, "cmax": 1, "showscale": False}
-        return _heat_maps(findings, runs, "passed", scale, "", "In the green cells all expectations hold.")
-    pairs = list(combinations(findings.varied, 2))
-    return _scatter_rows(findings, shown, pairs, "") if pairs else Markup()
+        return _heat_maps(result, runs, "passed", scale, "", "In the green cells all expectations hold.")
+    pairs = list(combinations(result.varied, 2))
+    return _scatter_rows(result, shown, pairs, "") if pairs else Markup()
 
 
-def front_figure(findings: Findings, shown: pd.DataFrame) -> Markup:
+def front_figure(result: SweepResult, shown: pd.DataFrame) -> Markup:
     """Each pair of the metrics that trade against each other."""
     better = ", ".join(
-        f"{'lower' if sign > 0 else 'higher'} {name}" for name, sign in findings.directions.items()
+        f"{'lower' if sign > 0 else 'higher'} {name}" for name, sign in result.directions.items()
     )
     caption = f"Better is {better}. The front holds the runs that meet all expectations and that none beats."
     return _scatter_rows(
-        findings, shown, list(combinations(findings.directions, 2)), "", caption, with_front=True
+        result, shown, list(combinations(result.directions, 2)), "", caption, with_front=True
     )

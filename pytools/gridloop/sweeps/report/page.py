@@ -13,8 +13,8 @@ from gridloop.documents.wording import abridged, counted, number
 from gridloop.pages import page
 from gridloop.pages.page import Cell, Section, badge, code, remark, table
 from gridloop.sweeps.analysis import sensitivity
-from gridloop.sweeps.findings import RUNS, Findings, tally
 from gridloop.sweeps.report import figures
+from gridloop.sweeps.result import RUNS, SweepResult, tally
 
 _MOST_DOTS, _MOST_ROWS, _MOST_RANKS = 1500, 100, 6
 
@@ -30,9 +30,9 @@ document.addEventListener("pointclick", ({ target, detail: run }) => {
 """
 
 
-def write_sweep_report(findings: Findings, path: Path) -> Path:
+def write_sweep_report(result: SweepResult, path: Path) -> Path:
     """Write the report of a finished sweep to `path`."""
-    study, runs, variants = findings.study.definition, findings.runs, findings.job.variants
+    study, runs, variants = result.study.definition, result.runs, result.job.variants
     each = {name: runs.iloc[n :: len(variants)] for n, name in enumerate(variants)}
     shown = {name: _to_show(own) for name, own in each.items()}
 
@@ -45,33 +45,33 @@ def write_sweep_report(findings: Findings, path: Path) -> Path:
         ]
 
     def front(own: pd.DataFrame, few: pd.DataFrame) -> list[Markup]:
-        best = own[own["pareto"]].sort_values(next(iter(findings.directions)))
-        listed = page.folded(f"{counted(len(best), 'run')} on the front", _run_table(findings, best))
-        return [figures.front_figure(findings, few), listed]
+        best = own[own["pareto"]].sort_values(next(iter(result.directions)))
+        listed = page.folded(f"{counted(len(best), 'run')} on the front", _run_table(result, best))
+        return [figures.front_figure(result, few), listed]
 
     sections = [
-        Section("Summary", list(_summary(findings))),
+        Section("Summary", list(_summary(result))),
         Section("Pareto front", by_variant(front) if "pareto" in runs else []),
         Section(
             "Where all expectations hold",
-            by_variant(lambda own, few: [_region(findings, own), figures.region_figure(findings, own, few)])
-            if findings.has_expectations
+            by_variant(lambda own, few: [_region(result, own), figures.region_figure(result, own, few)])
+            if result.has_expectations
             else [],
         ),
         Section(
             "Sensitivity",
-            [] if findings.minimized else by_variant(lambda own, _: _sensitivity(findings, own)),
+            [] if result.minimized else by_variant(lambda own, _: _sensitivity(result, own)),
         ),
-        Section("Metrics", by_variant(lambda own, few: list(figures.metric_figures(findings, own, few)))),
-        Section("Runs", list(_runs(findings, pd.concat(shown.values()).sort_index()))),
+        Section("Metrics", by_variant(lambda own, few: list(figures.metric_figures(result, own, few)))),
+        Section("Runs", list(_runs(result, pd.concat(shown.values()).sort_index()))),
         Section("Assumptions", [page.bullets(study.assumptions)]),
     ]
     finished, (any_passed, held) = int((runs["status"] == "ok").sum()), tally(runs)
     return page.write_page(
         path,
-        study.title or findings.study.name,
+        study.title or result.study.name,
         sections,
-        kind=f"Sweep of {findings.study.name}",
+        kind=f"Sweep of {result.study.name}",
         introduction=page.paragraphs(study.description) + remark(study.source and f"Source: {study.source}"),
         verdict=(any_passed, f"{finished:,} of {counted(len(runs), 'run')} finished{held}"),
         style=_STYLE,
@@ -101,36 +101,36 @@ def _span(values: "pd.Series[float]") -> str:
     return number(low) if low == high or math.isnan(low) else f"{number(low)} to {number(high)}"
 
 
-def _summary(findings: Findings) -> Iterator[Markup]:
-    runs, study = findings.runs, findings.study.definition
-    if findings.minimized:
-        yield page.paragraphs(f"A search for the lowest {findings.minimized} at which all expectations hold.")
+def _summary(result: SweepResult) -> Iterator[Markup]:
+    runs, study = result.runs, result.study.definition
+    if result.minimized:
+        yield page.paragraphs(f"A search for the lowest {result.minimized} at which all expectations hold.")
     elif study.sweep and study.sweep.vary:
-        seed = "" if findings.method == "grid" else f", seed {study.sweep.seed}"
-        yield page.paragraphs(f"Method: {findings.method.replace('_', ' ')}{seed}.")
+        seed = "" if result.method == "grid" else f", seed {study.sweep.seed}"
+        yield page.paragraphs(f"Method: {result.method.replace('_', ' ')}{seed}.")
     special = runs[_special(runs)].head(_MOST_RANKS)
     names = [
-        (row.get("mark") or "best found") + remark(row["variant"] if len(findings.job.variants) > 1 else "")
+        (row.get("mark") or "best found") + remark(row["variant"] if len(result.job.variants) > 1 else "")
         for row in special.to_dict("records")
     ]
     for heading, columns in (
-        ("Varied", [*findings.varied, *findings.job.ties]),
-        ("Metric", findings.job.units),
+        ("Varied", [*result.varied, *result.job.ties]),
+        ("Metric", result.job.units),
     ):
         rows: list[list[Cell]] = []
         for column in columns:
             metric = study.metrics.get(column) if heading == "Metric" else None
-            about = remark(metric.description if metric else findings.job.ties.get(column, ""))
+            about = remark(metric.description if metric else result.job.ties.get(column, ""))
             rows.append(
                 [
                     code(column) + about,
                     _span(runs[column]),
                     *map(_cell, special[column]),
-                    findings.unit(column),
+                    result.unit(column),
                 ]
             )
         yield table([heading, "Range", *names, "Unit"], rows)
-    fixed = {key: value for overrides in findings.study.overrides for key, value in overrides.items()}
+    fixed = {key: value for overrides in result.study.overrides for key, value in overrides.items()}
     yield table(
         ["Set for this sweep", "Value"], ([code(key), abridged(value)] for key, value in fixed.items())
     )
@@ -140,67 +140,67 @@ def _cell(value: object) -> Cell:
     return value if isinstance(value, float) else abridged(value)
 
 
-def _region(findings: Findings, runs: pd.DataFrame) -> Markup:
-    study, held = findings.study.case(runs["variant"].iloc[0]), runs[runs["passed"]]
-    conditions = Markup(", ").join(map(code, findings.conditions(study)))
+def _region(result: SweepResult, runs: pd.DataFrame) -> Markup:
+    study, held = result.study.case(runs["variant"].iloc[0]), runs[runs["passed"]]
+    conditions = Markup(", ").join(map(code, result.conditions(study)))
     sentence = Markup("<p>{} of {} meet all of {}.</p>").format(
         f"{len(held):,}", counted(len(runs), "run"), conditions
     )
     rows = (
-        [code(key), _span(runs[key]), _span(held[key]), findings.unit(key)]
-        for key in findings.varied
+        [code(key), _span(runs[key]), _span(held[key]), result.unit(key)]
+        for key in result.varied
         if len(held)
     )
     return sentence + table(["Varied", "Tried", "Range of the runs that meet them", "Unit"], rows)
 
 
-def _sensitivity(findings: Findings, runs: pd.DataFrame) -> list[Markup]:
+def _sensitivity(result: SweepResult, runs: pd.DataFrame) -> list[Markup]:
     runs, rows = runs[~_special(runs)], []
-    for name in findings.job.units:
-        shares = {key: sensitivity(runs[key].to_numpy(), runs[name].to_numpy()) for key in findings.varied}
+    for name in result.job.units:
+        shares = {key: sensitivity(runs[key].to_numpy(), runs[name].to_numpy()) for key in result.varied}
         ranked = sorted((key for key in shares if not math.isnan(shares[key])), key=lambda key: -shares[key])
         bar = Markup('{} {:.0%}<meter value="{:.3f}"></meter>')
         cells = [bar.format(code(key), shares[key], shares[key]) for key in ranked[:_MOST_RANKS]]
         if cells:
             rows.append([name, *cells, *[""] * (_MOST_RANKS - len(cells))])
-    if not rows or len(findings.varied) < 2:
+    if not rows or len(result.varied) < 2:
         return []
     text = "The share of each metric's variance that a key explains alone. The rest is from keys together."
     return [page.paragraphs(text), table(["Metric", "Most", *["Next"] * (_MOST_RANKS - 1)], rows)]
 
 
-def _run_table(findings: Findings, runs: pd.DataFrame) -> Markup:
-    columns = [*findings.varied, *findings.job.units]
+def _run_table(result: SweepResult, runs: pd.DataFrame) -> Markup:
+    columns = [*result.varied, *result.job.units]
     rows: list[list[Cell]] = []
     for row in runs.head(_MOST_ROWS).to_dict("records"):
         state = badge(row["passed"]) if row["status"] == "ok" else badge(False, row["status"])
-        about = page.folded(f"{row['run']}", page.listing(findings.command(row)), remark(row["message"]))
-        variant = row["variant"] if len(findings.job.variants) > 1 else ""
+        about = page.folded(f"{row['run']}", page.listing(result.command(row)), remark(row["message"]))
+        variant = row["variant"] if len(result.job.variants) > 1 else ""
         rows.append([state, about, variant, *(_cell(row[column]) for column in columns)])
-    header = ["", "Run", "Variant", *(column + remark(findings.unit(column)) for column in columns)]
+    header = ["", "Run", "Variant", *(column + remark(result.unit(column)) for column in columns)]
     more = (
         f"The first {_MOST_ROWS} of {len(runs):,}; {RUNS} holds them all." if len(runs) > _MOST_ROWS else ""
     )
     return table(header, rows) + remark(more)
 
 
-def _runs(findings: Findings, shown: pd.DataFrame) -> Iterator[Markup]:
-    runs = findings.runs
+def _runs(result: SweepResult, shown: pd.DataFrame) -> Iterator[Markup]:
+    runs = result.runs
     yield page.paragraphs(
         "Click a point of any plot, or a run's number below, for the command that repeats it with all its "
         f"signals. For any other row of {RUNS}, put its values into this one:"
     )
-    yield page.listing(findings.command(next(iter(runs.head(1).to_dict("records")))))
+    yield page.listing(result.command(next(iter(runs.head(1).to_dict("records")))))
     if len(shown) < len(runs):
         yield page.paragraphs(f"Scatter plots show {len(shown):,} of the {len(runs):,} runs.")
     if len(unfinished := runs[runs["status"] != "ok"]):
         causes = unfinished.head(5).to_dict("records")
         yield page.notices(f"Run {row['run']}: {row['message']}" for row in causes)
         yield page.folded(
-            f"{counted(len(unfinished), 'run')} that did not finish", _run_table(findings, unfinished)
+            f"{counted(len(unfinished), 'run')} that did not finish", _run_table(result, unfinished)
         )
-    yield page.folded("All runs", _run_table(findings, runs))
-    commands = json.dumps({row["run"]: findings.command(row) for row in shown.to_dict("records")})
+    yield page.folded("All runs", _run_table(result, runs))
+    commands = json.dumps({row["run"]: result.command(row) for row in shown.to_dict("records")})
     yield Markup('<script type="application/json" id="commands">{}</script>').format(
         Markup(commands.replace("<", "\\u003c"))
     )

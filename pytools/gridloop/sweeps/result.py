@@ -23,7 +23,7 @@ RUNS = RECORDS["sweep"]
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class SweepResult:
     """`runs` of a `job`. `varied` are the keys that the sweep chose; `directions` make the Pareto front."""
 
     study: Study

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _STATUSES = (OK, FAILED, CRASHED, TIMEOUT)
 
 
-class Ledger:
+class RunTable:
     """Room for `size` points. Arrays have a row for each point and a column for each variant."""
 
     def __init__(self, job: Job, size: int) -> None:
@@ -51,7 +51,7 @@ class Ledger:
                     self.tied[key] = self.tied[key].astype(object)
                 self.tied[key][cell] = value
 
-    def table(self, points: Points, signals_file: Callable[[int], str]) -> "pd.DataFrame":
+    def frame(self, points: Points, signals_file: Callable[[int], str]) -> "pd.DataFrame":
         """A row for each run of these points: its values, its metrics and how it went."""
         import pandas as pd
         import pyarrow as pa
