@@ -1,8 +1,8 @@
-"""Converting between units, as Modelica and FMI spell them: kW, m/s2, W/(m2.K), degC."""
+"""Units as Modelica and FMI spell them (kW, m/s2, W/(m2.K), degC): their definitions and conversions."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -19,33 +19,85 @@ class BaseUnit:
     offset: float = 0.0
 
 
-_NONE = BaseUnit((0,) * 8)
-_POWER = BaseUnit((1, 2, -3, 0, 0, 0, 0, 0))
-_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3, "u": 1e-6, "µ": 1e-6}
-# The symbols of this field, which Pint lacks or takes for others (pu, Nm). They spare most runs its import.
+BASE_UNITS = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
+
+
+def _si(factor: float = 1.0, offset: float = 0.0, **exponents: int) -> BaseUnit:
+    return BaseUnit(tuple(exponents.get(name, 0) for name in BASE_UNITS), float(factor), offset)
+
+
 _SYMBOLS = {
-    **dict.fromkeys(("W", "VA", "var", "VAr", "VAR", "Var"), _POWER),
-    "Wh": BaseUnit((1, 2, -2, 0, 0, 0, 0, 0), 3600),
-    "Nm": BaseUnit((1, 2, -2, 0, 0, 0, 0, 0)),
-    "V": BaseUnit((1, 2, -3, -1, 0, 0, 0, 0)),
-    "Ohm": BaseUnit((1, 2, -3, -2, 0, 0, 0, 0)),
-    "A": BaseUnit((0, 0, 0, 1, 0, 0, 0, 0)),
-    "Hz": BaseUnit((0, 0, -1, 0, 0, 0, 0, 0)),
-    "s": BaseUnit((0, 0, 1, 0, 0, 0, 0, 0)),
-    "rad": BaseUnit((0, 0, 0, 0, 0, 0, 0, 1)),
+    "1": _si(),
+    "%": _si(0.01),
+    "g": _si(1e-3, kg=1),
+    "m": _si(m=1),
+    "s": _si(s=1),
+    "min": _si(60, s=1),
+    "h": _si(3600, s=1),
+    "d": _si(86400, s=1),
+    "Hz": _si(s=-1),
+    "rad": _si(rad=1),
+    "deg": _si(math.pi / 180, rad=1),
+    "rev": _si(2 * math.pi, rad=1),
+    "rpm": _si(math.pi / 30, rad=1, s=-1),
+    "K": _si(K=1),
+    "degC": _si(offset=273.15, K=1),
+    "mol": _si(mol=1),
+    "cd": _si(cd=1),
+    "N": _si(kg=1, m=1, s=-2),
+    "Pa": _si(kg=1, m=-1, s=-2),
+    "bar": _si(1e5, kg=1, m=-1, s=-2),
+    **dict.fromkeys(("J", "Nm"), _si(kg=1, m=2, s=-2)),
+    "Wh": _si(3600, kg=1, m=2, s=-2),
+    **dict.fromkeys(("W", "VA", "var", "VAr", "VAR", "Var"), _si(kg=1, m=2, s=-3)),
+    "A": _si(A=1),
+    "C": _si(A=1, s=1),
+    "V": _si(kg=1, m=2, s=-3, A=-1),
+    "Ohm": _si(kg=1, m=2, s=-3, A=-2),
+    "S": _si(kg=-1, m=-2, s=3, A=2),
+    "F": _si(kg=-1, m=-2, s=4, A=2),
+    "H": _si(kg=1, m=2, s=-2, A=-2),
+    "Wb": _si(kg=1, m=2, s=-2, A=-1),
 }
+_PREFIXES = {
+    "n": 1e-9,
+    "u": 1e-6,
+    "µ": 1e-6,
+    "m": 1e-3,
+    "c": 1e-2,
+    "k": 1e3,
+    "M": 1e6,
+    "G": 1e9,
+    "T": 1e12,
+    "": 1.0,
+}
+
+
+def _prefixed(prefixes: Iterable[str], symbols: Iterable[str]) -> dict[str, BaseUnit]:
+    bases = {symbol: _SYMBOLS[symbol] for symbol in symbols}
+    return {
+        prefix + symbol: BaseUnit(base.exponents, base.factor * _PREFIXES[prefix])
+        for prefix in prefixes
+        for symbol, base in bases.items()
+    }
+
+
+# The names of this field, which Pint lacks or takes for others (pu, Nm), and which no FMU can redefine.
 _KNOWN = {
-    **{
-        prefix + symbol: BaseUnit(base.exponents, base.factor * factor)
-        for prefix, factor in _PREFIXES.items()
-        for symbol, base in _SYMBOLS.items()
-    },
-    **dict.fromkeys(("1", "pu", "PU", "p.u.", "p.u", "-"), _NONE),
-    "%": BaseUnit(_NONE.exponents, 0.01),
-    "rev": BaseUnit((0, 0, 0, 0, 0, 0, 0, 1), 2 * math.pi),
+    **_prefixed(
+        ("", *"kMGmuµ"),
+        ("W", "VA", "var", "VAr", "VAR", "Var", "Wh", "Nm", "V", "Ohm", "A", "Hz", "s", "rad"),
+    ),
+    **dict.fromkeys(("1", "pu", "PU", "p.u.", "p.u", "-"), _SYMBOLS["1"]),
+    **{symbol: _SYMBOLS[symbol] for symbol in ("%", "rev")},
 }
+# The names that an exported FMU defines. The empty prefix comes last, so that "cd" is no hundredth of a day.
+_EXPORTED = _prefixed(_PREFIXES, _SYMBOLS.keys() - {"VAr", "VAR", "Var", "Nm", "rev", "degC"})
+_MODELICA_FACTOR = r"(?:[A-Za-z%]+|1)(?:[-+]?\d)?"
+_MODELICA_PRODUCT = rf"{_MODELICA_FACTOR}(?:\.{_MODELICA_FACTOR})*"
+_MODELICA_UNIT = rf"{_MODELICA_PRODUCT}(?:/{_MODELICA_FACTOR}|/\({_MODELICA_PRODUCT}\))?"
 _PINT_BASES = ("kilogram", "meter", "second", "ampere", "kelvin", "mole", "candela", "radian")
-_FACTOR = re.compile(r"(1|[%°]|°?[^\W\d]+)(?:\^?([-+]?\d))?")
+_FACTOR = re.compile(r"(1|[A-Za-z]?%|°|°?[^\W\d]+)(?:\^?([-+]?\d))?")
 
 
 def conversion(
@@ -96,6 +148,24 @@ def base_unit(unit: str) -> BaseUnit | None:
     if len(unit) > 60:
         return None
     spelt = unit.replace("**", "^").translate(str.maketrans("²³·*", "23.."))
+    # The table spares most runs the import of Pint.
+    return _product(spelt, lambda name: _KNOWN.get(name) or _SYMBOLS.get(name) or _from_pint(name))
+
+
+def fmi_definition(unit: str) -> dict[str, float] | None:
+    """The attributes of FMI's `BaseUnit` for a unit in Modelica's syntax; None if the table lacks it."""
+    if unit == "degC":
+        base: BaseUnit | None = _SYMBOLS[unit]
+    else:
+        base = _product(unit, _EXPORTED.get) if re.fullmatch(_MODELICA_UNIT, unit) else None
+    if base is None:
+        return None
+    attributes = dict(zip(BASE_UNITS, base.exponents, strict=True)) | {"offset": base.offset}
+    scale = {"factor": base.factor} if base.factor != 1 else {}
+    return {name: value for name, value in attributes.items() if value} | scale
+
+
+def _product(spelt: str, look_up: Callable[[str], BaseUnit | None]) -> BaseUnit | None:
     factors = [
         (word, 1 if position == 0 else -1)
         for position, part in enumerate(spelt.split("/"))
@@ -104,7 +174,7 @@ def base_unit(unit: str) -> BaseUnit | None:
     exponents, scale = [0] * 8, 1.0
     for word, sign in factors:
         match = _FACTOR.fullmatch(word)
-        base = (_KNOWN.get(match[1]) or _from_pint(match[1])) if match else None
+        base = look_up(match[1]) if match else None
         if match is None or base is None:
             return None
         if len(factors) == 1 and not match[2]:
@@ -116,6 +186,8 @@ def base_unit(unit: str) -> BaseUnit | None:
 
 
 def _from_pint(symbol: str) -> BaseUnit | None:
+    if symbol.endswith("%"):  # Pint would take a prefix for a unit of its own
+        return None
     import pint
 
     try:

@@ -13,7 +13,7 @@ from gridloop.compiler.request import Request
 from gridloop.compiler.scalars import Scalar
 from gridloop.compiler.sources import ClassText
 from gridloop.compiler.targets.interface import Exposed, Interface, Structure
-from gridloop.compiler.targets.units import base_unit
+from gridloop.units import fmi_definition
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32"}
@@ -110,7 +110,7 @@ def _definitions(root: Element, shown: Interface, fmi2: bool) -> None:
     units = _add(root, "UnitDefinitions")
     for unit in sorted({"s", *(variable.unit for variable in declared if variable.type == "Real")} - {""}):
         element = _add(units, "Unit", name=unit)
-        if (base := base_unit(unit)) is not None:
+        if (base := fmi_definition(unit)) is not None:
             _add(element, "BaseUnit", **base)
     if enumerations := {variable.enumeration: None for variable in declared if variable.enumeration}:
         types = _add(root, "TypeDefinitions")
