@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from modelica_outline import Class, Component, Library, text_of
+from gridloop.modelica_text.elements import ClassText, Component
+from gridloop.modelica_text.library import Library
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs" / "model-reference.md"
@@ -15,7 +16,7 @@ The default of an input is the value that it takes where a study leaves it uncon
 """
 
 
-def _role(library: Library, component: Component, scope: Class) -> str:
+def _role(library: Library, component: Component, scope: ClassText) -> str:
     kind = library.find(component.type, scope)
     if "parameter" in component.prefixes:
         return "" if "final" in component.prefixes else "parameter"
@@ -25,15 +26,15 @@ def _role(library: Library, component: Component, scope: Class) -> str:
     return "connector" if kind and kind.kind == "connector" else ""
 
 
-def _rows(library: Library, cls: Class) -> list[str]:
+def _rows(library: Library, cls: ClassText) -> list[str]:
     rows = []
     for owner in library.lineage(cls):
         for component in owner.components:
             role = _role(library, component, owner)
             if role and component.public:
-                start = text_of(component.modifiers.get("start", ())[1:]) if role == "input" else ""
-                inherited = text_of(cls.modifiers.get(component.name, ())[1:])
-                default = inherited or component.value or start
+                start = component.modification["start"].text if role == "input" else ""
+                inherited = "".join(base.modification[component.name].text for base in cls.bases)
+                default = inherited or component.modification.text or start
                 cells = (f"`{component.name}`", role, library.unit(component, owner))
                 cells += (default and f"`{default}`", component.description)
                 rows.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
@@ -53,7 +54,7 @@ def reference(library: Library) -> str:
         if members:
             lines += [f"## {package.name.partition('.')[2]}\n", f"{package.description}.\n"]
         for cls in sorted(members, key=lambda cls: cls.name):
-            study = cls.annotated("__GridLoop", "study")
+            study = cls.annotation["__GridLoop"]["study"].string
             lines.append(f"### {cls.name.partition('.')[2]}\n")
             lines.append(f"{cls.description}." + (f" Mirrors the study `{study}`.\n" if study else "\n"))
             if rows := _rows(library, cls):

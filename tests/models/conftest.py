@@ -8,10 +8,9 @@ import pytest
 from gridloop import cosim
 from gridloop.compiler import Request, build_fmu
 from gridloop.locations import LIBRARY
+from gridloop.modelica_text.library import Library
 
 sys.path.append(str(Path(__file__).parents[2] / "docs" / "generators"))
-
-from modelica_outline import Library
 
 OUTLINE = Library(LIBRARY)
 EXAMPLES = [

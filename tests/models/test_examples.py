@@ -18,9 +18,9 @@ ADVICE_ON_GUESSES = "The model contains alias variables with redundant start|The
 
 def plan_of(example):
     """The plan of the example's study, up to the earlier of the two stop times."""
-    study, variant = (example.annotated("__GridLoop", key) for key in ("study", "variant"))
+    study, variant = (example.annotation["__GridLoop"][key].string for key in ("study", "variant"))
     plan = Study.load(study).plan(variant or None)
-    stop = min(float(example.annotated("experiment", "StopTime")), plan.settings.stop)
+    stop = min(example.experiment["StopTime"], plan.settings.stop)
     return replace(plan, settings=replace(plan.settings, stop=stop))
 
 
@@ -44,7 +44,7 @@ def disagreements(example, time, signals, other):
         # A signal that hardly moves is judged against a thousandth of its size.
         scale = max(np.ptp(theirs), 1e-3 * np.abs(theirs).max(), 1e-6)
         gaps[name] = float(np.sqrt(np.mean((values - theirs) ** 2)) / scale)
-    tolerance = float(example.annotated("__GridLoop", "tolerance") or 0.01)
+    tolerance = float(example.annotation["__GridLoop"]["tolerance"].text or 0.01)
     return {name: gap for name, gap in gaps.items() if not gap <= tolerance}
 
 
@@ -85,6 +85,6 @@ def test_every_studys_system_has_an_example(examples):
             for case in Study.load(study).cases.values()
         }
 
-    shown = [system for cls in examples for system in models(cls.annotated("__GridLoop", "study"))]
+    shown = [system for cls in examples for system in models(cls.annotation["__GridLoop"]["study"].string)]
     names = [study["name"] for study in list_studies()]
     assert not [name for name in names if not models(name).intersection(shown)]

@@ -4,9 +4,9 @@ import re
 
 import pytest
 from model_reference import PAGE, reference
-from modelica_outline import Library
 
 from gridloop.locations import STUDIES
+from gridloop.modelica_text.library import Library
 
 
 def is_page(cls):
@@ -27,7 +27,7 @@ def without_icon(library, cls):
 
 
 def undocumented(library, cls):
-    html = cls.annotated("Documentation", "info")
+    html = cls.documentation
     if is_page(cls) and not re.sub(r"<[^>]*>|\s", "", html):
         yield cls.line, "has no Documentation(info = ...)"
     for target in re.findall(r"modelica://([\w.]+)", html):
@@ -38,7 +38,7 @@ def undocumented(library, cls):
 def without_unit(library, cls):
     for component in cls.components:
         is_real_parameter = "parameter" in component.prefixes and library.is_real(component, cls)
-        follows_its_signal = cls.name.startswith("GridLoop.Blocks.") and "unit" in component.modifiers
+        follows_its_signal = cls.name.startswith("GridLoop.Blocks.") and "unit" in component.modification
         if is_real_parameter and not library.unit(component, cls) and not follows_its_signal:
             yield component.line, f"{component.name} has no unit"
 
@@ -57,10 +57,10 @@ def misfiled(library, cls):
     parent = library.classes.get(cls.name.rpartition(".")[0])
     if not parent or parent.file != cls.file:
         path = library.folder.parent.joinpath(*cls.name.split("."))
-        if cls.file not in (path / "package.mo", path.with_suffix(".mo")):
+        if cls.file.path not in (path / "package.mo", path.with_suffix(".mo")):
             yield cls.line, "is not where its name and within clause say"
-    if cls.file.name == "package.mo" and cls.file.parent.name == cls.name.rpartition(".")[2]:
-        order = cls.file.with_name("package.order")
+    if cls.file.path.name == "package.mo" and cls.file.path.parent.name == cls.name.rpartition(".")[2]:
+        order = cls.file.path.with_name("package.order")
         listed = order.read_text(encoding="utf-8").split() if order.exists() else []
         members = [name.rpartition(".")[2] for name in library.classes if name.rpartition(".")[0] == cls.name]
         members += [constant.name for constant in cls.components]
@@ -71,7 +71,11 @@ def misfiled(library, cls):
 def without_default(library, cls):
     is_exported = re.fullmatch(r"GridLoop\.Controllers\.\w+\.\w+", cls.name) and cls.kind == "block"
     for component in cls.components if is_exported and not cls.partial else ():
-        if "parameter" in component.prefixes and not component.value and "fixed" not in component.modifiers:
+        if (
+            "parameter" in component.prefixes
+            and not component.modification.value
+            and "fixed" not in component.modification
+        ):
             yield component.line, f"{component.name} has no default"
 
 
@@ -80,7 +84,7 @@ RULES = [undescribed, without_icon, undocumented, without_unit, undrawn, misfile
 
 def faults(library, rule):
     return [
-        f"{cls.file.relative_to(library.folder)}:{line}: {cls.name}: {fault}"
+        f"{cls.file.path.relative_to(library.folder)}:{line}: {cls.name}: {fault}"
         for cls in library.classes.values()
         for line, fault in rule(library, cls)
     ]
@@ -107,8 +111,8 @@ def test_a_careless_class_is_caught_as(rule, tmp_path):
 
 def test_an_example_has_an_experiment_and_names_its_study(example, library):
     assert library.classes["GridLoop.Icons.Example"] in library.lineage(example)
-    assert float(example.annotated("experiment", "StopTime")) > 0
-    assert (STUDIES / f"{example.annotated('__GridLoop', 'study')}.toml").is_file()
+    assert example.experiment["StopTime"] > 0
+    assert (STUDIES / f"{example.annotation['__GridLoop']['study'].string}.toml").is_file()
 
 
 def test_the_model_reference_is_current(library):

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from gridloop import locations
-from gridloop.compiler import sources
 from gridloop.compiler.build import build_fmu
 from gridloop.compiler.request import Compiler, Request, Solver, Value
 from gridloop.errors import InputError
+from gridloop.modelica_text.outline import classes
+from gridloop.modelica_text.source_file import read
 from gridloop.output import replacing
 
 PathLike = str | os.PathLike[str]
@@ -59,6 +60,18 @@ def export(
     -------
     Path
         The FMU.
+
+    Raises
+    ------
+    InputError
+        If the model or an option is wrong.
+    UnsupportedError
+        If the model is valid, but beyond the compilers that are installed.
+
+    Examples
+    --------
+    >>> gridloop.export("GridLoop.Blocks.FirstOrder", parameters={"T": 0.5}).name
+    'GridLoop_Blocks_FirstOrder.fmu'
     """
     path = Path(output) if output is not None else Path()
     if path.is_dir():
@@ -87,12 +100,36 @@ def bundled_controllers() -> list[str]:
     """The blocks of each topic in `GridLoop.Controllers`, and the `Controller` of each design."""
     folder = locations.LIBRARY / "Controllers"
     paths = sorted([*folder.glob("*/*.mo"), *folder.glob("*/*/Controller.mo")])
-    outermost = ([*sources.classes(sources.read(path))][-1] for path in paths)
+    outermost = (classes(read(path))[-1] for path in paths)
     return [one.name for one in outermost if one.kind in ("block", "model") and not one.partial]
 
 
 def export_controllers(folder: PathLike, **options: Any) -> list[Path]:
-    """Export every bundled controller into `folder`, with the keyword options of `export`."""
+    """Export every bundled controller.
+
+    Parameters
+    ----------
+    folder
+        Where the FMUs go. It is made if need be.
+    **options
+        The keyword options of `export`, such as `fmi` and `platform`.
+
+    Returns
+    -------
+    list of Path
+        The FMUs, each named after its class.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong.
+
+    Examples
+    --------
+    >>> fmus = gridloop.export_controllers("fmus")
+    >>> "GridLoop_Controllers_DVPP_LowPassFactor.fmu" in [fmu.name for fmu in fmus]
+    True
+    """
     return [
         export(name, Path(folder, f"{name.replace('.', '_')}.fmu"), **options)
         for name in bundled_controllers()

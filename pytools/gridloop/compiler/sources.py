@@ -1,83 +1,24 @@
-"""Finding the Modelica files that a model needs, and reading what rumoca does not report from their text."""
+"""Finding the Modelica files and classes that a model needs."""
 
-import codecs
 import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from gridloop import locations
 from gridloop.compiler.request import Request
 from gridloop.errors import InputError, did_you_mean
+from gridloop.modelica_text.elements import ClassText
+from gridloop.modelica_text.outline import classes, within
+from gridloop.modelica_text.source_file import SourceFile, read, scan, shown
+from gridloop.modelica_text.tokens import IDENTIFIER, walk
+from gridloop.modelica_text.writer import identifier, is_name
 
-LARGEST_FILE = 20_000_000
-DEEPEST_NESTING = 100
-
-IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_]*"
-_STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
-_NOT_CODE = re.compile(rf"{_STRING}|'[^'\\\n]*(?:\\.[^'\\\n]*)*'|//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_KINDS = "model|block|class|package|record|connector|function|type"
-_CLASS_MARK = re.compile(
-    rf"\b(?P<partial>partial\s+)?(?:expandable\s+)?(?P<kind>{_KINDS})\s+(?:extends\s+)?(?P<name>{IDENTIFIER})"
-    rf"\s*(?P<short>=)?|\bend\s+(?P<end>{IDENTIFIER})\s*;"
-)
-_ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
-
-
-@dataclass(frozen=True)
-class SourceFile:
-    """A file's `text`, and its `code`: the same with strings and comments blanked out."""
-
-    path: Path
-    text: str
-    code: str
-    words: frozenset[str]
-
-    def place(self, offset: int) -> str:
-        """`file:line` of a character."""
-        line = self.text.count("\n", 0, offset) + 1
-        return f"{shown(self.path)}:{line}"
-
-
-@dataclass(frozen=True)
-class ClassText:
-    """Where a class stands in its file."""
-
-    name: str
-    kind: str
-    partial: bool
-    file: SourceFile
-    start: int
-    end: int
-
-    @property
-    def place(self) -> str:
-        """`file:line` of its first line."""
-        return self.file.place(self.start)
-
-    @property
-    def description(self) -> str:
-        """The string after its name."""
-        found = re.compile(rf"[\w\s]+({_STRING})", re.DOTALL).match(self.file.text, self.start)
-        return unescape(found[1][1:-1]) if found else ""
-
-    @property
-    def documentation(self) -> str:
-        """The HTML of its `Documentation(info = ...)` annotation."""
-        marks = list(re.finditer(r"\bDocumentation\s*\(\s*info\s*=", self.file.code[self.start : self.end]))
-        string = re.compile(rf"\s*({_STRING})", re.DOTALL)
-        found = string.match(self.file.text, self.start + marks[-1].end()) if marks else None
-        return unescape(found[1][1:-1]) if found else ""
-
-    @property
-    def experiment(self) -> dict[str, float]:
-        """The numbers of its `experiment` annotation, such as `StopTime`."""
-        found = re.findall(r"\bexperiment\s*\(([^()]*)\)", self.file.code[self.start : self.end])
-        number = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"
-        settings = re.findall(rf"(\w+)\s*=\s*({number})\s*(?:,|$)", found[-1]) if found else []
-        return {name: float(value) for name, value in settings}
+__all__ = [
+    "ClassText", "SourceFile", "Sources", "classes", "gather", "library_path", "read", "scan", "shown",
+    "used_classes",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -95,23 +36,13 @@ class Sources:
             yield self.files[name].text
 
 
-def shown(path: Path) -> str:
-    """A path as a message gives it: relative to the working folder if it lies below."""
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
-
-
-def unescape(text: str) -> str:
-    """The characters that the inside of a Modelica string stands for."""
-    return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), text, flags=re.DOTALL)
-
-
 def gather(request: Request) -> Sources:
     """The files that `request.model` may need.
 
     Modelica reaches a class only by spelling its name, so a file whose name no needed file spells is not
     needed. That keeps unrelated edits, and unrelated mistakes, out of a build.
     """
-    if not re.fullmatch(rf"{IDENTIFIER}(\.{IDENTIFIER})*", request.model):
+    if not is_name(request.model):
         raise InputError(f'"{request.model}" is not the name of a Modelica class, such as MyLib.Plant.')
     candidates = _top_level(request)
     words = {*request.model.split("."), *re.findall(IDENTIFIER, str(dict(request.parameters)))}
@@ -162,8 +93,8 @@ def _top_level(request: Request) -> dict[PurePosixPath, tuple[Path, bool]]:
     by_class: dict[str, tuple[PurePosixPath, tuple[Path, bool]]] = {}
     for path, always in found:
         # An installed library's folder has its version after a space: "Modelica 4.0.0".
-        name = re.split(r"[ ]", path.name.removesuffix(".mo"))[0]
-        name = _package_name(path) if always and path.is_dir() else re.sub(r"\W", "_", name, flags=re.ASCII)
+        name = path.name.removesuffix(".mo").partition(" ")[0]
+        name = _package_name(path) if always and path.is_dir() else identifier(name)
         by_class.setdefault(name, (PurePosixPath(name if path.is_dir() else f"{name}.mo"), (path, always)))
     return dict(by_class.values())
 
@@ -188,70 +119,11 @@ def _source_roots(source: Path) -> list[Path]:
     if path.is_dir() and not (path / "package.mo").is_file():
         return _classes_in(path)
     path = path.parent if path.name == "package.mo" else path
-    while (path.parent / "package.mo").is_file() and _within(
+    while (path.parent / "package.mo").is_file() and within(
         read(path / "package.mo" if path.is_dir() else path)
     ):
         path = path.parent
     return [path]
-
-
-def _within(file: SourceFile) -> str:
-    found = re.match(r"\s*within\s+([\w.]+)\s*;", file.code)
-    return found[1] if found else ""
-
-
-def read(path: Path) -> SourceFile:
-    """A Modelica file in UTF-8, or as Windows editors save it: UTF-16 with its mark, or Windows-1252."""
-    try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise InputError(f"{shown(path)}: a Modelica file may have {LARGEST_FILE // 10**6} MB at most.")
-        return scan(path, path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{shown(path)}: cannot be read: {error.strerror}") from error
-
-
-@lru_cache(maxsize=4096)
-def scan(path: Path, data: bytes) -> SourceFile:
-    """The file that has these bytes."""
-    try:
-        text = data.decode(
-            "utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
-        )
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{shown(path)}: this is not a Modelica text file; save it as UTF-8.")
-    text = re.sub(r"\r\n?", "\n", text)
-    code = _NOT_CODE.sub(lambda found: " " * len(found[0]), text)
-    file = SourceFile(path, text, code, frozenset(re.findall(IDENTIFIER, code)))
-    depth = 0
-    for bracket in re.finditer(r"[][(){}]", code):
-        depth += 1 if bracket[0] in "([{" else -1
-        if depth > DEEPEST_NESTING:
-            raise InputError(
-                f"{file.place(bracket.start())}: brackets may nest {DEEPEST_NESTING} deep at most."
-            )
-    return file
-
-
-def classes(file: SourceFile) -> Iterator[ClassText]:
-    """The classes that a file defines, inner ones first, under their full names."""
-    prefix = [_within(file)] if _within(file) else []
-    unfinished: list[re.Match[str]] = []
-
-    def finished(mark: re.Match[str], end: int) -> ClassText:
-        name = ".".join([*prefix, *(outer["name"] for outer in unfinished), mark["name"]])
-        return ClassText(name, mark["kind"], bool(mark["partial"]), file, mark.start(), end)
-
-    for mark in _CLASS_MARK.finditer(file.code):
-        if mark["short"]:
-            yield finished(mark, file.code.find(";", mark.end()))
-        elif mark["name"]:
-            unfinished.append(mark)
-        elif unfinished and mark["end"] == unfinished[-1]["name"]:
-            yield finished(unfinished.pop(), mark.end())
-    while unfinished:  # a syntax error, which the compiler will describe
-        yield finished(unfinished.pop(), len(file.code))
 
 
 def used_classes(sources: Sources) -> Iterator[ClassText]:
@@ -262,26 +134,28 @@ def used_classes(sources: Sources) -> Iterator[ClassText]:
             waiting.setdefault(one.name.rpartition(".")[2], []).append(one)
     found = [sources.model, *(one for name in sources.model.name.split(".") for one in waiting.pop(name, ()))]
     for one in found:
-        code = one.file.code[one.start : one.end]
         yield one
-        if one.kind != "package" or ";" not in code:
-            found += [other for word in re.findall(IDENTIFIER, code) for other in waiting.pop(word, ())]
+        if one.kind != "package" or one.short:
+            found += [other for token in walk(one.tokens) for other in waiting.pop(token.text, ())]
 
 
 def _find_class(request: Request, files: dict[PurePosixPath, SourceFile], unread: list[Path]) -> ClassText:
-    parts = set(request.model.split("."))
-    known = {found.name: found for file in files.values() if parts & file.words for found in classes(file)}
-    if request.model in known:
-        found = known[request.model]
+    # Every run comes here, so the file that is named after the class is outlined first, and mostly alone.
+    name = request.model.rpartition(".")[2]
+    spelling = [file for file in reversed(files.values()) if name in file.words]
+    spelling.sort(key=lambda file: file.path.stem != name)
+    found = next((one for file in spelling for one in classes(file)[::-1] if one.name == request.model), None)
+    if found:
         if found.partial or found.kind not in ("model", "block", "class"):
-            inside = [name for name, inner in known.items() if name.startswith(f"{found.name}.")]
+            names = [one.name for file in files.values() for one in classes(file)]
+            inside = [name for name in names if name.startswith(f"{found.name}.")]
             raise InputError(
                 f"{found.place}: {found.name} is a {'partial ' * found.partial}{found.kind}; only a complete "
                 f"model or block can be simulated.{f' It holds {inside[0]}, for one.' if inside else ''}"
             )
         return found
     nearby = [read(path) for path in unread if path.is_file() and len(unread) < 500]
-    names = [found.name for file in (*files.values(), *nearby) for found in classes(file)]
+    names = [one.name for file in (*files.values(), *nearby) for one in classes(file)]
     same_end = [name for name in names if name.endswith(f".{request.model}")]
     hint = f' Did you mean "{same_end[0]}"?' if same_end else did_you_mean(request.model, names)
     if request.source:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from gridloop.modelica_text.writer import Block, Port, number, total
+from gridloop.modelica_text.block import Block, Port
+from gridloop.modelica_text.writer import number, total
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.controller import NOUNS
 from gridloop.synthesis.modelica.filters import add_function

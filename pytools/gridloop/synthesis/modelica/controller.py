@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from gridloop.modelica_text.writer import Block, Port, number, total
+from gridloop.modelica_text.block import Block, Port
+from gridloop.modelica_text.writer import number, total
 from gridloop.synthesis.matching.controller import METHODS, Matching
 from gridloop.synthesis.matching.laws import Direct, Inverse, Observer, Pid, StateFeedback
 from gridloop.synthesis.members import Member

@@ -4,7 +4,8 @@ import numpy as np
 
 from gridloop.linear.rational import Rational
 from gridloop.linear.systems import Array
-from gridloop.modelica_text.writer import Block, total
+from gridloop.modelica_text.block import Block
+from gridloop.modelica_text.writer import total
 from gridloop.synthesis.matching.reference import Filter, Scheduled
 
 

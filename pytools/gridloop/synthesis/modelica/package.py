@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gridloop.modelica_text.writer import Block, Port, documentation, line, placement, quoted
+from gridloop.modelica_text.block import Block, Port, line, placement
+from gridloop.modelica_text.writer import documentation, one_line
 from gridloop.synthesis.matching.reference import Filter, Scheduled
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.controller import NOUNS, controller_block, period_line
@@ -27,7 +28,7 @@ def package_files(spec: Specification, members: Sequence[Member], within: str = 
         f"{MARK} from {spec.path.name}. Change that specification and design again, "
         "instead of editing these files.",
     ]
-    head = f"within{within and ' '}{within};\npackage {spec.package} {quoted(spec.title)}\n"
+    head = f"within{within and ' '}{within};\npackage {spec.package} {one_line(spec.title)}\n"
     body = f"  extends GridLoop.Icons.Package;\n  annotation({documentation(paragraphs)});\n"
     full_name = f"{within}.{spec.package}".lstrip(".")
     return {
@@ -58,7 +59,9 @@ def _whole(spec: Specification, inner: dict[Member, Block]) -> Block:
     for row, (member, one) in enumerate(inner.items()):
         name = f"{member.device}_{'active' if member.channel == 'p' else 'reactive'}"
         centre = round(100 - 200 * (row + 0.5) / len(inner))
-        block.parts.append(f"{one.name} {name} {quoted(one.description)}\n    {placement(0, centre, half)};")
+        block.parts.append(
+            f"{one.name} {name} {one_line(one.description)}\n    {placement(0, centre, half)};"
+        )
         for own, port in outer[member].items():
             x, y = one.position(own)
             ends = line(block.position(port.name), (x * half / 100, centre + y * half / 100))

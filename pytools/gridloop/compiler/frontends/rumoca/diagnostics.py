@@ -4,41 +4,79 @@ Many of them name no line, so the line is found by looking for what they do name
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from gridloop.compiler import scalars
-from gridloop.compiler.frontends.rumoca import respelling
 from gridloop.compiler.frontends.rumoca.worker import Rejection
 from gridloop.compiler.modifiers import WRAPPER
-from gridloop.compiler.sources import IDENTIFIER, SourceFile, Sources, classes, shown, used_classes
+from gridloop.compiler.sources import Sources, used_classes
 from gridloop.errors import InputError, UnsupportedError, did_you_mean
+from gridloop.modelica_text.outline import classes
+from gridloop.modelica_text.source_file import SourceFile, shown
+from gridloop.modelica_text.tokens import IDENTIFIER, Tokens, positions, split, text_at, walk
+
+# Whether something begins at a position in a run of tokens.
+_Look = Callable[[Tokens, int], bool]
+
+
+def _word(*words: str, before: str = "") -> _Look:
+    return lambda run, at: run[at].text in words and before in ("", text_at(run, at + 1))
+
+
+def _call(function: str, holding: str) -> _Look:
+    """A call with one of the characters `holding` as a token of its first argument."""
+    return lambda run, at: (
+        _word(function, before="(")(run, at)
+        and any(token.text[-1] in holding for token in walk(split(run[at + 1].inner)[0]))
+    )
+
+
+def _reference(parts: list[str]) -> _Look:
+    """A dotted name from its beginning, with any subscripts."""
+
+    def looks(run: Tokens, at: int) -> bool:
+        if run[at].text != parts[0] or text_at(run, at - 1) == ".":
+            return False
+        texts = [token.text for token in run[at : at + 3 * len(parts)] if token.text != "["]
+        return "".join(texts[: 2 * len(parts) - 1]) == ".".join(parts)
+
+    return looks
+
 
 # What rumoca says, what that looks like in the source, and what to call it.
 _UNSUPPORTED = (
-    ("function", r"\bwhile\b", "a `while` loop"),
-    ("function", r"\bbreak\s*;", "`break`"),
-    ("function", r"\breturn\s*;", "`return`"),
+    ("function", _word("while"), "a `while` loop"),
+    ("function", _word("break", before=";"), "`break`"),
+    ("function", _word("return", before=";"), "`return`"),
     (
         r"(?i)clock(ed|\b)(?! identity)|previous",
-        r"\b(Clock|previous|hold)\b",
+        _word("Clock", "previous", "hold"),
         "a synchronous clock (`Clock`, `previous`)",
     ),
-    ("unevaluable array dim", "", "an array size that a function computes"),
-    ("Complex", r"\bComplex\b", "`Complex` arithmetic"),
-    ("derivative expression", r"\bder\s*\([^()]*[-+*/^(]", "der() of an expression"),
-    ("derivative target", r"\bder\s*\(", "der() of an input, or of a variable that is not continuous,"),
-    ("not owned by clock", r"\bsample\s*\(", "reading a variable of another sample rate without pre()"),
+    ("unevaluable array dim", None, "an array size that a function computes"),
+    ("Complex", _word("Complex"), "`Complex` arithmetic"),
+    ("derivative expression", _call("der", holding="-+*/^("), "der() of an expression"),
+    (
+        "derivative target",
+        _word("der", before="("),
+        "der() of an input, or of a variable that is not continuous,",
+    ),
+    (
+        "not owned by clock",
+        _word("sample", before="("),
+        "reading a variable of another sample rate without pre()",
+    ),
     (
         "when assignment|comprehension occurrence",
-        r"\bwhen\b",
+        _word("when"),
         "a when-equation with an iterator, or on single elements of an array,",
     ),
-    ("reinit.*is not a state", r"\breinit\s*\([^,]*\[", "reinit() of an array's element"),
-    ("initial algorithm", r"\binitial\s+algorithm\b", "this initial algorithm"),
+    ("reinit.*is not a state", _call("reinit", holding="["), "reinit() of an array's element"),
+    ("initial algorithm", _word("initial", before="algorithm"), "this initial algorithm"),
     (
         "model algorithm",
-        r"\balgorithm\b",
+        _word("algorithm"),
         "an algorithm section with loops or reassignments, outside a function,",
     ),
 )
@@ -94,15 +132,31 @@ def _misfiled(copy: Path, copies: Mapping[Path, SourceFile]) -> InputError | Non
 
 def _wrong_size(sources: Sources) -> InputError | None:
     """A vector that no declaration of its name fits, where all of those have a number as their size."""
-    code = "\n".join(file.code for file in sources.files.values())
+    sizes: dict[str, set[str]] = {}
+    for file in sources.files.values():
+        for component in (one for cls in classes(file) for one in cls.components):
+            if component.subscripts:
+                first = split(component.subscripts.inner)[0]
+                sizes.setdefault(component.name, set()).add(file.written(first))
     for file in (sources.model.file, *sources.files.values()):
-        for name, size, position in respelling.literal_sizes(file):
-            declared = set(re.findall(rf"\w\s+{name}\s*\[\s*([^],]*?)\s*[],]", code))
+        for name, size, position in _given_vectors(file):
+            declared = sizes.get(name)
             if declared and str(size) not in declared and all(map(str.isdigit, declared)):
                 return InputError(
                     f'{file.place(position)}: "{name}" has {min(declared)} elements, but is given {size}.'
                 )
     return None
+
+
+def _given_vectors(file: SourceFile) -> Iterator[tuple[str, int, int]]:
+    """Each name that is given a vector as `name = {...}`, with that vector's size and the name's position."""
+    for run, at in positions(file.tokens):
+        equals = at + 1 + (text_at(run, at + 1) == "[")
+        equals += text_at(run, equals) == "("
+        if run[at].is_word and (text_at(run, equals), text_at(run, equals + 1)) == ("=", "{"):
+            vector = run[equals + 1].inner
+            if all(token.text != "for" for token in walk(vector)):
+                yield run[at].text, len(split(vector)), run[at].start
 
 
 def _syntax_error(report: str, file: SourceFile) -> InputError:
@@ -118,17 +172,18 @@ def _syntax_error(report: str, file: SourceFile) -> InputError:
     return InputError(f"{text}; {hint}" if hint and len(expected) <= 6 else text)
 
 
-def _find(pattern: str, sources: Sources) -> str | None:
+def _find(looks: _Look, sources: Sources) -> str | None:
     """The first place that matches: in the model, then in the classes that it uses, then in packages."""
     for text in sorted(used_classes(sources), key=lambda text: text.kind == "package"):
-        if found := re.compile(pattern).search(text.file.code, text.start, text.end):
-            return text.file.place(found.start())
+        for run, at in positions(text.tokens):
+            if looks(run, at):
+                return text.file.place(run[at].start)
     return None
 
 
 def _place_of_name(message: str, sources: Sources) -> str:
     named = re.search(r"[`']([\w.]+)[`'\[]", message)
-    return (named and _find(rf"\b{re.escape(named[1].rpartition('.')[2])}\b", sources)) or sources.model.place
+    return (named and _find(_word(named[1].rpartition(".")[2]), sources)) or sources.model.place
 
 
 def _unsupported(message: str, place: str | None, sources: Sources) -> UnsupportedError:
@@ -150,9 +205,8 @@ def _words(sources: Sources) -> set[str]:
 
 
 def _unresolved(name: str, sources: Sources) -> InputError:
-    parts = re.findall(IDENTIFIER, re.sub(r"\[.*?\]", "", name))
-    spelt = r"(?:\[[^]]*\])?\s*\.\s*".join(parts)
-    place = _find(rf"(?<![\w.]){spelt}\b", sources) or sources.model.place
+    parts = re.findall(IDENTIFIER, re.sub(r"\[.*?\]", "", name)) or [name]
+    place = _find(_reference(parts), sources) or sources.model.place
     if parts[0] == "Modelica" and not any(path.parts[0] == "Modelica" for path in sources.files):
         return InputError(
             f"{place}: {name} is in the Modelica Standard Library. Give the folder that holds it with "

@@ -5,25 +5,18 @@ that is dropped, so that the whole array is connected, and an `if` beyond that m
 its branches. A modified package also changes the constants of the original.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from gridloop.compiler import flat
-from gridloop.compiler.frontends.rumoca.respelling import groups
 from gridloop.compiler.lowering.namespace import path
-from gridloop.compiler.sources import IDENTIFIER, ClassText, Sources, shown, used_classes
+from gridloop.compiler.sources import Sources, used_classes
 from gridloop.errors import InputError, UnsupportedError
+from gridloop.modelica_text.elements import ClassText, Connect, Extends
+from gridloop.modelica_text.source_file import shown
+from gridloop.modelica_text.tokens import Tokens, positions, split, text_at
 
-_HEADER = re.compile(
-    r"\s*(?:(?P<end>end\s+if\b)|(?P<branch>if|elseif)\b(?P<condition>.*?)\bthen\b|else\b"
-    r"|for\b(?P<ranges>.*?)\bloop\b|[^;]*?\bequation\b|(?P<connect>connect\s*\())",
-    re.DOTALL,
-)
 _WORDS = {"and", "or", "not", "true", "false", "div"}
-_PLAIN = re.compile(
-    rf"(?:\s|\d|div\s*\(|{IDENTIFIER}\b(?:\.{IDENTIFIER}\b)*(?!\s*\()|(?:and|or|not)\s*\(|[-+*(),<>=])*"
-)
 _OPERATORS = {"+", "-", "*", "div", "and", "or", "not", "<", ">", "<=", ">=", "==", "<>"}
 
 
@@ -43,26 +36,43 @@ def _refusal(place: str) -> UnsupportedError:
     )
 
 
-def _deciders(text: ClassText) -> Iterator[tuple[str, int]]:
-    """The subscripts of each `connect`, and the conditions around it, with its position."""
-    code, conditions = text.file.code, list[list[str]]()
-    for statement in re.compile(r"[^;]+").finditer(code, text.start, text.end):
-        position = statement.start()
-        while header := _HEADER.match(code, position, statement.end()):
-            position = header.end()
-            if header["branch"] == "if":
-                conditions.append([])
-            if header["branch"] and conditions:
-                conditions[-1].append(header["condition"])
-            elif header["end"]:
-                del conditions[-1:]
-            elif header["connect"]:
-                yield from ((condition, position) for branches in conditions for condition in branches)
-                for opening, closing in groups(code, position, statement.end()):
-                    if code[opening] == "[":
-                        last = re.compile(r"\s*[,)]").match(code, closing)
-                        subscript = re.sub(r"(^|,)\s*:\s*(?=,|$)", "", code[opening + 1 : closing - 1])
-                        yield subscript.replace(":", ",", 1 if last else 0), position
+def _deciders(connect: Connect) -> Iterator[Tokens]:
+    """The conditions around a `connect`, and its subscripts. rumoca takes `:`, and one range at the end."""
+    yield from connect.conditions
+    for connector in split(connect.brackets.inner):
+        for subscripts in (token for token in connector if token.text == "["):
+            may_be_range = subscripts is connector[-1]
+            for subscript in split(subscripts.inner):
+                bounds = split(subscript, ":")
+                if may_be_range and len(bounds) == 2 and all(bounds):
+                    may_be_range = False
+                    yield from bounds
+                elif any(bounds):
+                    yield subscript
+
+
+def _plain_names(decider: Tokens, packages: set[str]) -> set[str] | None:
+    """The last parts of the names in plain arithmetic; None for anything more."""
+    names = set()
+    for run, position in positions(decider):
+        token, following = run[position], text_at(run, position + 1)
+        if not token.is_word:
+            is_in_a_name = token.text == "." and position and run[position - 1].is_word
+            is_literal = token.text.isdecimal() or token.is_string
+            if not (is_in_a_name or is_literal or token.text in ("(", ",", *_OPERATORS)):
+                return None
+        elif token.text == "end" or (following == "(" and token.text not in _OPERATORS):
+            return None
+        elif following != ".":
+            names.add(token.text)
+        elif token.text in packages:  # a package's constant, or a literal
+            return None
+    return names
+
+
+def _is_modified(package: ClassText) -> bool:
+    base = package.elements[0] if package.elements and not package.partial else None
+    return isinstance(base, Extends) and bool(base.modification.modifiers)
 
 
 def steering_parameters(sources: Sources) -> list[Steering]:
@@ -70,21 +80,20 @@ def steering_parameters(sources: Sources) -> list[Steering]:
     found, used = [], list(used_classes(sources))
     packages = {text.name.rpartition(".")[2] for text in used if text.kind in ("package", "type")}
     for text in used:
-        code = text.file.code[text.start : text.end]
-        if text.kind == "package":
-            if re.match(rf"package\s+\w+\s*(=|extends\b)\s*[\w.]+\s*\(\s*{IDENTIFIER}", code):
-                raise UnsupportedError(
-                    f"{text.place}: a modified package is not supported by the embedded compiler."
-                )
-        elif "connect" in text.file.words:
-            indices = set(re.findall(r"(\w+)\s+in\b", code))
-            for decider, position in _deciders(text):
-                names = {name.rpartition(".")[2] for name in re.findall(r"[A-Za-z_][\w.]*", decider)}
-                dotted = set(re.findall(r"(\w+)\.", decider))  # a package's constant, or a literal
-                if not _PLAIN.fullmatch(decider) or "end" in names or dotted & packages:
-                    raise _refusal(text.file.place(position))
-                place = (shown(text.file.path), text.file.place(position))
-                found += [Steering(name, *place) for name in names - indices - _WORDS]
+        if text.kind == "package" and _is_modified(text):
+            raise UnsupportedError(
+                f"{text.place}: a modified package is not supported by the embedded compiler."
+            )
+        deciders = [(decider, connect) for connect in text.connects for decider in _deciders(connect)]
+        everywhere = positions(text.tokens) if deciders else ()
+        indices = {text_at(run, position - 1) for run, position in everywhere if run[position].text == "in"}
+        for decider, connect in deciders:
+            names = _plain_names(decider, packages)
+            if names is None:
+                raise _refusal(connect.place)
+            found += [
+                Steering(name, shown(text.file.path), connect.place) for name in names - indices - _WORDS
+            ]
     return found
 
 
@@ -119,20 +128,26 @@ def check_connected_elements(model: flat.Model, sources: Sources) -> None:
         for part, index in (*owners, (last, variable.shape)):
             sizes[part] = max(sizes.get(part, 0), *index[:1], 0)
     for text in used_classes(sources):
-        code = text.file.code
-        if text.kind == "package" or re.compile(r"\bif\b[^;]*\bconnect\b").search(code, text.start, text.end):
+        if any(connect.conditions for connect in text.connects):
             continue
-        for connect in re.compile(r"\bconnect\s*\([^;]*").finditer(code, text.start, text.end):
-            for name, index in re.findall(r"(\w+)\s*\[\s*(\d+)\s*[],]", connect[0]):
-                if sizes.get(name) and not 1 <= int(index) <= sizes[name] and _is_present(text, model):
-                    place = text.file.place(connect.start())
+        for connect in text.connects:
+            for name, number in _numbered_elements(connect):
+                if sizes.get(name) and not 1 <= float(number) <= sizes[name] and _is_present(text, model):
                     raise InputError(
-                        f"{place}: the subscript {index} of {name} is outside 1 to {sizes[name]}."
+                        f"{connect.place}: the subscript {number} of {name} is outside 1 to {sizes[name]}."
                     )
+
+
+def _numbered_elements(connect: Connect) -> Iterator[tuple[str, str]]:
+    """Each name whose first subscript is a number, with that number."""
+    for run, position in positions(connect.brackets.inner):
+        first = split(run[position].inner)[0] if run[position].text == "[" else ()
+        if len(first) == 1 and first[0].text.isdecimal():
+            yield text_at(run, position - 1), first[0].text
 
 
 def _is_present(text: ClassText, model: flat.Model) -> bool:
     """Whether all that the class connects is in the model. A class may be named but not used."""
     parts = {part for name in model.variables for part, _ in path(name)}
-    connects = re.findall(r"\bconnect\s*\(([^()]*)\)", text.file.code[text.start : text.end])
-    return parts.issuperset(re.findall(IDENTIFIER, re.sub(r"\[.*?\]", "", " ".join(connects))))
+    connected = (token for connect in text.connects for token in connect.brackets.inner)
+    return parts.issuperset(token.text for token in connected if token.is_word)
