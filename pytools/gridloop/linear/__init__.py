@@ -1,8 +1,8 @@
 """Linear models of an FMU or a study.
 
-An `experiment` brings the system to its operating point. There each FMU is a `part`, whose `slopes` the
-`network` joins; `trimming` moves the point to a steady state. Where states are hidden, `measuring` and
-`fitting` take over. `analysis` chooses between the two ways.
+An `experiment` brings the system to its operating point, where `derivatives` joins the Jacobians of its FMUs.
+Where states are hidden, `multisine` measures the response and `vector_fit` fits it. `analysis` chooses
+between the two ways. The `report` shows the `approximation`, and `model` writes both to files.
 """
 
 from gridloop.linear.api import linearization, linearize

@@ -72,10 +72,19 @@ def linearize(
         Continuous, or discrete if a component is sampled or the response was measured. In the names of its
         signals, ``_`` stands for ``.``. `linearization` gives the operating point and the report as well.
 
+    Raises
+    ------
+    InputError
+        If the source, a signal or an option is wrong.
+    SimulationError
+        If the run to the operating point fails, or no steady state or response can be found.
+
     Examples
     --------
-    >>> system = gridloop.linearize("dvpp/testbed_frequency_step", "wind.p_set", "wind.p")
-    >>> system.poles(), system.dcgain()
+    >>> lag = gridloop.export("GridLoop.Blocks.FirstOrder", parameters={"T": 0.5})
+    >>> system = gridloop.linearize(lag, values={"u": 0.0})
+    >>> system.poles().real, float(system.dcgain())
+    (array([-2.]), 1.0)
     """
     options: dict[str, Any] = {"at": at, "trim": trim, "method": method, "amplitude": amplitude, "step": step}
     found = linearization(source, inputs, outputs, variant=variant, values=values, **options)
@@ -99,7 +108,34 @@ def linearization(
     variant: str | None = None,
     values: Mapping[str, Any] | None = None,
 ) -> Linearization:
-    """As `linearize`, but with the operating point, `warnings`, `margins`, `save` and `report`."""
+    """As `linearize`, but with the operating point, the warnings, the margins and the files.
+
+    Parameters
+    ----------
+    source, inputs, outputs, at, trim, method, amplitude, step, variant, values
+        As for `linearize`.
+
+    Returns
+    -------
+    Linearization
+        `system` is the python-control model and `matrices` its A, B, C and D. `levels` holds the operating
+        point, and `warnings` say where the model is not to be trusted. ``margins(input, output)`` gives a
+        loop's margins, ``save(path)`` writes a .json or .mat file and ``report(path)`` an HTML page.
+
+    Raises
+    ------
+    InputError, SimulationError
+        As `linearize` does.
+
+    Examples
+    --------
+    >>> lag = gridloop.export("GridLoop.Blocks.FirstOrder", parameters={"T": 0.5})
+    >>> found = gridloop.linearization(lag, values={"u": 3.0}, trim=True)
+    >>> found.matrices["A"], round(found.levels["y"], 6)
+    (array([[-2.]]), 3.0)
+    >>> found.save("lag.json").name
+    'lag.json'
+    """
     if method not in get_args(Method):
         raise InputError(f'the method is one of {", ".join(get_args(Method))}, not "{method}".')
     if amplitude is not None and not 0 < abs(amplitude) < math.inf:

@@ -7,9 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from gridloop.errors import SimulationError
-from gridloop.linear.derivatives.network import MAX_DELAY_SAMPLES
 from gridloop.linear.experiment import Experiment
-from gridloop.linear.systems import Array, Complex, Linear
+from gridloop.linear.systems import MAX_DELAY_SAMPLES, Array, Complex, Linear
 from gridloop.linear.vector_fit import fit
 
 LENGTHS = (1 << 10, 1 << 12, 1 << 14, 1 << 16, 1 << 18)

@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from gridloop.documents.wording import counted, number, quantity
-from gridloop.linear.model import Linearization
+from gridloop.linear.approximation import Approximation
 from gridloop.linear.step_comparison import DOWN
 from gridloop.pages import page
 from gridloop.pages.bode import Response, bode_figure
@@ -23,7 +23,7 @@ _METHODS = {
 }
 
 
-def summary(found: Linearization) -> str:
+def summary(found: Approximation) -> str:
     """One sentence on what kind of model it is."""
     kind = f"Discrete (dt = {found.dt:g} s)" if found.dt else "Continuous"
     point = "at the steady state" if found.is_trimmed else f"at t = {found.time:g} s"
@@ -33,7 +33,7 @@ def summary(found: Linearization) -> str:
     return f"{kind} model with {counted(len(found.states), 'state')}, {point}, {method}."
 
 
-def loop_sentences(found: Linearization) -> Iterator[str]:
+def loop_sentences(found: Approximation) -> Iterator[str]:
     """The margins of each loop that was cut between an input and an output."""
     for name, (source, _) in found.loops.items():
         if source in found.outputs:
@@ -46,7 +46,7 @@ def loop_sentences(found: Linearization) -> Iterator[str]:
             yield f'Closed at "{name}", the loop is {state}: gain margin {gain}, phase margin {phase}.'
 
 
-def pole_rows(found: Linearization) -> list[tuple[str, float, float, str]]:
+def pole_rows(found: Approximation) -> list[tuple[str, float, float, str]]:
     """Each pole or pair in continuous time, the slowest first, with damping, frequency and leading state."""
     if not found.states:
         return []
@@ -64,7 +64,7 @@ def pole_rows(found: Linearization) -> list[tuple[str, float, float, str]]:
     return [row for _, row in sorted(rows, key=lambda item: item[0])]
 
 
-def write_linear_report(found: Linearization, path: Path) -> Path:
+def write_linear_report(found: Approximation, path: Path) -> Path:
     """Write the report to `path`."""
     header = ["Pole (1/s)", "Damping", "Frequency (Hz)", "Mostly"]
     sections = [
@@ -85,7 +85,7 @@ def write_linear_report(found: Linearization, path: Path) -> Path:
     )
 
 
-def _steps(found: Linearization) -> Iterator[Markup]:
+def _steps(found: Approximation) -> Iterator[Markup]:
     for name, check in found.steps.items():
         panels = [
             Panel(
@@ -109,7 +109,7 @@ def _steps(found: Linearization) -> Iterator[Markup]:
         )
 
 
-def _bodes(found: Linearization) -> Iterator[Markup]:
+def _bodes(found: Approximation) -> Iterator[Markup]:
     for column, name in enumerate(found.inputs[:_MOST_SHOWN]):
         system = found.linear.part(slice(_MOST_SHOWN), [column]).minimal()
         omega, responses, caption = system.frequencies(500), [], ""
@@ -126,7 +126,7 @@ def _bodes(found: Linearization) -> Iterator[Markup]:
             yield bode_figure(responses, f"From {name}", caption)
 
 
-def _margins(found: Linearization) -> Iterator[Markup]:
+def _margins(found: Approximation) -> Iterator[Markup]:
     rows: list[list[Cell]] = []
     for name, output in islice(product(found.inputs, found.outputs), 2 * _MOST_SHOWN):
         one, is_cut = found.margins(name, output), found.loops.get(name, ("",))[0] == output
@@ -159,7 +159,7 @@ def _margins(found: Linearization) -> Iterator[Markup]:
     yield page.table(header, rows)
 
 
-def _pole_map(found: Linearization) -> Iterator[Markup]:
+def _pole_map(found: Approximation) -> Iterator[Markup]:
     poles = found.linear.poles()
     poles = poles[poles.real * found.dt > -12]
     if len(poles):
@@ -178,7 +178,7 @@ def _pole_map(found: Linearization) -> Iterator[Markup]:
         )
 
 
-def _point(found: Linearization) -> Markup:
+def _point(found: Approximation) -> Markup:
     groups = {"input": found.inputs, "output": found.outputs, "state": found.states[:_MOST_ROWS]}
     rows: list[list[Cell]] = [
         [page.code(name), role, found.levels[name], found.units.get(name, "")]

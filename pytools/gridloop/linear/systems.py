@@ -15,6 +15,8 @@ from scipy import linalg, optimize
 Array = NDArray[np.float64]
 Complex = NDArray[np.complex128]
 
+MAX_DELAY_SAMPLES = 500
+
 _POINTS_PER_OCTAVE = 256
 
 

@@ -1,10 +1,11 @@
-"""Linear models of FMUs, and the design of a dynamic virtual power plant's controllers.
+"""The design of a dynamic virtual power plant's controllers.
 
-`linear` linearises. A `specification` gives each device's `plant`, and `sharing` its factor. `matching`
-finds a law by `pid` or `hinf` and checks it on the `closed_loop`. `modelica` writes the laws as blocks, and
-`bench_study` tries those on the nonlinear devices.
+A `specification` gives each device's `plant`, and `participation` its factor. `matching` finds a law by `pid`
+or `hinf` and checks it on the `closed_loop`. `modelica` writes the laws as blocks, and `bench_study` tries
+those on the nonlinear devices. The `report` shows the `result`.
 """
 
-from gridloop.synthesis.api import Design, design
+from gridloop.synthesis.api import design
+from gridloop.synthesis.result import Design
 
 __all__ = ["Design", "design"]

@@ -1,130 +1,19 @@
 """`gridloop.design`: from a specification to verified controllers."""
 
 import logging
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
-import gridloop
-from gridloop.study import Result, Study
+from gridloop.study import Study
 from gridloop.synthesis import files
-from gridloop.synthesis.matching.controller import Check
-from gridloop.synthesis.members import Member, design_members
-from gridloop.synthesis.participation import Participation
+from gridloop.synthesis.members import design_members
+from gridloop.synthesis.result import Design
 from gridloop.synthesis.specification import Specification
 
-if TYPE_CHECKING:
-    import control
-    import pandas as pd
-
-FORMAT = 1
-
 _log = logging.getLogger("gridloop")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Design:
-    """A specification's factors and controllers. With a folder, also `fmus` and the study's `result`."""
-
-    specification: Specification
-    members: Sequence[Member]
-    fmus: Sequence[Path] = ()
-    result: Result | None = None
-    report: Path | None = None
-
-    @property
-    def channels(self) -> list[Participation]:
-        return list(dict.fromkeys(member.parts for member in self.members))
-
-    @property
-    def factors(self) -> "dict[str, control.TransferFunction]":
-        """Each participation factor at the nominal shares, by names such as `wind_p`."""
-        import control
-
-        factors = {one.name: one.parts.factors[one.device].at(one.parts.nominal) for one in self.members}
-        return {name: control.tf(*factor.polynomials, name=name) for name, factor in factors.items()}
-
-    @property
-    def controllers(self) -> "pd.DataFrame":
-        """A row for each device, channel and method, with its errors and margin on the linear model."""
-        import pandas as pd
-
-        return pd.DataFrame(self._rows()).set_index(["device", "channel", "method"])
-
-    @property
-    def checks(self) -> list[tuple[str, str, Check]]:
-        """What was verified on the linear models, each after its subject and its method."""
-        checks = [
-            (
-                f"channel {parts.channel}",
-                "",
-                Check("gap in the participation condition", parts.mismatch()[0], parts.table.tolerance),
-            )
-            for parts in self.channels
-        ]
-        for member in self.members:
-            checks += [(member.name, one.method, check) for one in member.matchings for check in one.checks]
-        return checks
-
-    @property
-    def notices(self) -> list[str]:
-        return list(
-            dict.fromkeys(f"{one.name}: {notice}" for one in self.members for notice in one.plant.notices)
-        )
-
-    @property
-    def verdicts(self) -> list[bool]:
-        """Of the checks, and then of the study's expectations."""
-        simulated = self.result.record.verdicts if self.result else ()
-        return [*(check.passed for *_, check in self.checks), *(verdict.passed for verdict in simulated)]
-
-    @property
-    def passed(self) -> bool:
-        return all(self.verdicts)
-
-    def record(self) -> dict[str, Any]:
-        """The content of `design.json`."""
-        factors = {one.name: str(one.parts.factors[one.device]) for one in self.members}
-        checks = [
-            {"subject": subject, "method": method, **vars(check), "passed": check.passed}
-            for subject, method, check in self.checks
-        ]
-        return {
-            "format": FORMAT,
-            "gridloop": gridloop.__version__,
-            "specification": self.specification.path.name,
-            "package": self.specification.package,
-            "factors": factors,
-            "controllers": [_finite(row) for row in self._rows()],
-            "checks": [_finite(check) for check in checks],
-        }
-
-    def _rows(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "device": member.device,
-                "channel": member.channel,
-                "method": one.method,
-                "class": member.class_of(one),
-                "peak_error": one.peak_error,
-                "step_error": one.step_error,
-                "margin": one.margin,
-                "binding": list(one.binding),
-            }
-            for member in self.members
-            for one in member.matchings
-        ]
-
-    def __repr__(self) -> str:
-        verdict = "passed" if self.passed else "failed"
-        return f"<Design of {self.specification.title}: {verdict}>\n{self.controllers.to_string()}"
-
-
-def _finite(row: dict[str, Any]) -> dict[str, Any]:
-    return {key: None if isinstance(v, float) and not math.isfinite(v) else v for key, v in row.items()}
 
 
 def design(
@@ -152,12 +41,19 @@ def design(
     Returns
     -------
     Design
-        A failed check does not raise; see `passed`. A specification that cannot be met raises InputError.
+        `factors` and `controllers`, and with `out` also `fmus`, `report` and the closed loop's `result`.
+        A failed check does not raise; see `passed`.
+
+    Raises
+    ------
+    InputError
+        If the specification is wrong or cannot be met.
 
     Examples
     --------
-    >>> made = gridloop.design("dvpp/testbed", "results/testbed")
-    >>> made.controllers, made.factors["wind_p"], made.result.metrics
+    >>> made = gridloop.design("dvpp/testbed")
+    >>> made.passed, sorted(made.factors)
+    (True, ['pv_p', 'statcom_p', 'wind_p'])
     """
     spec = Specification.load(specification)
     if out is not None:
@@ -168,7 +64,6 @@ def design(
     for notice in made.notices:
         _log.warning(notice)
     if out is not None:
-        # Against the layers' order, as for a study's result, so that one call gives the whole folder.
         from gridloop.synthesis.report import write_design_report
 
         folder = Path(out)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from markupsafe import Markup
@@ -19,9 +18,7 @@ from gridloop.synthesis.matching.closed_loop import ACHIEVED, ERROR
 from gridloop.synthesis.matching.controller import METHODS
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.participation import Participation
-
-if TYPE_CHECKING:
-    from gridloop.synthesis.api import Design
+from gridloop.synthesis.result import Design
 
 _TITLES = {"p": "Frequency and active power", "q": "Voltage and reactive power"}
 _CONDITIONS = {
@@ -31,7 +28,7 @@ _CONDITIONS = {
 }
 
 
-def write_design_report(design: "Design", path: Path) -> Path:
+def write_design_report(design: Design, path: Path) -> Path:
     """Write the report into the design's folder, to whose files it links."""
     spec, verdicts, result = design.specification, design.verdicts, design.result
     channels = [
@@ -81,7 +78,7 @@ def _metrics(result: Result) -> Markup:
     return page.paragraphs(words) + page.table(header, rows)
 
 
-def _controllers(design: "Design") -> Iterator[Markup]:
+def _controllers(design: Design) -> Iterator[Markup]:
     yield page.paragraphs(
         "On the linear models, at the worst of the shares. The peak error is the largest gain from the "
         "disturbance to the error, and the step error the RMS after a step, both over the device's largest "
@@ -167,7 +164,7 @@ def _errors(members: Sequence[Member], omega: Array) -> Iterator[Markup]:
         )
 
 
-def _checks(design: "Design") -> Iterator[Markup]:
+def _checks(design: Design) -> Iterator[Markup]:
     yield page.paragraphs(
         "Each value is worked out on the closed loop, without the optimiser. With adaptive shares it is the "
         "worst over the corners of their range, the nominal shares and points between them."
@@ -190,7 +187,7 @@ def _checks(design: "Design") -> Iterator[Markup]:
     yield page.table(["", "Subject", "Method", "Check", "Found", "Bound"], rows)
 
 
-def _files(design: "Design") -> Markup:
+def _files(design: Design) -> Markup:
     rows = [
         *((f"fmus/{fmu.name}", f"{design.specification.package}.{fmu.stem}") for fmu in design.fmus),
         ("study.toml", "The closed loop, for gridloop run"),

@@ -13,10 +13,9 @@ from gridloop.errors import InputError
 from gridloop.linear.derivatives.local_model import LocalModel, ticking
 from gridloop.linear.derivatives.own_part import Clock, exact
 from gridloop.linear.rational import Rational
-from gridloop.linear.systems import Array, Linear, signals
+from gridloop.linear.systems import MAX_DELAY_SAMPLES, Array, Linear, signals
 
 MAX_INSTANTS = 2000
-MAX_DELAY_SAMPLES = 500
 PADE_ORDER = 4
 
 

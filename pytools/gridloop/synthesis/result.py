@@ -1,0 +1,122 @@
+"""A finished design: its factors, controllers and checks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gridloop import __version__
+from gridloop.study import Result
+from gridloop.synthesis.matching.controller import Check
+from gridloop.synthesis.members import Member
+from gridloop.synthesis.participation import Participation
+from gridloop.synthesis.specification import Specification
+
+if TYPE_CHECKING:
+    import control
+    import pandas as pd
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """A specification's factors and controllers. With a folder, also `fmus` and the study's `result`."""
+
+    specification: Specification
+    members: Sequence[Member]
+    fmus: Sequence[Path] = ()
+    result: Result | None = None
+    report: Path | None = None
+
+    @property
+    def channels(self) -> list[Participation]:
+        return list(dict.fromkeys(member.parts for member in self.members))
+
+    @property
+    def factors(self) -> "dict[str, control.TransferFunction]":
+        """Each participation factor at the nominal shares, by names such as `wind_p`."""
+        import control
+
+        factors = {one.name: one.parts.factors[one.device].at(one.parts.nominal) for one in self.members}
+        return {name: control.tf(*factor.polynomials, name=name) for name, factor in factors.items()}
+
+    @property
+    def controllers(self) -> "pd.DataFrame":
+        """A row for each device, channel and method, with its errors and margin on the linear model."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows()).set_index(["device", "channel", "method"])
+
+    @property
+    def checks(self) -> list[tuple[str, str, Check]]:
+        """What was verified on the linear models, each after its subject and its method."""
+        checks = [
+            (
+                f"channel {parts.channel}",
+                "",
+                Check("gap in the participation condition", parts.mismatch()[0], parts.table.tolerance),
+            )
+            for parts in self.channels
+        ]
+        for member in self.members:
+            checks += [(member.name, one.method, check) for one in member.matchings for check in one.checks]
+        return checks
+
+    @property
+    def notices(self) -> list[str]:
+        return list(
+            dict.fromkeys(f"{one.name}: {notice}" for one in self.members for notice in one.plant.notices)
+        )
+
+    @property
+    def verdicts(self) -> list[bool]:
+        """Of the checks, and then of the study's expectations."""
+        simulated = self.result.record.verdicts if self.result else ()
+        return [*(check.passed for *_, check in self.checks), *(verdict.passed for verdict in simulated)]
+
+    @property
+    def passed(self) -> bool:
+        return all(self.verdicts)
+
+    def record(self) -> dict[str, Any]:
+        """The content of `design.json`."""
+        factors = {one.name: str(one.parts.factors[one.device]) for one in self.members}
+        checks = [
+            {"subject": subject, "method": method, **vars(check), "passed": check.passed}
+            for subject, method, check in self.checks
+        ]
+        return {
+            "format": FORMAT,
+            "gridloop": __version__,
+            "specification": self.specification.path.name,
+            "package": self.specification.package,
+            "factors": factors,
+            "controllers": [_finite(row) for row in self._rows()],
+            "checks": [_finite(check) for check in checks],
+        }
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "device": member.device,
+                "channel": member.channel,
+                "method": one.method,
+                "class": member.class_of(one),
+                "peak_error": one.peak_error,
+                "step_error": one.step_error,
+                "margin": one.margin,
+                "binding": list(one.binding),
+            }
+            for member in self.members
+            for one in member.matchings
+        ]
+
+    def __repr__(self) -> str:
+        verdict = "passed" if self.passed else "failed"
+        return f"<Design of {self.specification.title}: {verdict}>\n{self.controllers.to_string()}"
+
+
+def _finite(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: None if isinstance(v, float) and not math.isfinite(v) else v for key, v in row.items()}
