@@ -5,19 +5,61 @@ from difflib import get_close_matches
 
 
 class GridloopError(Exception):
-    """Base of every error whose message is meant for the user."""
+    """Base of every error whose message is meant for the user.
+
+    Examples
+    --------
+    >>> try:
+    ...     gridloop.read_recording("missing.csv")
+    ... except gridloop.GridloopError as error:
+    ...     print(error)
+    missing.csv: no such file.
+    """
 
 
 class InputError(GridloopError):
-    """A model, study, file or option is wrong. Commands exit with status 2."""
+    """A model, study, file or option is wrong. Commands exit with status 2.
+
+    Examples
+    --------
+    >>> try:
+    ...     gridloop.export("GridLoop.Blocks.FirstOrder", "lag.zip")
+    ... except gridloop.InputError as error:
+    ...     print(error)
+    lag.zip: an FMU's name must end in .fmu.
+    """
 
 
 class UnsupportedError(InputError):
-    """Valid Modelica that the embedded compiler cannot translate; OpenModelica may."""
+    """Valid Modelica that the embedded compiler cannot translate; OpenModelica may.
+
+    It reaches the caller only where OpenModelica is not installed, or cannot make the FMU that was asked for.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("M.mo").write_text("model M package P = GridLoop.Units(k = 2); Real x = P.k; end M;")
+    >>> try:
+    ...     gridloop.export("M", source="M.mo", fmi=3)
+    ... except gridloop.UnsupportedError as error:
+    ...     print(error)
+    M.mo:1: a modified package is not supported by the embedded compiler...
+    """
 
 
 class SimulationError(GridloopError):
-    """A run stopped before its end. Commands exit with status 1."""
+    """A run stopped before its end. Commands exit with status 1.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("M.mo").write_text("model M input Real u; output Real y; equation der(y) = u; end M;")
+    >>> try:
+    ...     gridloop.linearize(gridloop.export("M", source="M.mo"), values={"u": 1.0}, trim=True)
+    ... except gridloop.SimulationError as error:
+    ...     print(error)
+    no steady state was found: "y" keeps moving...
+    """
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

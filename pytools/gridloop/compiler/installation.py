@@ -25,7 +25,21 @@ class Finding:
 
 
 def doctor() -> list[Finding]:
-    """Look for the compilers and libraries, and build a small FMU to show that the toolchain works."""
+    """Look for the compilers and libraries, and build a small FMU to show that the toolchain works.
+
+    Returns
+    -------
+    list of Finding
+        Each has a `subject` and a `text`, and is `broken` if gridloop cannot work without a repair.
+
+    Examples
+    --------
+    >>> findings = gridloop.doctor()
+    >>> [finding.subject for finding in findings[:3]]
+    ['gridloop', 'Embedded compiler', 'OpenModelica']
+    >>> any(finding.broken for finding in findings)
+    False
+    """
     folders = ", ".join(map(str, library_path())) or "none; give --library, or set MODELICAPATH"
     return [
         Finding("gridloop", f"{__version__} on Python {platform.python_version()} ({sys.executable})"),

@@ -36,11 +36,40 @@ def read_recording(path: str | PathLike[str], **options: Unpack[ReadOptions]) ->
     """A measurement file as a table whose first column, `time`, is in seconds from its earliest row.
 
     Reads delimited text, Excel, Parquet, MAT, Modelica table text, COMTRADE and TDMS. Numbers are floats,
-    with NaN where the file has no reading; nothing is filled in. `ReadOptions` lists the keywords.
+    with NaN where the file has no reading; nothing is filled in.
 
-    The table's `attrs` hold `units` (by column), `start` (the ISO stamp of time 0, or None), `origin` (the
-    file's own time at time 0, in seconds, where it has no stamps), `format`, and `notices` of gaps,
-    dropouts and dropped rows, which are also logged as warnings.
+    Parameters
+    ----------
+    path
+        The file. Its content tells its format.
+    **options
+        What the file itself leaves open: `time`, `time_unit`, `step`, `date_order`, `timezone`, `separator`,
+        `decimal`, `encoding`, `table` and `missing`. `ReadOptions` describes them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its `attrs` hold `units` (by column), `start` (the ISO stamp of time 0, or None), `origin` (the
+        file's own time at time 0, in seconds, where it has no stamps), `format`, and `notices` of gaps,
+        dropouts and dropped rows, which are also logged as warnings.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or can be read in several ways and no option says which.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("log.csv").write_text("t [ms];f [Hz]\\n0;50,01\\n20;49,98\\n40;49,95\\n")
+    >>> recording = gridloop.read_recording("log.csv")
+    >>> recording
+       time      f
+    0  0.00  50.01
+    1  0.02  49.98
+    2  0.04  49.95
+    >>> recording.attrs["units"]["f"]
+    'Hz'
     """
     recording = read_quietly(path, **options)
     for notice in recording.attrs["notices"]:
@@ -58,7 +87,38 @@ def read_signal(
 def convert_recording(
     path: str | PathLike[str], output: str | PathLike[str], **options: Unpack[ReadOptions]
 ) -> pd.DataFrame:
-    """Write a measurement file as plain CSV with `time` in seconds first, and return its table."""
+    """Write a measurement file as plain CSV with `time` in seconds first.
+
+    Parameters
+    ----------
+    path
+        The measurement file.
+    output
+        The file to write, whose name ends in ``.csv``.
+    **options
+        As for `read_recording`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table that was written, as `read_recording` gives it.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or `output` is no CSV file or the recording itself.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("log.txt").write_text("t [ms];f [Hz]\\n0;50,01\\n20;49,98\\n40;49,95\\n")
+    >>> _ = gridloop.convert_recording("log.txt", "plain.csv")
+    >>> print(Path("plain.csv").read_text())
+    time,f [Hz]
+    0.0,50.01
+    0.02,49.98
+    0.04,49.95
+    """
     target = Path(output)
     if target.suffix.lower() != ".csv":
         raise InputError(f"{target}: the output is CSV, so its name must end in .csv.")
