@@ -92,12 +92,12 @@ def test_a_held_input_enters_at_the_next_point(simulator):
     assert simulator.run()["a.y"][-1] == 2
 
 
-def test_the_beacon_tells_where_a_run_failed(system, part, tmp_path):
+def test_the_status_file_tells_where_a_run_failed(system, part, tmp_path):
     wired = system(part("z"), part("m", fault=5, fault_time=0.3), part("a"))
-    with Simulator(wired, Settings(1, 0.1), beacon=tmp_path / "beacon") as simulator, suppress(RunError):
+    with Simulator(wired, Settings(1, 0.1), status_file=tmp_path / "status") as simulator, suppress(RunError):
         simulator.run()
     assert (
-        last_position(tmp_path / "beacon", wired)
+        last_position(tmp_path / "status", wired)
         .describe("died")
         .startswith('component "m" died at t = 0.3 s')
     )

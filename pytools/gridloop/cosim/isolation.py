@@ -13,17 +13,16 @@ from pathlib import Path
 import numpy as np
 
 from gridloop.cosim.fmus.binaries import locate
-from gridloop.cosim.kernel.abi import build_kernel
 from gridloop.cosim.kernel.kernel import timed_out
+from gridloop.cosim.kernel.library import build_kernel
 from gridloop.cosim.kernel.shared_status import HEADER, position, read_status
-from gridloop.cosim.planning.timing import fault
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.realtime.exchange import received_signals, with_exchange
 from gridloop.cosim.realtime.pacer import CYCLES, STOP, Timing, read_cycles
 from gridloop.cosim.realtime.packets import Exchange, Packets
-from gridloop.cosim.system import Settings, System
+from gridloop.cosim.system import Settings, System, fault
 from gridloop.cosim.trace import Array, RunError, Trace
-from gridloop.cosim.worker import BEACON, IDLE, LOG, ROWS, STARTED, Answer, Job
+from gridloop.cosim.worker import IDLE, LOG, ROWS, STARTED, STATUS, Answer, Job
 from gridloop.errors import InputError, SimulationError
 from gridloop.native.supervisor import GONE, Worker, keep_worker, take_worker
 
@@ -70,8 +69,8 @@ def _isolated(
     worker = take_worker()  # it starts up while the rest is being prepared
     try:
         build_kernel()
-        for unit in {unit.description: unit for unit in wiring.units}.values():
-            locate(unit)
+        for component in {component.description: component for component in wiring.components}.values():
+            locate(component)
     finally:
         keep_worker(worker)
     scratch = Path(tempfile.mkdtemp(prefix="gridloop-")) if folder is None else folder.absolute()
@@ -106,7 +105,7 @@ def _remove(folder: Path, owner: int) -> None:
 def _prepare(folder: Path, wiring: Wiring) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name in (BEACON, ROWS, LOG, CYCLES, STOP):
+        for name in (STATUS, ROWS, LOG, CYCLES, STOP):
             (folder / name).unlink(missing_ok=True)
         free = shutil.disk_usage(folder).free
     except OSError as error:
@@ -122,7 +121,7 @@ def _prepare(folder: Path, wiring: Wiring) -> None:
 
 def _crashed_in_probe(error: RunError, folder: Path, system: System) -> bool:
     """A crash on made-up inputs says nothing about the run itself."""
-    return error.kind == "crashed" and position(read_status(folder / BEACON), system).probing
+    return error.kind == "crashed" and position(read_status(folder / STATUS), system).probing
 
 
 def _attend(job: Job, wiring: Wiring, progress: Progress | None) -> Answer:
@@ -138,9 +137,9 @@ def _attend(job: Job, wiring: Wiring, progress: Progress | None) -> Answer:
             (job.folder / STOP).touch()
             answer = last if isinstance(last := worker.receive(0.5), Answer) else Answer()
             answer.notices += (
-                f"the run was interrupted at t = {read_status(job.folder / BEACON).time:.9g} s.",
+                f"the run was interrupted at t = {read_status(job.folder / STATUS).time:.9g} s.",
             )
-            if not read_status(job.folder / BEACON).rows:
+            if not read_status(job.folder / STATUS).rows:
                 raise
             return answer
         # An FMU that crashes or hangs only while it is unloaded has still done its work.
@@ -163,29 +162,29 @@ def _wait(worker: Worker, wiring: Wiring, folder: Path, progress: Progress | Non
             cause = worker.cause_of_death()
             if not started:
                 raise SimulationError(f"the process that runs the FMUs could not start: {cause}.")
-            where = position(read_status(folder / BEACON), wiring.system)
+            where = position(read_status(folder / STATUS), wiring.system)
             error = RunError(
                 f"{where.describe('crashed')}: {cause}.", where.component, where.time, kind="crashed"
             )
             return Answer(error), False
         elif time.monotonic() > deadline:
             worker.end()
-            return Answer(timed_out(read_status(folder / BEACON), wiring)), False
+            return Answer(timed_out(read_status(folder / STATUS), wiring)), False
         elif progress and started and settings.stop > settings.start:
-            done = (read_status(folder / BEACON).time - settings.start) / (settings.stop - settings.start)
+            done = (read_status(folder / STATUS).time - settings.start) / (settings.stop - settings.start)
             progress(min(max(done, 0.0), 1.0))
     return message, True
 
 
 def _collect(wiring: Wiring, folder: Path, answer: Answer) -> Trace:
     """The whole blocks are in the file of rows, and the rest are still in the beacon."""
-    status, columns = read_status(folder / BEACON), wiring.columns
+    status, columns = read_status(folder / STATUS), wiring.columns
     width = len(columns.names) + 1
     rows, log = folder / ROWS, folder / LOG
     blocks = rows.stat().st_size // (8 * width * columns.block_rows) if rows.exists() else 0
     newest = min(max(status.rows - blocks * columns.block_rows, 0), columns.block_rows)
-    tail = np.fromfile(folder / BEACON, np.float64, newest * width, offset=HEADER).reshape(-1, width)
-    (folder / BEACON).unlink()
+    tail = np.fromfile(folder / STATUS, np.float64, newest * width, offset=HEADER).reshape(-1, width)
+    (folder / STATUS).unlink()
     logged = log.stat().st_size > 0
     for file, used in ((rows, blocks), (log, logged)):
         if not used:

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridloop.cosim import cells
+from gridloop.cosim.abi import Status
 from gridloop.cosim.fmus.binaries import Libraries
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.abi import Status
 from gridloop.cosim.kernel.instance import Instance
-from gridloop.cosim.kernel.kernel import Machine
+from gridloop.cosim.kernel.kernel import Kernel
 from gridloop.cosim.kernel.shared_status import PROBING
 from gridloop.cosim.planning.schedule import Response
 from gridloop.cosim.planning.signals import Port
@@ -23,7 +23,7 @@ from gridloop.cosim.trace import Array, RunError
 from gridloop.errors import GridloopError
 
 
-def trusting(unit: int, inputs: list[Port], outputs: list[Port]) -> Response:
+def trusting(component: int, inputs: list[Port], outputs: list[Port]) -> Response:
     """The probe that tries nothing."""
     return Response.AT_ONCE
 
@@ -32,39 +32,39 @@ def probe(
     wiring: Wiring, libraries: Libraries, status: Status, number: int, inputs: list[Port], outputs: list[Port]
 ) -> Response:
     """How the `outputs` of one component respond to its `inputs`."""
-    unit = wiring.units[number]
-    description = unit.description
+    component = wiring.components[number]
+    description = component.description
     if description.tool.startswith("gridloop") or description.interfaces[0] == "ModelExchange":
         return Response.AT_ONCE
     nudged, read = ([description.variables[port.name] for port in ports] for ports in (inputs, outputs))
     nudged, read = ([v for v in variables if v.type not in TEXTS] for variables in (nudged, read))
-    step, start = unit.component.step or wiring.settings.step, wiring.settings.start
+    step, start = component.step or wiring.settings.step, wiring.settings.start
     required = {
         variable.name: ["" if variable.type in TEXTS else 0]
         * wiring.catalogue.size(Port(number, variable.name))
         for variable in description.inputs
         if variable.required
     }
-    alone = replace(unit.component, parameters={**required, **unit.component.parameters}, step=None)
+    alone = replace(component, parameters={**required, **component.parameters}, step=None)
     try:
         own = Wiring(System((alone,)), Settings(start + 4 * step, step, start, record=()))
-        machine = Machine(own, trusting, libraries, status, False, PROBING + number)
+        kernel = Kernel(own, trusting, libraries, status, False, PROBING + number)
         try:
-            return _experiment(machine, nudged, read)
+            return _experiment(kernel, nudged, read)
         finally:
-            machine.close()
+            kernel.close()
     except GridloopError:
         return Response.AT_ONCE  # if the fault is real, the run itself will report it
 
 
-def _experiment(machine: Machine, inputs: list[Variable], outputs: list[Variable]) -> Response:
-    instance, step = Instance(machine, 0), machine.wiring.settings.step
+def _experiment(kernel: Kernel, inputs: list[Variable], outputs: list[Variable]) -> Response:
+    instance, step = Instance(kernel, 0), kernel.wiring.settings.step
 
     def read() -> Array:
         return np.array([value for v in outputs for value in cells.flattened(instance.get(v.name))], float)
 
     def begin(nudge: bool) -> Array:
-        machine.start(machine.wiring.assignments, np.empty((1, 1)))
+        kernel.start(kernel.wiring.assignments, np.empty((1, 1)))
         instance.step(step)
         before = read()
         values = [cells.flattened(instance.get(variable.name)) for variable in inputs if nudge]
@@ -91,7 +91,7 @@ def _experiment(machine: Machine, inputs: list[Variable], outputs: list[Variable
     with np.errstate(invalid="ignore"):
         first, second = np.nan_to_num(disturbed - two_steps())
     # Where the FMU declares nothing, only a jump that then stays put shows feedthrough; a state keeps moving.
-    sizes = [machine.wiring.catalogue.size(Port(0, variable.name)) for variable in outputs]
+    sizes = [kernel.wiring.catalogue.size(Port(0, variable.name)) for variable in outputs]
     declared = np.repeat([variable.dependencies is not None for variable in outputs], sizes).astype(bool)
     if ((first != 0) & (declared | (abs(second - first) < 0.25 * abs(first)))).any():
         return Response.IN_STEP

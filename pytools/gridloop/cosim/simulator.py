@@ -12,16 +12,15 @@ from typing import Self
 
 import numpy as np
 
+from gridloop.cosim.abi import Status
 from gridloop.cosim.fmus.binaries import Libraries
-from gridloop.cosim.kernel.abi import Status
 from gridloop.cosim.kernel.instance import Instance
-from gridloop.cosim.kernel.kernel import Machine
-from gridloop.cosim.kernel.shared_status import Beacon
+from gridloop.cosim.kernel.kernel import Kernel
+from gridloop.cosim.kernel.shared_status import SharedStatus
 from gridloop.cosim.planning.parameters import Assignments
-from gridloop.cosim.planning.timing import fault
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.probe import probe
-from gridloop.cosim.system import Connection, Input, Settings, System, Value
+from gridloop.cosim.system import Connection, Input, Settings, System, Value, fault
 from gridloop.cosim.trace import RunError, Trace
 from gridloop.errors import GridloopError, InputError, did_you_mean
 
@@ -44,7 +43,7 @@ class Simulator:
     """A system loaded into this process, where an FMU that crashes or hangs takes Python with it.
 
     `run` makes a whole run; `start`, `advance` and `finish` make one in stretches, and in between,
-    `instances` reaches each FMU. Rows are kept in memory. If a `beacon` file is named, `last_position` can
+    `instances` reaches each FMU. Rows are kept in memory. If a `status_file` is named, `last_position` can
     tell from another process where a run is or where it died. With `log`, FMUs' messages go to stderr.
 
     >>> with Simulator(system, settings) as simulator:
@@ -52,7 +51,7 @@ class Simulator:
     """
 
     def __init__(
-        self, system: System, settings: Settings, *, beacon: Path | None = None, log: bool = False
+        self, system: System, settings: Settings, *, status_file: Path | None = None, log: bool = False
     ) -> None:
         self.system, self.settings, self._log = system, settings, log
         wiring = Wiring(system, settings)
@@ -60,21 +59,21 @@ class Simulator:
         self._names: tuple[str, ...] = ()
         self._in_trial = False
         self._structural = {
-            f"{unit.name}.{variable.name}"
-            for unit in wiring.units
-            if unit.description.fmi == 3
-            for variable in unit.description.with_causality("structuralParameter")
+            f"{component.name}.{variable.name}"
+            for component in wiring.components
+            if component.description.fmi == 3
+            for variable in component.description.with_causality("structuralParameter")
         }
-        self._resources, self._machines = ExitStack(), list[Machine]()
+        self._resources, self._kernels = ExitStack(), list[Kernel]()
         self._close = weakref.finalize(self, self._resources.close)
         self._close.atexit = False
         self._status, self._libraries = Status(), Libraries()
-        if beacon:
-            mapped = Beacon(beacon)
+        if status_file:
+            mapped = SharedStatus(status_file)
             self._resources.callback(mapped.close)
             self._status = mapped.status
         self._resources.callback(self._libraries.close)
-        self._resources.callback(_close_all, self._machines)
+        self._resources.callback(_close_all, self._kernels)
         self._load(wiring, self._own, {})
 
     def run(
@@ -109,27 +108,27 @@ class Simulator:
         changes = _by_target(connections, inputs)
         sizes = {name: parameters[name] for name in self._structural if name in parameters}
         self._adapt(self._own | changes if changes else self._own, sizes, settings)
-        machine = self._machines[0]
+        kernel = self._kernels[0]
         if (names := tuple(parameters)) != self._names:
-            self._assignments = Assignments(machine.wiring.catalogue, machine.wiring.driven, names)
+            self._assignments = Assignments(kernel.wiring.catalogue, kernel.wiring.driven, names)
             self._names = names
         for name, value in parameters.items():
             self._assignments.put(name, value)
         self._rows = np.empty(self._shape)
         self._deadline = time.monotonic() + (settings.timeout or math.inf)
         try:
-            machine.start(self._assignments, self._rows)
+            kernel.start(self._assignments, self._rows)
         except GridloopError as error:
             self._abandon(error)
             raise
 
     def advance(self, until: float) -> bool:
         """Run to the last communication point at or before `until`. False if an FMU has ended the run."""
-        machine = self._running()
-        settings, clock = machine.wiring.settings, machine.wiring.clock
+        kernel = self._running()
+        settings, clock = kernel.wiring.settings, kernel.wiring.clock
         tick = clock.last_tick if until >= settings.stop else math.floor(clock.ticks(until - settings.start))
         try:
-            return machine.advance(tick, self._deadline)
+            return kernel.advance(tick, self._deadline)
         except GridloopError as error:
             if not self._in_trial:
                 self._abandon(error)
@@ -152,8 +151,11 @@ class Simulator:
     @property
     def instances(self) -> dict[str, Instance]:
         """The FMUs of the run in progress, by component."""
-        machine = self._running()
-        return {unit.name: Instance(machine, index) for index, unit in enumerate(machine.wiring.units)}
+        kernel = self._running()
+        return {
+            component.name: Instance(kernel, index)
+            for index, component in enumerate(kernel.wiring.components)
+        }
 
     @property
     def couplings(self) -> list[Coupling]:
@@ -168,40 +170,40 @@ class Simulator:
 
     def hold(self, target: str, value: float) -> None:
         """From the next exchange on, give `value` to an input that an Input drives, in that Input's unit."""
-        machine, present = self._running(), self._drivers.get(target)
+        kernel, present = self._running(), self._drivers.get(target)
         if not isinstance(present, Input):
             given = [name for name, driver in self._drivers.items() if isinstance(driver, Input)]
             raise InputError(f'"{target}" is not among the inputs of this run.{did_you_mean(target, given)}')
         held = Input(target, np.zeros(1), np.array([value], float), unit=present.unit, place=present.place)
-        machine.layout.retune(held)
+        kernel.layout.retune(held)
         self._drivers[target] = held
 
     def exchange(self) -> None:
         """Pass on the signals again at the present time, after a `hold` or a change to an instance."""
-        machine = self._running()
-        if not machine.native.gl_exchange(machine.handle):
-            raise machine.failure()
+        kernel = self._running()
+        if not kernel.native.gl_exchange(kernel.handle):
+            raise kernel.failure()
 
     @contextmanager
     def trial(self) -> Iterator[None]:
         """Afterwards the whole system is as before, with its time, delays and inputs. Nothing is recorded."""
-        machine, drivers = self._running(), dict(self._drivers)
+        kernel, drivers = self._running(), dict(self._drivers)
         if self._in_trial:
             raise GridloopError("trials cannot be nested.")
-        for unit in machine.wiring.units:
-            if "canGetAndSetFMUState" not in unit.description.capabilities:
-                raise fault(unit.component.place, f'component "{unit.name}" cannot restore its state.')
-        machine.advance(0)  # records the present row
-        if not machine.native.gl_begin_trial(machine.handle):
-            raise machine.failure()
+        for component in kernel.wiring.components:
+            if "canGetAndSetFMUState" not in component.description.capabilities:
+                raise fault(component.place, f'component "{component.name}" cannot restore its state.')
+        kernel.advance(0)  # records the present row
+        if not kernel.native.gl_begin_trial(kernel.handle):
+            raise kernel.failure()
         self._in_trial = True
         try:
             yield
         finally:
             self._in_trial = False
             self._retune(drivers)
-            if machine.running and not machine.native.gl_end_trial(machine.handle):
-                raise machine.failure()
+            if kernel.running and not kernel.native.gl_end_trial(kernel.handle):
+                raise kernel.failure()
 
     def close(self) -> None:
         """Free the instances and unload the FMUs."""
@@ -221,15 +223,15 @@ class Simulator:
                 f"the run would keep {math.prod(shape) * 8 >> 20:,} MiB of signals in memory; the limit is "
                 f"{MAX_VALUES_IN_MEMORY * 8 >> 20:,} MiB. Record fewer signals, or set record_step.",
             )
-        _close_all(self._machines)
+        _close_all(self._kernels)
         responses = partial(probe, wiring, self._libraries, self._status)
-        self._machines.append(Machine(wiring, responses, self._libraries, self._status, self._log))
+        self._kernels.append(Kernel(wiring, responses, self._libraries, self._status, self._log))
         self._drivers, self._sizes, self._shape, self._in_trial = dict(drivers), sizes, shape, False
         self._assignments, self._names = wiring.assignments, ()
 
     def _adapt(self, drivers: dict[str, Driver], sizes: dict[str, Value], settings: Settings) -> None:
         """Change only numbers in the plan if that will do, which is much quicker than making a new one."""
-        present = self._machines[0].wiring.settings if self._machines else None
+        present = self._kernels[0].wiring.settings if self._kernels else None
         if (settings is present or settings == present) and sizes == self._sizes and self._retune(drivers):
             return
         components = []
@@ -246,29 +248,29 @@ class Simulator:
             return False
         for target, driver in drivers.items():
             if driver is not self._drivers[target]:
-                if not self._machines[0].layout.retune(driver):
+                if not self._kernels[0].layout.retune(driver):
                     return False
                 self._drivers[target] = driver
         return True
 
-    def _running(self) -> Machine:
-        if not self._machines or not self._machines[0].running:
+    def _running(self) -> Kernel:
+        if not self._kernels or not self._kernels[0].running:
             raise GridloopError("no run is in progress; call start first.")
-        return self._machines[0]
+        return self._kernels[0]
 
     def _abandon(self, error: GridloopError) -> None:
         if isinstance(error, RunError):
             error.trace = self._trace()
         with suppress(GridloopError):
-            self._machines[0].finish()
+            self._kernels[0].finish()
 
     def _trace(self) -> Trace:
-        machine, status = self._machines[0], self._status
+        kernel, status = self._kernels[0], self._status
         return Trace(
-            machine.wiring.columns,
+            kernel.wiring.columns,
             self._rows[: status.rows],
-            texts=machine.texts(),
-            notices=machine.notices(),
+            texts=kernel.texts(),
+            notices=kernel.notices(),
             steps=status.steps,
             rejected_steps=status.rejected,
         )
@@ -278,6 +280,6 @@ def _by_target(*groups: Iterable[Driver]) -> dict[str, Driver]:
     return {driver.target: driver for group in groups for driver in group}
 
 
-def _close_all(machines: list[Machine]) -> None:
-    while machines:
-        machines.pop().close()
+def _close_all(kernels: list[Kernel]) -> None:
+    while kernels:
+        kernels.pop().close()

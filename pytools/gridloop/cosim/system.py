@@ -12,6 +12,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from gridloop.errors import InputError
+
 Value = bool | int | float | str | Sequence["Value"]
 
 
@@ -85,3 +87,8 @@ class Settings:
     loop_tolerance: float = 1e-9
     timeout: float | None = None
     place: str = ""
+
+
+def fault(place: str, message: str) -> InputError:
+    """The error for an item that the user wrote at `place`."""
+    return InputError(f"{place}: {message}" if place else message)

@@ -117,9 +117,32 @@ class Trace:
 
 
 class RunError(SimulationError):
-    """A run failed in `component` at simulated `time`. `trace` holds the signals up to then.
+    """A run failed, crashed or timed out, at a known simulated time.
 
-    `kind` is "failed", "crashed" or "timeout". `component` is empty if no single one is to blame.
+    Attributes
+    ----------
+    component : str
+        The component in which it happened; empty if no single one is to blame.
+    time : float
+        The simulated time, in seconds; NaN if it is not known.
+    kind : {"failed", "crashed", "timeout"}
+        Whether an FMU or the master gave up, an FMU ended its process, or the run outlasted its timeout.
+    trace : gridloop.cosim.Trace or None
+        The signals up to then. None after `Study.run`, whose message names the file that holds them.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> model = 'model Tank output Real h = 1 - time; equation assert(h > 0.25, "dry"); end Tank;'
+    >>> _ = Path("Tank.mo").write_text(model)
+    >>> _ = Path("study.toml").write_text(
+    ...     'simulation = { stop = 2, step = 0.1 }\\ncomponents.tank = { model = "Tank", source = "Tank.mo" }'
+    ... )
+    >>> try:
+    ...     gridloop.Study.load("study.toml").run("results")
+    ... except gridloop.RunError as error:
+    ...     print(error.component, error.kind, round(error.time, 1))
+    tank failed 0.7
     """
 
     def __init__(

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from gridloop.cosim.fmus.binaries import Libraries
-from gridloop.cosim.kernel.abi import kernel
-from gridloop.cosim.kernel.kernel import Machine
-from gridloop.cosim.kernel.shared_status import Beacon
+from gridloop.cosim.kernel.kernel import Kernel
+from gridloop.cosim.kernel.library import load_kernel
+from gridloop.cosim.kernel.shared_status import SharedStatus
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.probe import probe, trusting
 from gridloop.cosim.realtime.pacer import Pacer
@@ -24,7 +24,7 @@ from gridloop.cosim.realtime.packets import Exchange, Packets
 from gridloop.cosim.system import Settings, System
 from gridloop.errors import GridloopError, SimulationError
 
-BEACON, ROWS, LOG = "beacon.bin", "signals.bin", "fmu.log"
+STATUS, ROWS, LOG = "status.bin", "signals.bin", "fmu.log"
 STARTED, IDLE = "started", "idle"
 
 
@@ -112,34 +112,34 @@ def _run(job: Job, resources: ExitStack, started: Callable[[], None]) -> Answer:
     _redirect(job.folder / LOG, "ab", 1, 2)
     resources.callback(_redirect, Path(os.devnull), "wb", 1, 2)
     wiring = Wiring(job.system, job.settings, job.exchange.send if job.exchange else ())
-    kernel()
+    load_kernel()
     rows = min(wiring.columns.block_rows, wiring.clock.rows + 1)
-    beacon = Beacon(job.folder / BEACON, (rows, len(wiring.columns.names) + 1))
-    resources.callback(beacon.close)
+    shared = SharedStatus(job.folder / STATUS, (rows, len(wiring.columns.names) + 1))
+    resources.callback(shared.close)
     libraries = Libraries()
     resources.callback(libraries.close)
     started()
-    responses: Any = partial(probe, wiring, libraries, beacon.status) if job.probe else trusting
-    machine = Machine(wiring, responses, libraries, beacon.status, log=True)
-    resources.callback(machine.close)
+    responses: Any = partial(probe, wiring, libraries, shared.status) if job.probe else trusting
+    kernel = Kernel(wiring, responses, libraries, shared.status, log=True)
+    resources.callback(kernel.close)
     answer = Answer()
     with (job.folder / ROWS).open("wb") as file:
 
         def flush() -> None:
-            file.write(beacon.block.T.tobytes())
+            file.write(shared.block.T.tobytes())
             file.flush()
 
         try:
             if job.exchange:
-                pacer = Pacer(machine, job.exchange, job.folder)
+                pacer = Pacer(kernel, job.exchange, job.folder)
                 resources.callback(pacer.endpoint.close)
                 answer.packets = pacer.endpoint.packets
-                pacer.run(beacon.block, flush)
+                pacer.run(shared.block, flush)
             else:
-                machine.start(wiring.assignments, beacon.block)
-                machine.advance(wiring.clock.last_tick, flush=flush)
-            machine.finish()
+                kernel.start(wiring.assignments, shared.block)
+                kernel.advance(wiring.clock.last_tick, flush=flush)
+            kernel.finish()
         except GridloopError as error:
             answer.error = error
-    answer.texts, answer.notices = machine.texts(), machine.notices()
+    answer.texts, answer.notices = kernel.texts(), kernel.notices()
     return answer

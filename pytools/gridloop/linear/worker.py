@@ -5,7 +5,7 @@ import os
 import time
 import traceback
 
-from gridloop.cosim.kernel.abi import build_kernel
+from gridloop.cosim.kernel.library import build_kernel
 from gridloop.cosim.worker import attach
 from gridloop.errors import GridloopError, InputError, SimulationError
 from gridloop.linear.analysis import analyse

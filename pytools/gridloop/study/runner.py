@@ -82,7 +82,7 @@ class Runner:
             self.close()
             self._loaded = (
                 plan,
-                self._open.enter_context(cosim.Simulator(plan.system, plan.settings, beacon=self._beacon)),
+                self._open.enter_context(cosim.Simulator(plan.system, plan.settings, status_file=self._beacon)),
             )
         return self._loaded
 

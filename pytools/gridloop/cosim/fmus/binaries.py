@@ -10,9 +10,9 @@ from functools import cache
 from pathlib import Path
 
 from gridloop.cosim.fmus.archive import Element, read_xml, unpacked
+from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.fmus.description import Description
-from gridloop.cosim.planning.signals import Unit
-from gridloop.cosim.planning.timing import fault
+from gridloop.cosim.system import fault
 from gridloop.errors import GridloopError, InputError
 
 # For FMUs that allow one instance in a process: which copies of each are loaded.
@@ -27,30 +27,30 @@ class Binary:
     library: Path
 
 
-def locate(unit: Unit, copy: int = 0) -> Binary:
+def locate(component: DescribedComponent, copy: int = 0) -> Binary:
     """Unpack the FMU and, if it has only sources for this machine, compile them. Both are cached."""
     from gridloop.native.toolchain import host_platform
 
-    description, host = unit.description, host_platform()
+    description, host = component.description, host_platform()
     # Before FMI 2.0.4 named a folder for ARM Macs, their binaries went to darwin64.
     folders = [host.fmi2_folder, host.name, *(["darwin64"] if sys.platform == "darwin" else [])]
     try:
         if not description.has_sources and not set(folders) & set(description.platforms):
             name = host.fmi2_folder if description.fmi == 2 else host.name
             raise InputError(
-                f"{unit.component.fmu} has no binary for this machine ({name}) and no sources; "
+                f"{component.fmu} has no binary for this machine ({name}) and no sources; "
                 f"{_binaries(description)}. Export it again for {name}."
             )
-        folder = unpacked(unit.component.fmu, copy)
+        folder = unpacked(component.fmu, copy)
         file = description.identifier + host.suffix
         for name in folders:
             if (folder / "binaries" / name / file).is_file():
                 return Binary(folder, folder / "binaries" / name / file)
         if not description.has_sources:
-            raise InputError(f"{unit.component.fmu} lacks the binary {file} that its description names.")
-        return Binary(folder, _compile(unit, folder))
+            raise InputError(f"{component.fmu} lacks the binary {file} that its description names.")
+        return Binary(folder, _compile(component, folder))
     except GridloopError as error:
-        raise fault(unit.component.place, f'component "{unit.name}": {error}') from error
+        raise fault(component.place, f'component "{component.name}": {error}') from error
 
 
 def _binaries(description: Description) -> str:
@@ -58,7 +58,7 @@ def _binaries(description: Description) -> str:
     return f"it has binaries for {platforms}" if platforms else "it has none for any other either"
 
 
-def _compile(unit: Unit, unpacked_fmu: Path) -> Path:
+def _compile(component: DescribedComponent, unpacked_fmu: Path) -> Path:
     from gridloop.native.cache import cached
     from gridloop.native.toolchain import cc, fmi_headers, host_platform, toolchain_version
 
@@ -66,23 +66,27 @@ def _compile(unit: Unit, unpacked_fmu: Path) -> Path:
     name = f"model{host.suffix}"
 
     def build(folder: Path) -> None:
-        logging.getLogger("gridloop").info("Compiling the sources of %s", unit.component.fmu.name)
+        logging.getLogger("gridloop").info("Compiling the sources of %s", component.fmu.name)
         # Generated C often predates the rules that newer compilers enforce.
         flags = ["-std=gnu11", "-O2", "-shared", "-fPIC", "-w", "-Wno-everything", "-s"]
         try:
-            cc([*flags, *_build_arguments(unit, unpacked_fmu), "-I", fmi_headers(), "-o", name], host, folder)
+            cc(
+                [*flags, *_build_arguments(component, unpacked_fmu), "-I", fmi_headers(), "-o", name],
+                host,
+                folder,
+            )
         except GridloopError as error:
             raise InputError(
-                f"{unit.component.fmu} has no binary for this machine ({host.name}); "
-                f"{_binaries(unit.description)}. Its sources cannot be compiled: {error}"
+                f"{component.fmu} has no binary for this machine ({host.name}); "
+                f"{_binaries(component.description)}. Its sources cannot be compiled: {error}"
             ) from error
 
     return cached("from-sources", [toolchain_version(), host.name, unpacked_fmu.name], build) / name
 
 
-def _build_arguments(unit: Unit, folder: Path) -> list[str | Path]:
+def _build_arguments(component: DescribedComponent, folder: Path) -> list[str | Path]:
     """The source files, definitions and include folders that the FMU lists."""
-    sources, description = (folder / "sources").resolve(), unit.description
+    sources, description = (folder / "sources").resolve(), component.description
 
     def inside(element: Element) -> Path:
         path = (sources / element.get("name", "").replace("\\", "/")).resolve()
@@ -122,11 +126,11 @@ class Libraries:
         self._loaded: dict[object, tuple[int, Path]] = {}
         self._copies: list[tuple[str, int]] = []
 
-    def load(self, unit: Unit) -> tuple[int, Path]:
-        """The handle of the unit's library, and the folder of its files."""
-        description = unit.description
+    def load(self, component: DescribedComponent) -> tuple[int, Path]:
+        """The handle of the component's library, and the folder of its files."""
+        description = component.description
         alone = "canBeInstantiatedOnlyOncePerProcess" in description.capabilities
-        key = (description, unit.name if alone else "")
+        key = (description, component.name if alone else "")
         if key not in self._loaded:
             copy = 0
             if alone:  # the system takes a library in another file for another library
@@ -134,15 +138,15 @@ class Libraries:
                 copy = min(set(range(len(used) + 1)) - used)
                 used.add(copy)
                 self._copies.append((description.token, copy))
-            binary = locate(unit, copy)
+            binary = locate(component, copy)
             try:
                 self._loaded[key] = ctypes.CDLL(str(binary.library))._handle, binary.folder
             except OSError as error:
                 reason = str(error).replace(f"{binary.library}: ", "")
                 message = (
-                    f'component "{unit.name}": the binary of {unit.component.fmu} cannot be loaded: {reason}'
+                    f'component "{component.name}": the binary of {component.fmu} cannot be loaded: {reason}'
                 )
-                raise fault(unit.component.place, message) from error
+                raise fault(component.place, message) from error
         return self._loaded[key]
 
     def close(self) -> None:

@@ -6,8 +6,8 @@ enum { MAX_MISSES = 100 }; /* in a row, at the shortest step: more than any jump
 bool save_all(Kernel *kernel, int slot) {
     const Plan *plan = kernel->plan;
     Snapshot *snapshot = kernel->snapshots + slot;
-    for (int i = 0; i < plan->unit_count; i++)
-        if (!save_unit(kernel->units + i, slot)) return false;
+    for (int i = 0; i < plan->component_count; i++)
+        if (!save_component(kernel->components + i, slot)) return false;
     memcpy(snapshot->cells, kernel->cells, (size_t)plan->cell_count * sizeof(Cell));
     memcpy(snapshot->rates, kernel->rates, (size_t)plan->rate_count * sizeof(Rate));
     snapshot->now = kernel->now, snapshot->next_row = kernel->next_row, snapshot->span = kernel->span;
@@ -19,8 +19,8 @@ bool restore_all(Kernel *kernel, int slot) {
     const Plan *plan = kernel->plan;
     const Snapshot *snapshot = kernel->snapshots + slot;
     kernel->status->failure = FINE, kernel->status->loop = -1, kernel->status->stepping = 0;
-    for (int i = 0; i < plan->unit_count; i++)
-        if (!restore_unit(kernel->units + i, slot)) return false;
+    for (int i = 0; i < plan->component_count; i++)
+        if (!restore_component(kernel->components + i, slot)) return false;
     memcpy(kernel->cells, snapshot->cells, (size_t)plan->cell_count * sizeof(Cell));
     memcpy(kernel->rates, snapshot->rates, (size_t)plan->rate_count * sizeof(Rate));
     kernel->now = snapshot->now, kernel->next_row = snapshot->next_row, kernel->span = snapshot->span;

@@ -25,32 +25,33 @@ bool fail(Kernel *kernel, Failure failure, int detail) {
     return false;
 }
 
-bool fail_call(Unit *unit, int status, const char *name) {
-    Status *shared = unit->kernel->status;
-    snprintf(shared->call, sizeof shared->call, "fmi%d%s", unit->fmi, name);
-    if (!unit->spoke) shared->message[0] = 0;
-    unit->broken |= status != DISCARD;
-    unit->dead |= status == FATAL;
-    return fail(unit->kernel, status == DISCARD ? DISCARDED : CALL_FAILED, status);
+bool fail_call(Component *component, int status, const char *name) {
+    Status *shared = component->kernel->status;
+    snprintf(shared->call, sizeof shared->call, "fmi%d%s", component->fmi, name);
+    if (!component->spoke) shared->message[0] = 0;
+    component->broken |= status != DISCARD;
+    component->dead |= status == FATAL;
+    return fail(component->kernel, status == DISCARD ? DISCARDED : CALL_FAILED, status);
 }
 
-bool accept_call(Unit *unit, int status, Function function) {
-    return status <= WARNING || fail_call(unit, status, function_names[function][unit->fmi - 2]);
+bool accept_call(Component *component, int status, Function function) {
+    return status <= WARNING || fail_call(component, status, function_names[function][component->fmi - 2]);
 }
 
-Entry require(Unit *unit, Function function) {
-    enter(unit);
-    if (!unit->functions[function]) accept_call(unit, ERROR_STATUS, function), unit->kernel->status->detail = -1;
-    return unit->functions[function];
+Entry require(Component *component, Function function) {
+    enter(component);
+    if (!component->functions[function])
+        accept_call(component, ERROR_STATUS, function), component->kernel->status->detail = -1;
+    return component->functions[function];
 }
 
 /* For the functions that take nothing but the instance. */
-bool call(Unit *unit, Function function) {
-    Entry entry = require(unit, function);
-    return entry && accept_call(unit, ((int (*)(void *))entry)(unit->instance), function);
+bool call(Component *component, Function function) {
+    Entry entry = require(component, function);
+    return entry && accept_call(component, ((int (*)(void *))entry)(component->instance), function);
 }
 
-static Entry lookup(const UnitPlan *plan, const char *verb, const char *name) {
+static Entry lookup(const ComponentPlan *plan, const char *verb, const char *name) {
     char symbol[512];
     if (!*name) return NULL;
     snprintf(symbol, sizeof symbol, "fmi%d%s%s", plan->fmi, verb, name);
@@ -61,29 +62,29 @@ static Entry lookup(const UnitPlan *plan, const char *verb, const char *name) {
     return find_symbol(plan->library, symbol);
 }
 
-static void note(Unit *unit, int status, const char *category, const char *message) {
+static void note(Component *component, int status, const char *category, const char *message) {
     static const char *const severities[] = {"ok", "warning", "discard", "error", "fatal", "pending"};
-    if (!unit || !message) return;
-    Kernel *kernel = unit->kernel;
+    if (!component || !message) return;
+    Kernel *kernel = component->kernel;
     Status *shared = kernel->status;
     if (status >= DISCARD) {
         /* The first message is often the cause and the later ones its consequences, so all are kept. */
-        size_t used = unit->spoke ? strlen(shared->message) : 0;
+        size_t used = component->spoke ? strlen(shared->message) : 0;
         if (used > sizeof shared->message / 2) used = 0;
         snprintf(shared->message + used, sizeof shared->message - used, "%s%s", used ? "\n" : "", message);
-        unit->spoke = true;
-    } else if (status == WARNING && !unit->warning[0]) {
-        snprintf(unit->warning, sizeof unit->warning, "at t = %.9g s: %s", shared->time, message);
+        component->spoke = true;
+    } else if (status == WARNING && !component->warning[0]) {
+        snprintf(component->warning, sizeof component->warning, "at t = %.9g s: %s", shared->time, message);
         shared->warnings++;
     }
     if (kernel->plan->log && (kernel->logged < LOG_LIMIT || status >= ERROR_STATUS)) {
-        kernel->logged += fprintf(stderr, "[%s t=%.9g %s %s] %s\n", unit->plan->name, shared->time,
+        kernel->logged += fprintf(stderr, "[%s t=%.9g %s %s] %s\n", component->plan->name, shared->time,
                                   severities[(unsigned)status % 6], category ? category : "", message);
         fflush(stderr);
     }
 }
 
-static void log2_message(void *unit, fmi2String name, fmi2Status status, fmi2String category, fmi2String format,
+static void log2_message(void *component, fmi2String name, fmi2Status status, fmi2String category, fmi2String format,
                          ...) {
     (void)name;
     char message[4096];
@@ -92,133 +93,137 @@ static void log2_message(void *unit, fmi2String name, fmi2Status status, fmi2Str
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    note(unit, (int)status, category, message);
+    note(component, (int)status, category, message);
 }
 
-static void log3_message(void *unit, fmi3Status status, fmi3String category, fmi3String message) {
-    note(unit, (int)status, category, message);
+static void log3_message(void *component, fmi3Status status, fmi3String category, fmi3String message) {
+    note(component, (int)status, category, message);
 }
 
-void bind_unit(Kernel *kernel, Unit *unit, const UnitPlan *plan) {
+void bind_component(Kernel *kernel, Component *component, const ComponentPlan *plan) {
     int column = plan->fmi - 2;
-    unit->kernel = kernel, unit->plan = plan, unit->fmi = plan->fmi, unit->number = plan->number;
-    for (int i = 0; i < FUNCTION_COUNT; i++) unit->functions[i] = lookup(plan, "", function_names[i][column]);
+    component->kernel = kernel, component->plan = plan, component->fmi = plan->fmi, component->number = plan->number;
+    for (int i = 0; i < FUNCTION_COUNT; i++) component->functions[i] = lookup(plan, "", function_names[i][column]);
     for (int type = 0; type < TYPES; type++) {
-        unit->getters[type] = lookup(plan, "Get", type_names[type][column]);
-        unit->setters[type] = lookup(plan, "Set", type_names[type][column]);
+        component->getters[type] = lookup(plan, "Get", type_names[type][column]);
+        component->setters[type] = lookup(plan, "Set", type_names[type][column]);
     }
-    unit->do_step = unit->functions[DO_STEP];
-    /* A Model Exchange unit takes the general path, which handles its events. */
-    unit->get_real = plan->model_exchange ? NULL : unit->getters[FLOAT64];
-    unit->set_real = plan->model_exchange ? NULL : unit->setters[FLOAT64];
-    fmi2CallbackFunctions callbacks = {log2_message, calloc, free, NULL, unit};
-    memcpy(&unit->callbacks, &callbacks, sizeof callbacks);
+    component->do_step = component->functions[DO_STEP];
+    /* A Model Exchange component takes the general path, which handles its events. */
+    component->get_real = plan->model_exchange ? NULL : component->getters[FLOAT64];
+    component->set_real = plan->model_exchange ? NULL : component->setters[FLOAT64];
+    fmi2CallbackFunctions callbacks = {log2_message, calloc, free, NULL, component};
+    memcpy(&component->callbacks, &callbacks, sizeof callbacks);
 }
 
 /* This comes before any value is set, because the FMUs of 20-sim return to their defaults here. A Co-Simulation
    FMU keeps its own tolerance. */
-static bool set_up_experiment(Unit *unit) {
-    const Plan *plan = unit->kernel->plan;
-    fmi2SetupExperimentTYPE *set_up = (fmi2SetupExperimentTYPE *)require(unit, SETUP);
+static bool set_up_experiment(Component *component) {
+    const Plan *plan = component->kernel->plan;
+    fmi2SetupExperimentTYPE *set_up = (fmi2SetupExperimentTYPE *)require(component, SETUP);
     if (!set_up) return false;
-    const UnitPlan *own = unit->plan;
-    int status = (int)set_up(unit->instance, own->model_exchange, own->tolerance, plan->start, true, plan->stop);
-    unit->warning[0] = 0; /* Dymola's FMUs warn that they do not use the tolerance, which is for the log alone */
-    return accept_call(unit, status, SETUP);
+    const ComponentPlan *own = component->plan;
+    int status = (int)set_up(component->instance, own->model_exchange, own->tolerance, plan->start, true, plan->stop);
+    component->warning[0] = 0; /* Dymola's FMUs warn that they do not use the tolerance, which is for the log alone */
+    return accept_call(component, status, SETUP);
 }
 
-bool instantiate(Unit *unit) {
-    const UnitPlan *plan = unit->plan;
+bool instantiate(Component *component) {
+    const ComponentPlan *plan = component->plan;
     Function function = plan->model_exchange ? INSTANTIATE_ME : INSTANTIATE;
-    unit->spoke = unit->running = unit->broken = unit->dead = false;
-    unit->onward = true;
-    unit->warning[0] = 0;
-    unit->time = NAN;
-    Entry entry = require(unit, function);
-    if (!entry || !require(unit, FREE) || !require(unit, plan->model_exchange ? SET_TIME : DO_STEP)) return false;
-    if (unit->fmi == 2)
-        unit->instance = ((fmi2InstantiateTYPE *)entry)(
+    component->spoke = component->running = component->broken = component->dead = false;
+    component->onward = true;
+    component->warning[0] = 0;
+    component->time = NAN;
+    Entry entry = require(component, function);
+    if (!entry || !require(component, FREE) || !require(component, plan->model_exchange ? SET_TIME : DO_STEP))
+        return false;
+    if (component->fmi == 2)
+        component->instance = ((fmi2InstantiateTYPE *)entry)(
             plan->name, plan->model_exchange ? fmi2ModelExchange : fmi2CoSimulation, plan->token, plan->resources,
-            &unit->callbacks, fmi2False, fmi2False);
+            &component->callbacks, fmi2False, fmi2False);
     else if (plan->model_exchange)
-        unit->instance = ((fmi3InstantiateModelExchangeTYPE *)entry)(plan->name, plan->token, plan->resources,
-                                                                     false, false, unit, log3_message);
+        component->instance = ((fmi3InstantiateModelExchangeTYPE *)entry)(plan->name, plan->token, plan->resources,
+                                                                     false, false, component, log3_message);
     else
-        unit->instance = ((fmi3InstantiateCoSimulationTYPE *)entry)(
-            plan->name, plan->token, plan->resources, false, false, false, false, NULL, 0, unit, log3_message, NULL);
-    if (!unit->instance) return accept_call(unit, ERROR_STATUS, function);
+        component->instance =
+            ((fmi3InstantiateCoSimulationTYPE *)entry)(plan->name, plan->token, plan->resources, false, false, false,
+                                                       false, NULL, 0, component, log3_message, NULL);
+    if (!component->instance) return accept_call(component, ERROR_STATUS, function);
     /* Some FMUs keep even their errors to themselves unless asked. */
-    Entry logging = unit->functions[LOGGING];
+    Entry logging = component->functions[LOGGING];
     size_t count = (size_t)plan->log_category_count;
-    if (logging && count && unit->fmi == 2)
-        ((fmi2SetDebugLoggingTYPE *)logging)(unit->instance, fmi2True, count, plan->log_categories);
+    if (logging && count && component->fmi == 2)
+        ((fmi2SetDebugLoggingTYPE *)logging)(component->instance, fmi2True, count, plan->log_categories);
     else if (logging && count)
-        ((fmi3SetDebugLoggingTYPE *)logging)(unit->instance, true, count, plan->log_categories);
-    return unit->fmi == 3 || set_up_experiment(unit);
+        ((fmi3SetDebugLoggingTYPE *)logging)(component->instance, true, count, plan->log_categories);
+    return component->fmi == 3 || set_up_experiment(component);
 }
 
-bool enter_initialisation(Unit *unit) {
-    if (unit->fmi == 2) return call(unit, ENTER_INITIALISATION);
-    const Plan *plan = unit->kernel->plan;
-    fmi3EnterInitializationModeTYPE *begin = (fmi3EnterInitializationModeTYPE *)require(unit, ENTER_INITIALISATION);
+bool enter_initialisation(Component *component) {
+    if (component->fmi == 2) return call(component, ENTER_INITIALISATION);
+    const Plan *plan = component->kernel->plan;
+    fmi3EnterInitializationModeTYPE *begin =
+        (fmi3EnterInitializationModeTYPE *)require(component, ENTER_INITIALISATION);
     if (!begin) return false;
-    const UnitPlan *own = unit->plan;
-    int status = (int)begin(unit->instance, own->model_exchange, own->tolerance, plan->start, true, plan->stop);
-    return accept_call(unit, status, ENTER_INITIALISATION);
+    const ComponentPlan *own = component->plan;
+    int status = (int)begin(component->instance, own->model_exchange, own->tolerance, plan->start, true, plan->stop);
+    return accept_call(component, status, ENTER_INITIALISATION);
 }
 
-bool exit_initialisation(Unit *unit) {
-    unit->running = call(unit, EXIT_INITIALISATION);
-    return unit->running && (!unit->plan->model_exchange || start_integrator(unit));
+bool exit_initialisation(Component *component) {
+    component->running = call(component, EXIT_INITIALISATION);
+    return component->running && (!component->plan->model_exchange || start_integrator(component));
 }
 
 /* After a step that was not simply done: the FMU has either failed or asked for the run to end. */
-bool finish_step(Unit *unit, int status, bool terminate) {
-    if (status == DISCARD && unit->fmi == 2 && unit->functions[BOOLEAN_STATUS]) {
+bool finish_step(Component *component, int status, bool terminate) {
+    if (status == DISCARD && component->fmi == 2 && component->functions[BOOLEAN_STATUS]) {
         fmi2Boolean terminated = fmi2False;
-        fmi2GetBooleanStatusTYPE *ask = (fmi2GetBooleanStatusTYPE *)unit->functions[BOOLEAN_STATUS];
-        terminate = ask(unit->instance, fmi2Terminated, &terminated) <= fmi2Warning && terminated;
+        fmi2GetBooleanStatusTYPE *ask = (fmi2GetBooleanStatusTYPE *)component->functions[BOOLEAN_STATUS];
+        terminate = ask(component->instance, fmi2Terminated, &terminated) <= fmi2Warning && terminated;
     }
-    if (!terminate || status > DISCARD) return accept_call(unit, status, DO_STEP);
-    unit->kernel->ended = true;
-    unit->kernel->status->ended_by = unit->number;
+    if (!terminate || status > DISCARD) return accept_call(component, status, DO_STEP);
+    component->kernel->ended = true;
+    component->kernel->status->ended_by = component->number;
     return true;
 }
 
 /* Terminates and frees the instance, as far as FMI allows after its last status. */
-bool release(Unit *unit) {
-    if (!unit->instance) return true;
-    enter(unit);
+bool release(Component *component) {
+    if (!component->instance) return true;
+    enter(component);
     for (int slot = 0; slot < SLOTS; slot++) {
-        if (unit->saved[slot] && !unit->dead && unit->functions[FREE_STATE])
-            ((int (*)(void *, void **))unit->functions[FREE_STATE])(unit->instance, &unit->saved[slot]);
-        unit->saved[slot] = NULL;
+        if (component->saved[slot] && !component->dead && component->functions[FREE_STATE])
+            ((int (*)(void *, void **))component->functions[FREE_STATE])(component->instance, &component->saved[slot]);
+        component->saved[slot] = NULL;
     }
-    Entry terminate = unit->running && !unit->broken ? unit->functions[TERMINATE] : NULL;
-    int status = terminate ? ((int (*)(void *))terminate)(unit->instance) : OK;
-    free_integrator(unit);
-    if (!unit->dead && status != FATAL) ((void (*)(void *))unit->functions[FREE])(unit->instance);
-    unit->instance = NULL;
-    return status < ERROR_STATUS || accept_call(unit, status, TERMINATE);
+    Entry terminate = component->running && !component->broken ? component->functions[TERMINATE] : NULL;
+    int status = terminate ? ((int (*)(void *))terminate)(component->instance) : OK;
+    free_integrator(component);
+    if (!component->dead && status != FATAL) ((void (*)(void *))component->functions[FREE])(component->instance);
+    component->instance = NULL;
+    return status < ERROR_STATUS || accept_call(component, status, TERMINATE);
 }
 
-bool save_unit(Unit *unit, int slot) {
-    Entry get = require(unit, GET_STATE), forget = require(unit, FREE_STATE);
-    if (!get || !forget || (unit->integrator && !settle(unit))) return false;
-    if (unit->integrator) save_integrator(unit, slot);
-    unit->onward = false;
+bool save_component(Component *component, int slot) {
+    Entry get = require(component, GET_STATE), forget = require(component, FREE_STATE);
+    if (!get || !forget || (component->integrator && !settle(component))) return false;
+    if (component->integrator) save_integrator(component, slot);
+    component->onward = false;
     /* FMI lets a state be overwritten in place, but many FMUs then leak the old one. */
-    if (unit->saved[slot]) ((int (*)(void *, void **))forget)(unit->instance, &unit->saved[slot]);
-    unit->saved[slot] = NULL;
-    return accept_call(unit, ((int (*)(void *, void **))get)(unit->instance, &unit->saved[slot]), GET_STATE);
+    if (component->saved[slot]) ((int (*)(void *, void **))forget)(component->instance, &component->saved[slot]);
+    component->saved[slot] = NULL;
+    return accept_call(component, ((int (*)(void *, void **))get)(component->instance, &component->saved[slot]),
+                       GET_STATE);
 }
 
-bool restore_unit(Unit *unit, int slot) {
-    Entry set = require(unit, SET_STATE);
-    if (!set || (unit->integrator && !settle(unit))) return false;
-    if (!accept_call(unit, ((int (*)(void *, void *))set)(unit->instance, unit->saved[slot]), SET_STATE))
+bool restore_component(Component *component, int slot) {
+    Entry set = require(component, SET_STATE);
+    if (!set || (component->integrator && !settle(component))) return false;
+    if (!accept_call(component, ((int (*)(void *, void *))set)(component->instance, component->saved[slot]), SET_STATE))
         return false;
-    unit->spoke = unit->broken = false;
-    unit->time = NAN;
-    return !unit->integrator || restore_integrator(unit, slot);
+    component->spoke = component->broken = false;
+    component->time = NAN;
+    return !component->integrator || restore_integrator(component, slot);
 }

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.abi import TYPES, Cell, array
-from gridloop.cosim.kernel.kernel import Machine
+from gridloop.cosim import cells
+from gridloop.cosim.abi import TYPES, Cell, array
+from gridloop.cosim.kernel.kernel import Kernel
 from gridloop.cosim.planning.signals import Port, Signal
 from gridloop.cosim.trace import Array
 from gridloop.errors import GridloopError, InputError
@@ -18,18 +18,18 @@ from gridloop.errors import GridloopError, InputError
 class Instance:
     """One component's FMU. Names are the FMU's own, without the component's; nothing passes to other FMUs."""
 
-    def __init__(self, machine: Machine, index: int) -> None:
-        self._machine, self._index = machine, index
-        self._catalogue = machine.wiring.catalogue
-        self.name = machine.wiring.units[index].name
-        self.description = machine.wiring.units[index].description
+    def __init__(self, kernel: Kernel, index: int) -> None:
+        self._kernel, self._index = kernel, index
+        self._catalogue = kernel.wiring.catalogue
+        self.name = kernel.wiring.components[index].name
+        self.description = kernel.wiring.components[index].description
 
     def get(self, name: str) -> Any:
         """A variable's value: a scalar, or a flat list for an array."""
         signals = self._catalogue.find_in(self._index, name, "")
         read = {port: self._read(port) for port in {signal.port for signal in signals}}
         values = [
-            cells.read(read[port][element], self._machine.layout.kind(port)) for port, element in signals
+            cells.read(read[port][element], self._kernel.layout.kind(port)) for port, element in signals
         ]
         variable = self.description.variables.get(name)
         whole = name in self.description.arrays if variable is None else variable.dimensions
@@ -42,7 +42,7 @@ class Instance:
             raise InputError(f'"{self.name}.{name}" takes {len(signals)} values, not {len(values)}.')
         given = dict(zip(signals, values, strict=True))
         for port in dict.fromkeys(signal.port for signal in signals):
-            variable, kind = self._catalogue.variable(port), self._machine.layout.kind(port)
+            variable, kind = self._catalogue.variable(port), self._kernel.layout.kind(port)
             stored = self._read(port) if variable.dimensions else (Cell * 1)()
             texts = [
                 cells.write(cell, given[Signal(port, element)], kind)
@@ -58,7 +58,7 @@ class Instance:
 
         The rest of the system stays behind, so do it within `Simulator.trial()` or `restore` the state.
         """
-        self._call("gl_step", self._machine.layout.rate_of[self._index], seconds)
+        self._call("gl_step", self._kernel.layout.rate_of[self._index], seconds)
 
     def state(self) -> bytes:
         """The FMU's whole state, serialised."""
@@ -99,7 +99,7 @@ class Instance:
 
     def _read(self, port: Port) -> Any:
         values = (Cell * self._catalogue.size(port))()
-        kind = TYPES[self._machine.layout.kind(port)]
+        kind = TYPES[self._kernel.layout.kind(port)]
         self._call("gl_get", kind, self._catalogue.variable(port).reference, values, len(values))
         return values
 
@@ -108,9 +108,9 @@ class Instance:
             raise InputError(f'component "{self.name}" cannot {action}.')
 
     def _call(self, function: str, *arguments: object) -> int:
-        if not self._machine.running:
+        if not self._kernel.running:
             raise GridloopError(f'component "{self.name}" can be reached only during its run.')
-        result: int = getattr(self._machine.native, function)(self._machine.handle, self._index, *arguments)
+        result: int = getattr(self._kernel.native, function)(self._kernel.handle, self._index, *arguments)
         if result is False or result < 0:
-            raise self._machine.failure()
+            raise self._kernel.failure()
         return result

@@ -46,44 +46,45 @@ struct Integrator {
     double indicators[]; /* before and after a change of inputs */
 };
 
-static bool give_up(Unit *unit, const char *reason, int flag) {
-    Status *status = unit->kernel->status;
+static bool give_up(Component *component, const char *reason, int flag) {
+    Status *status = component->kernel->status;
     if (!status->failure) {
         snprintf(status->message, sizeof status->message, flag ? "%s (flag %d)" : "%s", reason, flag);
         snprintf(status->call, sizeof status->call, "CVODE");
     }
-    unit->broken = true;
-    return status->failure ? false : fail(unit->kernel, CALL_FAILED, ERROR_STATUS);
+    component->broken = true;
+    return status->failure ? false : fail(component->kernel, CALL_FAILED, ERROR_STATUS);
 }
 
-static bool vector(Unit *unit, Function function, double *values, int count) {
+static bool vector(Component *component, Function function, double *values, int count) {
     if (!count) return true;
-    int (*entry)(void *, double *, size_t) = (int (*)(void *, double *, size_t))require(unit, function);
-    return entry && accept_call(unit, entry(unit->instance, values, (size_t)count), function);
+    int (*entry)(void *, double *, size_t) = (int (*)(void *, double *, size_t))require(component, function);
+    return entry && accept_call(component, entry(component->instance, values, (size_t)count), function);
 }
 
-static bool place(Unit *unit, double time, void *x) {
-    return accept_call(unit, ((int (*)(void *, double))unit->functions[SET_TIME])(unit->instance, time), SET_TIME) &&
-           vector(unit, SET_X, unit->integrator->N_VGetArrayPointer(x), unit->plan->states);
+static bool place(Component *component, double time, void *x) {
+    return accept_call(component, ((int (*)(void *, double))component->functions[SET_TIME])(component->instance, time),
+                       SET_TIME) &&
+           vector(component, SET_X, component->integrator->N_VGetArrayPointer(x), component->plan->states);
 }
 
 static int right_side(double time, void *x, void *slope, void *data) {
-    Unit *unit = data;
-    double *values = unit->integrator->N_VGetArrayPointer(slope);
+    Component *component = data;
+    double *values = component->integrator->N_VGetArrayPointer(slope);
     values[0] = 0; /* an FMU without states gets one that stands still */
-    if (!place(unit, time, x) || !vector(unit, GET_DX, values, unit->plan->states)) {
-        if (unit->broken) return -1;
-        unit->kernel->status->failure = FINE;
+    if (!place(component, time, x) || !vector(component, GET_DX, values, component->plan->states)) {
+        if (component->broken) return -1;
+        component->kernel->status->failure = FINE;
         return 1; /* discarded: CVODE tries a shorter step */
     }
-    for (int i = 0; i < unit->plan->states; i++)
+    for (int i = 0; i < component->plan->states; i++)
         if (!isfinite(values[i])) return 1;
     return 0;
 }
 
 static int roots(double time, void *x, double *indicators, void *data) {
-    Unit *unit = data;
-    return place(unit, time, x) && vector(unit, GET_Z, indicators, unit->plan->indicators) ? 0 : -1;
+    Component *component = data;
+    return place(component, time, x) && vector(component, GET_Z, indicators, component->plan->indicators) ? 0 : -1;
 }
 
 static Entry sundials_symbol(const Plan *plan, const char *name) {
@@ -92,16 +93,16 @@ static Entry sundials_symbol(const Plan *plan, const char *name) {
     return entry;
 }
 
-bool start_integrator(Unit *unit) {
-    const Plan *plan = unit->kernel->plan;
-    int states = unit->plan->states, size = states ? states : 1, indicators = unit->plan->indicators;
+bool start_integrator(Component *component) {
+    const Plan *plan = component->kernel->plan;
+    int states = component->plan->states, size = states ? states : 1, indicators = component->plan->indicators;
     Integrator *it = calloc(1, sizeof *it + 2 * (size_t)indicators * sizeof(double));
-    if (!it) return fail(unit->kernel, NO_MEMORY, 0);
+    if (!it) return fail(component->kernel, NO_MEMORY, 0);
 #define BIND(result, name, ...) \
     if (!(it->name = (result(*)(__VA_ARGS__))sundials_symbol(plan, #name))) \
-        return free(it), give_up(unit, "the installed FMPy lacks " #name, 0);
+        return free(it), give_up(component, "the installed FMPy lacks " #name, 0);
     SUNDIALS(BIND)
-    unit->integrator = it;
+    component->integrator = it;
     it->clock = (Clock){plan->start, INFINITY};
     it->in_event_mode = it->event_due = it->restart = true;
     if (it->SUNContext_Create(0, &it->context) || it->SUNContext_ClearErrHandlers(it->context) ||
@@ -109,23 +110,23 @@ bool start_integrator(Unit *unit) {
         !(it->matrix = it->SUNDenseMatrix(size, size, it->context)) ||
         !(it->solver = it->SUNLinSol_Dense(it->x, it->matrix, it->context)) ||
         !(it->memory = it->CVodeCreate(BDF, it->context)))
-        return fail(unit->kernel, NO_MEMORY, 0);
-    double *tolerances = it->N_VGetArrayPointer(it->tolerances), tolerance = unit->plan->tolerance;
+        return fail(component->kernel, NO_MEMORY, 0);
+    double *tolerances = it->N_VGetArrayPointer(it->tolerances), tolerance = component->plan->tolerance;
     memset(it->N_VGetArrayPointer(it->x), 0, (size_t)size * sizeof(double));
     tolerances[0] = 1;
-    if (!vector(unit, GET_NOMINALS, tolerances, states)) return false;
+    if (!vector(component, GET_NOMINALS, tolerances, states)) return false;
     for (int i = 0; i < size; i++) tolerances[i] = tolerance * (tolerances[i] > 0 ? tolerances[i] : 1);
-    if (it->CVodeInit(it->memory, right_side, plan->start, it->x) || it->CVodeSetUserData(it->memory, unit) ||
+    if (it->CVodeInit(it->memory, right_side, plan->start, it->x) || it->CVodeSetUserData(it->memory, component) ||
         it->CVodeSVtolerances(it->memory, tolerance, it->tolerances) ||
         it->CVodeRootInit(it->memory, indicators, roots) ||
         it->CVodeSetLinearSolver(it->memory, it->solver, it->matrix) ||
         it->CVodeSetMaxNumSteps(it->memory, MAX_STEPS) || it->CVodeSetNoInactiveRootWarn(it->memory))
-        return give_up(unit, "the solver could not be set up", 0);
+        return give_up(component, "the solver could not be set up", 0);
     return true;
 }
 
-void free_integrator(Unit *unit) {
-    Integrator *it = unit->integrator;
+void free_integrator(Component *component) {
+    Integrator *it = component->integrator;
     if (!it) return;
     if (it->memory) it->CVodeFree(&it->memory);
     if (it->solver) it->SUNLinSolFree(it->solver);
@@ -134,92 +135,94 @@ void free_integrator(Unit *unit) {
     if (it->x) it->N_VDestroy(it->x);
     if (it->context) it->SUNContext_Free(&it->context);
     free(it);
-    unit->integrator = NULL;
+    component->integrator = NULL;
 }
 
-static bool enter_event_mode(Unit *unit) {
-    Integrator *it = unit->integrator;
-    if (!it->in_event_mode && !call(unit, EVENT_MODE)) return false;
+static bool enter_event_mode(Component *component) {
+    Integrator *it = component->integrator;
+    if (!it->in_event_mode && !call(component, EVENT_MODE)) return false;
     return it->in_event_mode = it->event_due = true;
 }
 
-static bool update(Unit *unit, bool *again, bool *terminate) {
-    Entry entry = require(unit, UPDATE);
+static bool update(Component *component, bool *again, bool *terminate) {
+    Entry entry = require(component, UPDATE);
     bool nominals = false, changed = false, timed = false;
     double next = 0;
     int status;
     if (!entry) return false;
-    if (unit->fmi == 2) {
+    if (component->fmi == 2) {
         fmi2EventInfo info = {0};
-        status = (int)((fmi2NewDiscreteStatesTYPE *)entry)(unit->instance, &info);
+        status = (int)((fmi2NewDiscreteStatesTYPE *)entry)(component->instance, &info);
         *again = info.newDiscreteStatesNeeded, *terminate = info.terminateSimulation;
         timed = info.nextEventTimeDefined, next = info.nextEventTime;
     } else {
-        status = (int)((fmi3UpdateDiscreteStatesTYPE *)entry)(unit->instance, again, terminate, &nominals, &changed,
-                                                              &timed, &next);
+        status = (int)((fmi3UpdateDiscreteStatesTYPE *)entry)(component->instance, again, terminate, &nominals,
+                                                              &changed, &timed, &next);
     }
-    unit->integrator->clock.next_event = timed ? next : INFINITY;
-    return accept_call(unit, status, UPDATE);
+    component->integrator->clock.next_event = timed ? next : INFINITY;
+    return accept_call(component, status, UPDATE);
 }
 
 /* Handles the event that is due, if one is. */
-bool settle(Unit *unit) {
-    Integrator *it = unit->integrator;
+bool settle(Component *component) {
+    Integrator *it = component->integrator;
     bool again = true, terminate = false;
     if (!it->event_due) return true;
-    if (!enter_event_mode(unit)) return false;
+    if (!enter_event_mode(component)) return false;
     for (int i = 0; again && !terminate; i++) {
-        if (i == MAX_ITERATIONS) return give_up(unit, "its event iteration does not end", 0);
-        if (!update(unit, &again, &terminate)) return false;
+        if (i == MAX_ITERATIONS) return give_up(component, "its event iteration does not end", 0);
+        if (!update(component, &again, &terminate)) return false;
     }
     it->event_due = false, it->restart = true;
-    if (terminate) return finish_step(unit, OK, true);
+    if (terminate) return finish_step(component, OK, true);
     it->in_event_mode = false;
-    return call(unit, CONTINUOUS_MODE);
+    return call(component, CONTINUOUS_MODE);
 }
 
-bool before_input(Unit *unit, bool discrete) {
-    Integrator *it = unit->integrator;
+bool before_input(Component *component, bool discrete) {
+    Integrator *it = component->integrator;
     it->restart = true;
-    if (discrete || it->event_due || it->in_event_mode) return enter_event_mode(unit);
-    return vector(unit, GET_Z, it->indicators, unit->plan->indicators);
+    if (discrete || it->event_due || it->in_event_mode) return enter_event_mode(component);
+    return vector(component, GET_Z, it->indicators, component->plan->indicators);
 }
 
-bool after_input(Unit *unit) {
-    Integrator *it = unit->integrator;
-    int count = unit->plan->indicators;
+bool after_input(Component *component) {
+    Integrator *it = component->integrator;
+    int count = component->plan->indicators;
     if (it->event_due) return true;
-    if (!vector(unit, GET_Z, it->indicators + count, count)) return false;
+    if (!vector(component, GET_Z, it->indicators + count, count)) return false;
     for (int i = 0; i < count; i++) it->event_due |= (it->indicators[i] > 0) != (it->indicators[count + i] > 0);
     return true;
 }
 
-static bool complete_step(Unit *unit) {
-    Entry entry = unit->functions[COMPLETED_STEP];
+static bool complete_step(Component *component) {
+    Entry entry = component->functions[COMPLETED_STEP];
     fmi2Boolean event2 = fmi2False, terminate2 = fmi2False;
     bool event = false, terminate = false;
     if (!entry) return true;
-    int status = unit->fmi == 2
-                     ? (int)((fmi2CompletedIntegratorStepTYPE *)entry)(unit->instance, fmi2False, &event2, &terminate2)
-                     : (int)((fmi3CompletedIntegratorStepTYPE *)entry)(unit->instance, false, &event, &terminate);
-    unit->integrator->event_due |= event || event2;
-    return accept_call(unit, status, COMPLETED_STEP) && (!(terminate || terminate2) || finish_step(unit, OK, true));
+    int status =
+        component->fmi == 2
+            ? (int)((fmi2CompletedIntegratorStepTYPE *)entry)(component->instance, fmi2False, &event2, &terminate2)
+            : (int)((fmi3CompletedIntegratorStepTYPE *)entry)(component->instance, false, &event, &terminate);
+    component->integrator->event_due |= event || event2;
+    return accept_call(component, status, COMPLETED_STEP) &&
+           (!(terminate || terminate2) || finish_step(component, OK, true));
 }
 
-bool integrate(Unit *unit, double end) {
-    Integrator *it = unit->integrator;
+bool integrate(Component *component, double end) {
+    Integrator *it = component->integrator;
     Clock *clock = &it->clock;
     /* An FMU that adds up its sample period, as omc's do, drifts by a rounding with every step. */
     double span = end - clock->time, drift = fmin(1e-15 * end * end / span, 1e-4 * span);
     double slack = 1e-13 * fabs(end) + 1e-10 * span + fmax(drift, 0);
     for (int events = 0; clock->time < end - slack; events++) {
-        if (events == MAX_EVENTS) return give_up(unit, "it has over 100,000 events in one step", 0);
-        if (!settle(unit)) return false;
-        if (unit->kernel->ended && unit->kernel->status->ended_by == unit->number) return true;
+        if (events == MAX_EVENTS) return give_up(component, "it has over 100,000 events in one step", 0);
+        if (!settle(component)) return false;
+        if (component->kernel->ended && component->kernel->status->ended_by == component->number) return true;
         bool timed = clock->next_event <= end + slack;
         double target = timed ? fmax(clock->next_event, clock->time) : end;
         if (it->restart) {
-            if (!vector(unit, GET_X, it->N_VGetArrayPointer(it->x), unit->plan->states)) return false;
+            if (!vector(component, GET_X, it->N_VGetArrayPointer(it->x), component->plan->states)) return false;
             it->CVodeReInit(it->memory, clock->time, it->x);
             it->restart = false;
         }
@@ -227,19 +230,22 @@ bool integrate(Unit *unit, double end) {
         if (target - clock->time > slack) {
             it->CVodeSetStopTime(it->memory, target);
             flag = it->CVode(it->memory, target, it->x, &clock->time, NORMAL);
-            if (flag < 0) return give_up(unit, "the solver cannot go on: a derivative is NaN or grows without bound", flag);
+            if (flag < 0)
+                return give_up(component, "the solver cannot go on: a derivative is NaN or grows without bound", flag);
         }
         if (flag != ROOT_FOUND) clock->time = target;
         it->event_due = flag == ROOT_FOUND || timed;
-        if (!place(unit, clock->time, it->x) || !complete_step(unit)) return false;
+        if (!place(component, clock->time, it->x) || !complete_step(component)) return false;
     }
     return true;
 }
 
-void save_integrator(Unit *unit, int slot) { unit->integrator->saved[slot] = unit->integrator->clock; }
+void save_integrator(Component *component, int slot) {
+    component->integrator->saved[slot] = component->integrator->clock;
+}
 
-bool restore_integrator(Unit *unit, int slot) {
-    Integrator *it = unit->integrator;
+bool restore_integrator(Component *component, int slot) {
+    Integrator *it = component->integrator;
     it->clock = it->saved[slot];
     it->in_event_mode = it->event_due = false;
     it->restart = true;

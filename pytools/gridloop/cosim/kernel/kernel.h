@@ -71,13 +71,13 @@ typedef struct {
     bool spoke, running, broken, dead;
     bool onward; /* no saved state will be restored; some FMUs take any other step for a repetition */
     Kernel *kernel;
-    const UnitPlan *plan;
+    const ComponentPlan *plan;
     double time; /* where a direct step of the caller left it */
     void *saved[SLOTS];
     Entry functions[FUNCTION_COUNT], getters[TYPES], setters[TYPES];
     fmi2CallbackFunctions callbacks;
     char warning[512];
-} Unit;
+} Component;
 
 typedef struct {
     int64_t last, next;
@@ -114,7 +114,7 @@ typedef struct {
 struct Kernel {
     const Plan *plan;
     Status *status;
-    Unit *units;
+    Component *components;
     Rate *rates;
     Cell *cells;
     int64_t now, next_row, span;
@@ -140,36 +140,36 @@ static inline double as_real(Cell cell, int type) {
 /* fmu.c */
 Entry find_symbol(void *library, const char *name);
 bool fail(Kernel *kernel, Failure failure, int detail);
-bool fail_call(Unit *unit, int status, const char *call);
-bool accept_call(Unit *unit, int status, Function function);
-Entry require(Unit *unit, Function function);
-bool call(Unit *unit, Function function);
-void bind_unit(Kernel *kernel, Unit *unit, const UnitPlan *plan);
-bool instantiate(Unit *unit);
-bool enter_initialisation(Unit *unit);
-bool exit_initialisation(Unit *unit);
-bool finish_step(Unit *unit, int status, bool terminate);
-bool release(Unit *unit);
-bool save_unit(Unit *unit, int slot);
-bool restore_unit(Unit *unit, int slot);
+bool fail_call(Component *component, int status, const char *call);
+bool accept_call(Component *component, int status, Function function);
+Entry require(Component *component, Function function);
+bool call(Component *component, Function function);
+void bind_component(Kernel *kernel, Component *component, const ComponentPlan *plan);
+bool instantiate(Component *component);
+bool enter_initialisation(Component *component);
+bool exit_initialisation(Component *component);
+bool finish_step(Component *component, int status, bool terminate);
+bool release(Component *component);
+bool save_component(Component *component, int slot);
+bool restore_component(Component *component, int slot);
 
 /* values.c */
-bool get_values(Unit *unit, int type, const uint32_t *references, size_t count, Cell *cells, size_t size);
-bool set_values(Unit *unit, int type, const uint32_t *references, size_t count, const Cell *cells, size_t size,
-                bool discrete);
+bool get_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size);
+bool set_values(Component *component, int type, const uint32_t *references, size_t count, const Cell *cells,
+                size_t size, bool discrete);
 bool convert(Cell source, const Feed *feed, int type, Cell *target);
 bool same_text(const Text *one, const Text *other);
 void forget_texts(Kernel *kernel);
 
 /* integrator.c */
-bool start_integrator(Unit *unit);
-void free_integrator(Unit *unit);
-bool integrate(Unit *unit, double end);
-bool settle(Unit *unit);
-bool before_input(Unit *unit, bool discrete);
-bool after_input(Unit *unit);
-void save_integrator(Unit *unit, int slot);
-bool restore_integrator(Unit *unit, int slot);
+bool start_integrator(Component *component);
+void free_integrator(Component *component);
+bool integrate(Component *component, double end);
+bool settle(Component *component);
+bool before_input(Component *component, bool discrete);
+bool after_input(Component *component);
+void save_integrator(Component *component, int slot);
+bool restore_integrator(Component *component, int slot);
 
 /* links.c */
 void read_tables(Kernel *kernel);
@@ -191,14 +191,15 @@ bool save_all(Kernel *kernel, int slot);
 bool restore_all(Kernel *kernel, int slot);
 bool controlled_step(Kernel *kernel, int64_t limit);
 
-static inline void enter(Unit *unit) { unit->kernel->status->unit = unit->number; }
+static inline void enter(Component *component) { component->kernel->status->component = component->number; }
 
-static inline bool step_unit(Unit *unit, double from, double span) {
-    if (UNLIKELY(unit->integrator)) return integrate(unit, from + span);
+static inline bool step_component(Component *component, double from, double span) {
+    if (UNLIKELY(component->integrator)) return integrate(component, from + span);
     bool event = false, terminate = false, early = false;
     double reached;
-    int status = unit->fmi == 2 ? (int)((fmi2DoStepTYPE *)unit->do_step)(unit->instance, from, span, unit->onward)
-                                : (int)((fmi3DoStepTYPE *)unit->do_step)(unit->instance, from, span, unit->onward,
-                                                                         &event, &terminate, &early, &reached);
-    return UNLIKELY(status > WARNING || terminate) ? finish_step(unit, status, terminate) : true;
+    int status = component->fmi == 2
+                     ? (int)((fmi2DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward)
+                     : (int)((fmi3DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward,
+                                                                   &event, &terminate, &early, &reached);
+    return UNLIKELY(status > WARNING || terminate) ? finish_step(component, status, terminate) : true;
 }

@@ -6,23 +6,24 @@ from collections.abc import Callable, Sequence
 from ctypes import byref
 from dataclasses import replace
 
+from gridloop.cosim import cells
+from gridloop.cosim.abi import Cell, Failure, Outcome, Status
 from gridloop.cosim.fmus.binaries import Libraries
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.abi import Cell, Failure, Outcome, Status, kernel
-from gridloop.cosim.kernel.layout import Layout, unit_plan
+from gridloop.cosim.kernel.layout import Layout, component_plan
+from gridloop.cosim.kernel.library import load_kernel
 from gridloop.cosim.kernel.shared_status import position
 from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.schedule import Probe, make_schedule
 from gridloop.cosim.planning.signals import listing
-from gridloop.cosim.planning.timing import fault
 from gridloop.cosim.planning.wiring import Wiring
+from gridloop.cosim.system import fault
 from gridloop.cosim.trace import Array, RunError
 from gridloop.errors import GridloopError
 
 _STATUSES = {2: "discard", 3: "an error", 4: "a fatal error", 5: "pending"}
 
 
-class Machine:
+class Kernel:
     """The components are numbered in `status` from `first_number` on. With `log`, messages go to stderr."""
 
     def __init__(
@@ -34,17 +35,15 @@ class Machine:
         log: bool,
         first_number: int = 0,
     ) -> None:
-        self.wiring, self.status, self.native = wiring, status, kernel()
+        self.wiring, self.status, self.native = wiring, status, load_kernel()
         self._first_number, self._assignments = first_number, wiring.assignments
-        units = []
-        for index in range(len(wiring.units)):
-            status.time, status.unit = (
-                wiring.settings.start,
-                first_number + index,
-            )  # loading runs the FMU's code
-            units.append(unit_plan(wiring, index, first_number + index, libraries))
-        self.layout = Layout(wiring, make_schedule(wiring, probe), units, log)
-        status.unit, status.failure = -1, Failure.FINE
+        components = []
+        for index in range(len(wiring.components)):
+            # Loading runs the FMU's code.
+            status.time, status.component = wiring.settings.start, first_number + index
+            components.append(component_plan(wiring, index, first_number + index, libraries))
+        self.layout = Layout(wiring, make_schedule(wiring, probe), components, log)
+        status.component, status.failure = -1, Failure.FINE
         self.handle = self.native.gl_create(byref(self.layout.plan), byref(status))
         if not self.handle:
             raise MemoryError
@@ -97,12 +96,14 @@ class Machine:
 
     def notices(self) -> tuple[str, ...]:
         """What the user should know about the schedule and the run so far."""
-        status, units, notices = self.status, self.wiring.units, []
-        for index, unit in enumerate(units if status.warnings else ()):
+        status, components, notices = self.status, self.wiring.components, []
+        for index, component in enumerate(components if status.warnings else ()):
             if warning := self.native.gl_warning(self.handle, index):
-                notices.append(f'component "{unit.name}" warned {warning.decode(errors="replace").strip()}')
+                notices.append(
+                    f'component "{component.name}" warned {warning.decode(errors="replace").strip()}'
+                )
         if status.ended_by >= 0:
-            name = units[status.ended_by - self._first_number].name
+            name = components[status.ended_by - self._first_number].name
             notices.append(f'component "{name}" ended the run in the step to t = {status.time:.9g} s.')
         if status.unresolved:
             notices.append(
@@ -145,7 +146,7 @@ class Machine:
             cause = f'"{catalogue.name(signal)}" {state}.'
         elif status.failure == Failure.UNCONTROLLED:
             signal = self.layout.signal_in(status.detail)
-            where = replace(where, component=self.wiring.units[signal.port.unit].name)
+            where = replace(where, component=self.wiring.components[signal.port.component].name)
             cause = (
                 f'"{catalogue.name(signal)}" keeps missing the tolerance even at a millionth of the step. '
                 "Loosen the tolerance, or give the component a step of its own."

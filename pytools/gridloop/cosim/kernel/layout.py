@@ -10,23 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from gridloop.cosim.fmus.binaries import Libraries, sundials
-from gridloop.cosim.fmus.description import FLOATS
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.abi import (
+from gridloop.cosim import cells
+from gridloop.cosim.abi import (
     TYPES,
     Cell,
     Channel,
     Code,
+    ComponentPlan,
     Feed,
     Op,
     Plan,
     RatePlan,
     Table,
-    UnitPlan,
     array,
     native_type,
 )
+from gridloop.cosim.fmus.binaries import Libraries, sundials
+from gridloop.cosim.fmus.description import FLOATS
 from gridloop.cosim.planning.ordering import Action, Loop
 from gridloop.cosim.planning.schedule import Route, Schedule, interpolates, route
 from gridloop.cosim.planning.signals import Port, Signal
@@ -40,7 +40,9 @@ _MODEL_EXCHANGE_TOLERANCE = 1e-8
 class Layout:
     """The `plan` for the kernel, and the way back from its numbers to names."""
 
-    def __init__(self, wiring: Wiring, schedule: Schedule, units: list[UnitPlan], log: bool) -> None:
+    def __init__(
+        self, wiring: Wiring, schedule: Schedule, components: list[ComponentPlan], log: bool
+    ) -> None:
         self.wiring, self._catalogue = wiring, wiring.catalogue
         self.notices = tuple(schedule.notices)
         self.loops: list[Loop] = []
@@ -77,7 +79,7 @@ class Layout:
         )
         watched = [signal for port in schedule.watched for signal in self._catalogue.elements(port)]
         for field, count, values in (
-            ("units", "unit", array(UnitPlan, units)),
+            ("components", "component", array(ComponentPlan, components)),
             ("rates", "rate", array(RatePlan, rates)),
             ("first", "first", array(Op, first)),
             ("program", "program", array(Op, program)),
@@ -90,7 +92,7 @@ class Layout:
             (
                 "sundials",
                 "sundials",
-                array(c_void_p, sundials() if any(u.model_exchange for u in units) else []),
+                array(c_void_p, sundials() if any(one.model_exchange for one in components) else []),
             ),
         ):
             setattr(self.plan, field, values)
@@ -98,7 +100,9 @@ class Layout:
 
     def kind(self, port: Port) -> str:
         """The port's native type."""
-        return native_type(self._catalogue.variable(port), self.wiring.units[port.unit].description.fmi)
+        return native_type(
+            self._catalogue.variable(port), self.wiring.components[port.component].description.fmi
+        )
 
     def signal_in(self, cell: int) -> Signal:
         """The signal that a port's cell holds."""
@@ -144,10 +148,12 @@ class Layout:
         keys = [
             (
                 period,
-                bool(wiring.settings.tolerance) and unit.component.step is None,
+                bool(wiring.settings.tolerance) and component.step is None,
                 wiring.steps_freely(number),
             )
-            for number, (unit, period) in enumerate(zip(wiring.units, wiring.clock.periods, strict=True))
+            for number, (component, period) in enumerate(
+                zip(wiring.components, wiring.clock.periods, strict=True)
+            )
         ]
         distinct = sorted(set(keys))
         self.rate_of = [distinct.index(key) for key in keys]
@@ -201,7 +207,7 @@ class Layout:
         # With its target in the seed, each connection loses other packets than its neighbours.
         seed = hashlib.sha256(f"{connection.seed} {connection.target}".encode()).digest()
         channel.seed = int.from_bytes(seed[:8], "little")
-        channel.period = clock.periods[source.port.unit]
+        channel.period = clock.periods[source.port.component]
         edges = [
             clock.ticks(time - self.wiring.settings.start) for outage in connection.outages for time in outage
         ]
@@ -233,17 +239,25 @@ class Layout:
             if isinstance(action, Loop):
                 ops += self._loop_ops(action, alone)
             elif action.code == Code.STEP:
-                ops.append(Op(Code.STEP, action.unit, self.rate_of[action.unit]))
+                ops.append(Op(Code.STEP, action.component, self.rate_of[action.component]))
             else:
                 for ports in ([port] for port in action.ports) if alone else self._by_type(action.ports):
                     ops += self._transfer(action.code, ports, guesses)
         return ops
 
     def _transfer(self, code: Code, ports: list[Port], guesses: Mapping[Signal, int]) -> list[Op]:
-        unit, kind = ports[0].unit, self.kind(ports[0])
+        component, kind = ports[0].component, self.kind(ports[0])
         variables = [self._catalogue.variable(port) for port in ports]
         signals = [signal for port in ports for signal in self._catalogue.elements(port)]
-        op = Op(code, unit, self.rate_of[unit], TYPES[kind], len(ports), len(signals), self.cell_of[ports[0]])
+        op = Op(
+            code,
+            component,
+            self.rate_of[component],
+            TYPES[kind],
+            len(ports),
+            len(signals),
+            self.cell_of[ports[0]],
+        )
         op.discrete = any(variable.variability != "continuous" for variable in variables)
         op.references = array(c_uint32, [variable.reference for variable in variables])
         if code == Code.GET:
@@ -263,7 +277,9 @@ class Layout:
             feed.type = TYPES[self.kind(link.source.port)]
             self._feeds[signal].append(feed)
             if (index := self._channel_of.get(signal)) is not None:
-                ops.append(Op(Code.CHANNEL, unit, self.rate_of[unit], cell=feed.source, index=index))
+                ops.append(
+                    Op(Code.CHANNEL, component, self.rate_of[component], cell=feed.source, index=index)
+                )
                 feed.source = self._channels[index].cell
         return [*ops, op]
 
@@ -290,16 +306,16 @@ class Layout:
         return [head, *body]
 
 
-def unit_plan(wiring: Wiring, index: int, number: int, libraries: Libraries) -> UnitPlan:
+def component_plan(wiring: Wiring, index: int, number: int, libraries: Libraries) -> ComponentPlan:
     """Load a component's FMU. `number` is what the kernel's status calls it."""
-    unit = wiring.units[index]
-    description = unit.description
-    handle, folder = libraries.load(unit)
+    component = wiring.components[index]
+    description = component.description
+    handle, folder = libraries.load(component)
     resources = folder / "resources"
     troubles = [name.encode() for name in description.log_categories if name.startswith("logStatus")]
-    return UnitPlan(
+    return ComponentPlan(
         library=handle,
-        name=unit.name.encode(errors="replace"),
+        name=component.name.encode(errors="replace"),
         identifier=description.identifier.encode(),
         token=description.token.encode(),
         resources=resources.as_uri().encode()

@@ -27,24 +27,24 @@ EXPORT bool gl_finish(Kernel *kernel) {
     bool failed = status->failure != FINE, fine = true;
     if (failed) memcpy(&before, status, sizeof before);
     status->stepping = 0;
-    for (int i = 0; i < kernel->plan->unit_count; i++) {
-        if (release(kernel->units + i) || failed) continue;
+    for (int i = 0; i < kernel->plan->component_count; i++) {
+        if (release(kernel->components + i) || failed) continue;
         memcpy(&before, status, sizeof before);
         failed = true, fine = false;
     }
     if (failed) memcpy(status, &before, sizeof before);
-    else status->unit = -1;
+    else status->component = -1;
     return fine;
 }
 
 EXPORT void gl_destroy(Kernel *kernel) {
     const Plan *plan = kernel->plan;
-    if (kernel->units) gl_finish(kernel);
+    if (kernel->components) gl_finish(kernel);
     forget_texts(kernel);
     for (int i = 0; kernel->histories && i < plan->channel_count; i++) free(kernel->histories[i].samples);
     for (int i = 0; kernel->loops && i < plan->loop_count; i++) free(kernel->loops[i].memory), free(kernel->loops[i].pivots);
     for (int slot = 0; slot < SLOTS; slot++) free(kernel->snapshots[slot].cells), free(kernel->snapshots[slot].rates);
-    void *parts[] = {kernel->units, kernel->rates,  kernel->cells, kernel->cursors, kernel->histories,
+    void *parts[] = {kernel->components, kernel->rates,  kernel->cells, kernel->cursors, kernel->histories,
                      kernel->loops, kernel->coarse, kernel->texts, kernel->changes, kernel->recorded_texts, kernel};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) free(parts[i]);
 }
@@ -54,7 +54,7 @@ EXPORT Kernel *gl_create(const Plan *plan, Status *status) {
     Kernel *kernel = allocate(0, sizeof *kernel, &enough);
     if (!kernel) return NULL;
     kernel->plan = plan, kernel->status = status;
-    kernel->units = allocate(plan->unit_count, sizeof(Unit), &enough);
+    kernel->components = allocate(plan->component_count, sizeof(Component), &enough);
     kernel->rates = allocate(plan->rate_count, sizeof(Rate), &enough);
     kernel->cells = allocate(plan->cell_count, sizeof(Cell), &enough);
     kernel->cursors = allocate(plan->table_count, sizeof(int64_t), &enough);
@@ -67,30 +67,31 @@ EXPORT Kernel *gl_create(const Plan *plan, Status *status) {
         kernel->snapshots[slot].rates = allocate(plan->rate_count, sizeof(Rate), &enough);
     }
     if (!enough) return gl_destroy(kernel), NULL;
-    for (int i = 0; i < plan->unit_count; i++) bind_unit(kernel, kernel->units + i, plan->units + i);
+    for (int i = 0; i < plan->component_count; i++)
+        bind_component(kernel, kernel->components + i, plan->components + i);
     return kernel;
 }
 
 static bool assign(Kernel *kernel, const Assignment *assignments, int count, Phase phase) {
     for (const Assignment *a = assignments; a < assignments + count; a++) {
         if (a->phase != (int)phase) continue;
-        Unit *unit = kernel->units + a->unit;
-        enter(unit);
-        if (phase == CONFIGURING && !call(unit, ENTER_CONFIGURATION)) return false;
-        if (!set_values(unit, a->type, &a->reference, 1, a->values, (size_t)a->size, true))
-            return unit->dead ? false : fail(kernel, IGNORED, (int)(a - assignments));
-        if (phase == CONFIGURING && !call(unit, EXIT_CONFIGURATION)) return false;
+        Component *component = kernel->components + a->component;
+        enter(component);
+        if (phase == CONFIGURING && !call(component, ENTER_CONFIGURATION)) return false;
+        if (!set_values(component, a->type, &a->reference, 1, a->values, (size_t)a->size, true))
+            return component->dead ? false : fail(kernel, IGNORED, (int)(a - assignments));
+        if (phase == CONFIGURING && !call(component, EXIT_CONFIGURATION)) return false;
     }
     return true;
 }
 
 /* Some FMUs accept a parameter and then overwrite it. Others keep it in single precision, which is fine. */
 static bool verify(Kernel *kernel, const Assignment *a, int index) {
-    Unit *unit = kernel->units + a->unit;
+    Component *component = kernel->components + a->component;
     Cell *kept = calloc((size_t)a->size + 1, sizeof *kept);
     if (!kept) return fail(kernel, NO_MEMORY, 0);
-    enter(unit);
-    bool read = get_values(unit, a->type, &a->reference, 1, kept, (size_t)a->size), same = true;
+    enter(component);
+    bool read = get_values(component, a->type, &a->reference, 1, kept, (size_t)a->size), same = true;
     for (int i = 0; read && i < a->size; i++) {
         Cell given = a->values[i];
         if (kept[i].bits == given.bits) continue;
@@ -108,7 +109,7 @@ static void reset(Kernel *kernel) {
     gl_finish(kernel);
     forget_texts(kernel);
     memset(status, 0, offsetof(Status, message) + 1);
-    status->unit = status->loop = status->ended_by = -1;
+    status->component = status->loop = status->ended_by = -1;
     status->time = kernel->time = plan->start;
     kernel->now = kernel->next_row = kernel->logged = kernel->misses = 0;
     kernel->span = plan->step;
@@ -131,20 +132,20 @@ EXPORT bool gl_exchange(Kernel *kernel) {
 /* Makes fresh instances and initialises them together. Rows go to `block`, which holds `rows` of them. */
 EXPORT bool gl_start(Kernel *kernel, const Assignment *assignments, int count, double *block, int64_t rows) {
     const Plan *plan = kernel->plan;
-    Unit *units = kernel->units, *end = units + plan->unit_count;
+    Component *components = kernel->components, *end = components + plan->component_count;
     reset(kernel);
     kernel->block = block, kernel->block_rows = rows, kernel->filled = 0;
-    for (Unit *unit = units; unit < end; unit++)
-        if (!instantiate(unit)) return false;
+    for (Component *component = components; component < end; component++)
+        if (!instantiate(component)) return false;
     if (!assign(kernel, assignments, count, CONFIGURING) || !assign(kernel, assignments, count, INSTANTIATED))
         return false;
-    for (Unit *unit = units; unit < end; unit++)
-        if (!enter_initialisation(unit)) return false;
+    for (Component *component = components; component < end; component++)
+        if (!enter_initialisation(component)) return false;
     read_tables(kernel);
     if (!assign(kernel, assignments, count, INITIALISING) || !run_program(kernel, plan->first, plan->first_count))
         return false;
-    for (Unit *unit = units; unit < end; unit++)
-        if (!exit_initialisation(unit)) return false;
+    for (Component *component = components; component < end; component++)
+        if (!exit_initialisation(component)) return false;
     for (int i = 0; i < count; i++)
         if (assignments[i].verify && !verify(kernel, assignments + i, i)) return false;
     kernel->initialising = kernel->resend = false;
@@ -213,10 +214,10 @@ EXPORT bool gl_begin_trial(Kernel *kernel) { return save_all(kernel, TRIAL_SLOT)
 
 EXPORT bool gl_end_trial(Kernel *kernel) {
     kernel->snapshots[TRIAL_SLOT].held = kernel->snapshots[CONTROL_SLOT].held = kernel->row_due = false;
-    for (int i = 0; i < kernel->plan->unit_count; i++) kernel->units[i].onward = true;
+    for (int i = 0; i < kernel->plan->component_count; i++) kernel->components[i].onward = true;
     return restore_all(kernel, TRIAL_SLOT);
 }
 
 EXPORT const Cell *gl_cells(const Kernel *kernel) { return kernel->cells; }
 EXPORT const TextChange *gl_text_changes(const Kernel *kernel) { return kernel->changes; }
-EXPORT const char *gl_warning(const Kernel *kernel, int unit) { return kernel->units[unit].warning; }
+EXPORT const char *gl_warning(const Kernel *kernel, int component) { return kernel->components[component].warning; }

@@ -29,14 +29,14 @@ typedef struct {
     double factor, offset;
 } Feed;
 
-/* SET_AHEAD gives a unit, before its step, the values at the end of that step. */
+/* SET_AHEAD gives a component, before its step, the values at the end of that step. */
 typedef enum { STEP, GET, SET, SET_AHEAD, CHANNEL, LOOP } Code;
 
 /* GET and SET move `count` variables, which have `size` values in the cells from `cell` on. A LOOP has
    `count` unknowns, guessed in the cells from `cell` on, and its body is the next `size` operations.
    A CHANNEL takes what is sent now from `cell`. */
 typedef struct {
-    int32_t code, unit, rate, type, count, size, cell, index, discrete;
+    int32_t code, component, rate, type, count, size, cell, index, discrete;
     const uint32_t *references;
     const Feed *feeds;
 } Op;
@@ -60,7 +60,7 @@ typedef struct {
 typedef enum { CONFIGURING, INSTANTIATED, INITIALISING } Phase;
 
 typedef struct {
-    int32_t unit, type, phase, size, verify;
+    int32_t component, type, phase, size, verify;
     uint32_t reference;
     const Cell *values;
 } Assignment;
@@ -71,9 +71,9 @@ typedef struct {
     const char *const *log_categories;
     int32_t log_category_count, number, fmi, model_exchange, states, indicators;
     double tolerance;
-} UnitPlan;
+} ComponentPlan;
 
-/* `partial` says whether the units at this rate can take a shorter last step. */
+/* `partial` says whether the components at this rate can take a shorter last step. */
 typedef struct {
     int64_t period;
     int32_t adaptive, partial;
@@ -83,7 +83,7 @@ typedef struct {
     double start, stop, numerator, denominator; /* a tick lasts numerator / denominator seconds */
     double tolerance, loop_tolerance;
     int64_t last_tick, step, row_period;
-    const UnitPlan *units;
+    const ComponentPlan *components;
     const RatePlan *rates;
     const Op *first, *program; /* run in initialisation mode, and at each communication point */
     const Table *tables;
@@ -91,7 +91,7 @@ typedef struct {
     const Feed *columns, *text_columns, *watched;
     const Cell *cells;
     void *const *sundials;
-    int32_t unit_count, rate_count, first_count, program_count, table_count, channel_count, column_count;
+    int32_t component_count, rate_count, first_count, program_count, table_count, channel_count, column_count;
     int32_t text_column_count, watched_count, cell_count, loop_count, sundials_count;
     int32_t whole_last_step, log;
 } Plan;
@@ -105,7 +105,7 @@ typedef enum { REACHED, BLOCK_FULL, PAUSED, ENDED, FAILED } Outcome;
 typedef struct {
     volatile double time, from;
     volatile int64_t rows, steps, rejected, unresolved;
-    volatile int32_t unit, stepping;
+    volatile int32_t component, stepping;
     int32_t failure, detail, loop, warnings, ended_by, text_changes;
     char call[64], message[2048];
 } Status;

@@ -4,18 +4,19 @@
 typedef int Reals2(void *, const uint32_t *, size_t, void *);
 typedef int Reals3(void *, const uint32_t *, size_t, void *, size_t);
 
-static inline int move_reals(const Unit *unit, Entry entry, const Op *op, Cell *cells) {
-    return unit->fmi == 2 ? ((Reals2 *)entry)(unit->instance, op->references, (size_t)op->count, cells)
-                          : ((Reals3 *)entry)(unit->instance, op->references, (size_t)op->count, cells, (size_t)op->size);
+static inline int move_reals(const Component *component, Entry entry, const Op *op, Cell *cells) {
+    return component->fmi == 2
+               ? ((Reals2 *)entry)(component->instance, op->references, (size_t)op->count, cells)
+               : ((Reals3 *)entry)(component->instance, op->references, (size_t)op->count, cells, (size_t)op->size);
 }
 
-static inline bool get(Kernel *kernel, Unit *unit, const Op *op) {
+static inline bool get(Kernel *kernel, Component *component, const Op *op) {
     Cell *cells = kernel->cells + op->cell;
-    if (op->type == FLOAT64 && unit->get_real) {
-        int status = move_reals(unit, unit->get_real, op, cells);
-        if (UNLIKELY(status > WARNING)) return fail_call(unit, status, "Get");
+    if (op->type == FLOAT64 && component->get_real) {
+        int status = move_reals(component, component->get_real, op, cells);
+        if (UNLIKELY(status > WARNING)) return fail_call(component, status, "Get");
     } else {
-        if (!get_values(unit, op->type, op->references, (size_t)op->count, cells, (size_t)op->size)) return false;
+        if (!get_values(component, op->type, op->references, (size_t)op->count, cells, (size_t)op->size)) return false;
         if (op->type > FLOAT32) return true;
     }
     for (int i = 0; i < op->size; i++)
@@ -24,7 +25,7 @@ static inline bool get(Kernel *kernel, Unit *unit, const Op *op) {
 }
 
 /* Inputs that have not changed are not set again, which spares the FMU an evaluation. */
-static inline bool set(Kernel *kernel, Unit *unit, const Op *op) {
+static inline bool set(Kernel *kernel, Component *component, const Op *op) {
     Cell *all = kernel->cells, *cells = all + op->cell;
     uint64_t changed = kernel->resend;
     for (int i = 0; i < op->size; i++) {
@@ -36,16 +37,17 @@ static inline bool set(Kernel *kernel, Unit *unit, const Op *op) {
         cells[i] = value;
     }
     if (!changed) return true;
-    if (op->type != FLOAT64 || !unit->set_real)
-        return set_values(unit, op->type, op->references, (size_t)op->count, cells, (size_t)op->size, op->discrete);
-    int status = move_reals(unit, unit->set_real, op, cells);
-    return UNLIKELY(status > WARNING) ? fail_call(unit, status, "Set") : true;
+    if (op->type != FLOAT64 || !component->set_real)
+        return set_values(component, op->type, op->references, (size_t)op->count, cells, (size_t)op->size,
+                          op->discrete);
+    int status = move_reals(component, component->set_real, op, cells);
+    return UNLIKELY(status > WARNING) ? fail_call(component, status, "Set") : true;
 }
 
 bool run_program(Kernel *kernel, const Op *ops, int count) {
     Status *status = kernel->status;
     const Rate *rates = kernel->rates;
-    Unit *units = kernel->units;
+    Component *components = kernel->components;
     for (const Op *op = ops, *end = ops + count; op < end; op++) {
         if (UNLIKELY(op->code == LOOP)) {
             if (!solve_loop(kernel, op)) return false;
@@ -54,19 +56,19 @@ bool run_program(Kernel *kernel, const Op *ops, int count) {
         }
         const Rate *rate = rates + op->rate;
         if (UNLIKELY(!rate->due)) continue;
-        Unit *unit = units + op->unit;
-        status->unit = unit->number;
+        Component *component = components + op->component;
+        status->component = component->number;
         if (op->code == GET) {
-            if (!get(kernel, unit, op)) return false;
+            if (!get(kernel, component, op)) return false;
         } else if (op->code == STEP) {
             if (UNLIKELY(rate->span == 0)) continue;
             status->from = rate->from, status->stepping = 1;
-            if (!step_unit(unit, rate->from, rate->span)) return false;
+            if (!step_component(component, rate->from, rate->span)) return false;
             status->stepping = 0;
         } else if (UNLIKELY(op->code == CHANNEL)) {
             receive(kernel, op->index, kernel->cells[op->cell]);
         } else if (op->code == SET || rate->span != 0) {
-            if (!set(kernel, unit, op)) return false;
+            if (!set(kernel, component, op)) return false;
         }
     }
     return true;
@@ -85,7 +87,7 @@ int64_t next_point(const Kernel *kernel) {
     return next;
 }
 
-/* Steps the units that are due at `tick`, and passes on their outputs. */
+/* Steps the components that are due at `tick`, and passes on their outputs. */
 bool go_to(Kernel *kernel, int64_t tick) {
     const Plan *plan = kernel->plan;
     bool last = tick == plan->last_tick;

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridloop.cosim.kernel.abi import Status
+from gridloop.cosim.abi import Status
 from gridloop.cosim.system import System
 from gridloop.cosim.trace import Array
 
@@ -15,7 +15,7 @@ HEADER = 4096
 PROBING = 1 << 24  # added to a component's number while a throwaway instance of it is tried out
 
 
-class Beacon:
+class SharedStatus:
     """A new mapped file with a `status`, and a `block` of `shape` for rows."""
 
     def __init__(self, path: Path, shape: tuple[int, int] = (0, 0)) -> None:
@@ -27,7 +27,7 @@ class Beacon:
         # Views by address, unlike views of the buffer, do not keep the map from being closed.
         address = ctypes.addressof(ctypes.c_char.from_buffer(self._map))
         self.status = Status.from_address(address)
-        self.status.unit = -1
+        self.status.component = -1
         values = (ctypes.c_double * (shape[0] * shape[1])).from_address(address + HEADER)
         self.block: Array = np.frombuffer(memoryview(values), np.float64).reshape(shape)
 
@@ -55,22 +55,22 @@ class Position:
 def position(status: Status, system: System) -> Position:
     """What a status says of the system that it belongs to."""
     names = sorted(component.name for component in system.components)
-    number = status.unit % PROBING
-    name = names[number] if status.unit >= 0 and number < len(names) else ""
+    number = status.component % PROBING
+    name = names[number] if status.component >= 0 and number < len(names) else ""
     if status.stepping:
-        return Position(name, status.step_start, status.time, status.unit >= PROBING)
-    return Position(name, status.time, None, status.unit >= PROBING)
+        return Position(name, status.step_start, status.time, status.component >= PROBING)
+    return Position(name, status.time, None, status.component >= PROBING)
 
 
 def read_status(path: Path) -> Status:
-    """A copy of the status in a beacon file; a blank one if the run has not come that far."""
+    """A copy of the status in a shared file; a blank one if the run has not come that far."""
     try:
         with path.open("rb") as stream:
             return Status.from_buffer_copy(stream.read(HEADER))
     except (OSError, ValueError):
-        return Status(unit=-1)
+        return Status(component=-1)
 
 
-def last_position(beacon: Path, system: System) -> Position:
-    """Where the Simulator with this `beacon` is, or was when its process died."""
-    return position(read_status(beacon), system)
+def last_position(status_file: Path, system: System) -> Position:
+    """Where the Simulator with this `status_file` is, or was when its process died."""
+    return position(read_status(status_file), system)

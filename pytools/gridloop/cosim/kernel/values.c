@@ -10,16 +10,16 @@ typedef int AccessBinary(void *, const uint32_t *, size_t, size_t *, void *, siz
     X(FLOAT32, float) X(INT8, int8_t) X(UINT8, uint8_t) X(INT16, int16_t) X(UINT16, uint16_t) \
     X(INT32, int32_t) X(UINT32, uint32_t)
 
-static bool exchange(Unit *unit, bool get, int type, const uint32_t *references, size_t count, void *values,
+static bool exchange(Component *component, bool get, int type, const uint32_t *references, size_t count, void *values,
                      size_t *sizes, size_t size) {
-    Entry entry = (get ? unit->getters : unit->setters)[type];
+    Entry entry = (get ? component->getters : component->setters)[type];
     int status = !entry           ? ERROR_STATUS
-                 : unit->fmi == 2 ? ((Access2 *)entry)(unit->instance, references, count, values)
-                 : type == BINARY ? ((AccessBinary *)entry)(unit->instance, references, count, sizes, values, size)
-                                  : ((Access3 *)entry)(unit->instance, references, count, values, size);
+                 : component->fmi == 2 ? ((Access2 *)entry)(component->instance, references, count, values)
+                 : type == BINARY ? ((AccessBinary *)entry)(component->instance, references, count, sizes, values, size)
+                                  : ((Access3 *)entry)(component->instance, references, count, values, size);
     if (status <= WARNING) return true;
-    fail_call(unit, status, get ? "Get" : "Set");
-    if (!entry) unit->kernel->status->detail = -1;
+    fail_call(component, status, get ? "Get" : "Set");
+    if (!entry) component->kernel->status->detail = -1;
     return false;
 }
 
@@ -52,26 +52,29 @@ void forget_texts(Kernel *kernel) {
     while (kernel->text_count) free(kernel->texts[--kernel->text_count]);
 }
 
-static bool widen(Unit *unit, int type, const void *values, const size_t *sizes, Cell *cell, size_t i) {
+static bool widen(Component *component, int type, const void *values, const size_t *sizes, Cell *cell, size_t i) {
     switch (type) {
 #define WIDEN(key, native) case key: cell->real = (double)((const native *)values)[i]; return true;
         NARROW_TYPES(WIDEN)
     case BOOLEAN:
-        cell->real = unit->fmi == 2 ? ((const fmi2Boolean *)values)[i] != 0 : ((const uint8_t *)values)[i] != 0;
+        cell->real = component->fmi == 2 ? ((const fmi2Boolean *)values)[i] != 0 : ((const uint8_t *)values)[i] != 0;
         return true;
     default: {
         const char *data = ((const char *const *)values)[i];
-        return keep_text(unit->kernel, cell, data ? data : "", !data ? 0 : type == STRING ? strlen(data) : sizes[i]);
+        return keep_text(component->kernel, cell, data ? data : "",
+                         !data            ? 0
+                         : type == STRING ? strlen(data)
+                                          : sizes[i]);
     }
     }
 }
 
-static void narrow(const Unit *unit, int type, void *values, size_t *sizes, Cell cell, size_t i) {
+static void narrow(const Component *component, int type, void *values, size_t *sizes, Cell cell, size_t i) {
     switch (type) {
 #define NARROW(key, native) case key: ((native *)values)[i] = (native)cell.real; break;
         NARROW_TYPES(NARROW)
     case BOOLEAN:
-        if (unit->fmi == 2) ((fmi2Boolean *)values)[i] = cell.real != 0;
+        if (component->fmi == 2) ((fmi2Boolean *)values)[i] = cell.real != 0;
         else ((bool *)values)[i] = cell.real != 0;
         break;
     default:
@@ -82,32 +85,32 @@ static void narrow(const Unit *unit, int type, void *values, size_t *sizes, Cell
 
 static bool is_cell(int type) { return type == FLOAT64 || type == INT64 || type == UINT64; }
 
-bool get_values(Unit *unit, int type, const uint32_t *references, size_t count, Cell *cells, size_t size) {
-    if (unit->integrator && !settle(unit)) return false;
-    if (is_cell(type)) return exchange(unit, true, type, references, count, cells, NULL, size);
+bool get_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size) {
+    if (component->integrator && !settle(component)) return false;
+    if (is_cell(type)) return exchange(component, true, type, references, count, cells, NULL, size);
     size_t stack[2 * ON_STACK], *sizes = size <= ON_STACK ? stack : malloc(2 * size * sizeof *sizes);
-    if (!sizes) return fail(unit->kernel, NO_MEMORY, 0);
+    if (!sizes) return fail(component->kernel, NO_MEMORY, 0);
     void *values = memset(sizes + size, 0, size * sizeof *sizes);
-    bool fine = exchange(unit, true, type, references, count, values, sizes, size);
-    for (size_t i = 0; fine && i < size; i++) fine = widen(unit, type, values, sizes, cells + i, i);
+    bool fine = exchange(component, true, type, references, count, values, sizes, size);
+    for (size_t i = 0; fine && i < size; i++) fine = widen(component, type, values, sizes, cells + i, i);
     if (sizes != stack) free(sizes);
     return fine;
 }
 
-bool set_values(Unit *unit, int type, const uint32_t *references, size_t count, const Cell *cells, size_t size,
-                bool discrete) {
-    if (unit->integrator && !before_input(unit, discrete)) return false;
+bool set_values(Component *component, int type, const uint32_t *references, size_t count, const Cell *cells,
+                size_t size, bool discrete) {
+    if (component->integrator && !before_input(component, discrete)) return false;
     bool fine;
     if (is_cell(type)) {
-        fine = exchange(unit, false, type, references, count, (void *)cells, NULL, size);
+        fine = exchange(component, false, type, references, count, (void *)cells, NULL, size);
     } else {
         size_t stack[2 * ON_STACK], *sizes = size <= ON_STACK ? stack : malloc(2 * size * sizeof *sizes);
-        if (!sizes) return fail(unit->kernel, NO_MEMORY, 0);
-        for (size_t i = 0; i < size; i++) narrow(unit, type, sizes + size, sizes, cells[i], i);
-        fine = exchange(unit, false, type, references, count, sizes + size, sizes, size);
+        if (!sizes) return fail(component->kernel, NO_MEMORY, 0);
+        for (size_t i = 0; i < size; i++) narrow(component, type, sizes + size, sizes, cells[i], i);
+        fine = exchange(component, false, type, references, count, sizes + size, sizes, size);
         if (sizes != stack) free(sizes);
     }
-    return fine && (!unit->integrator || after_input(unit));
+    return fine && (!component->integrator || after_input(component));
 }
 
 /* The source as a value of `type`; false if that type cannot hold it. */

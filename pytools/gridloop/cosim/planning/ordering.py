@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 
-from gridloop.cosim.kernel.abi import Code
+from gridloop.cosim.abi import Code
 from gridloop.cosim.planning.signals import Port
 
 Graph = Mapping[Port, Collection[Port]]
@@ -17,10 +17,10 @@ Graph = Mapping[Port, Collection[Port]]
 
 @dataclass(frozen=True)
 class Action:
-    """A step of one unit, or the reading or setting of some of its ports."""
+    """A step of one component, or the reading or setting of some of its ports."""
 
     code: Code
-    unit: int
+    component: int
     ports: tuple[Port, ...] = ()
 
 
@@ -68,8 +68,11 @@ def cycles(graph: Graph) -> list[list[Port]]:
 
 
 def batches(code: Code, ports: Collection[Port]) -> list[Action]:
-    """One action for each unit among `ports`."""
-    return [Action(code, unit, tuple(own)) for unit, own in groupby(sorted(ports), lambda port: port.unit)]
+    """One action for each component among `ports`."""
+    return [
+        Action(code, component, tuple(own))
+        for component, own in groupby(sorted(ports), lambda port: port.component)
+    ]
 
 
 def order(
@@ -81,7 +84,7 @@ def order(
 ) -> list[Action | Loop]:
     """Actions that reach every port of `graph` in a valid order, in few calls.
 
-    The units in `stepping` step first. Those in `ahead` step only once the inputs listed there are set.
+    The components in `stepping` step first. Those in `ahead` step only once the inputs listed there are set.
     """
     ahead = ahead or {}
     level, loops = _levels(graph, inputs)
@@ -89,28 +92,30 @@ def order(
     unset: dict[int, set[Port]] = defaultdict(set)
     for port in graph:
         if port in inputs and port not in looped:
-            unset[port.unit].add(port)
+            unset[port.component].add(port)
     readings = _readings(graph, [p for p in graph if p not in inputs and p not in looped], level, ahead)
     actions: list[Action | Loop] = []
 
     def prepare(ports: Collection[Port], stage: int) -> None:
-        """Set what `ports` need, and with it whatever else of the same units is ready."""
-        for unit in sorted({p.unit for port in ports for p in graph[port] if p in unset[p.unit]}):
-            ready = {port for port in unset[unit] if level[port] < stage}
-            unset[unit] -= ready
+        """Set what `ports` need, and with it whatever else of the same components is ready."""
+        for component in sorted(
+            {p.component for port in ports for p in graph[port] if p in unset[p.component]}
+        ):
+            ready = {port for port in unset[component] if level[port] < stage}
+            unset[component] -= ready
             actions.extend(batches(Code.SET, ready))
 
-    for unit in sorted(stepping):
-        if unit not in ahead:
-            actions += [Action(Code.STEP, unit), *batches(Code.GET, readings[0].pop(unit, ()))]
+    for component in sorted(stepping):
+        if component not in ahead:
+            actions += [Action(Code.STEP, component), *batches(Code.GET, readings[0].pop(component, ()))]
     for stage in sorted({*readings, *loops}):
         for group in loops.get(stage, ()):
             prepare(group, stage)
             actions.append(_loop(graph, group, inputs, reals))
-        for unit, ports in sorted(readings[stage].items()):
-            if unit in ahead:
-                unset[unit] -= set(ahead[unit])
-                actions += [*batches(Code.SET_AHEAD, ahead[unit]), Action(Code.STEP, unit)]
+        for component, ports in sorted(readings[stage].items()):
+            if component in ahead:
+                unset[component] -= set(ahead[component])
+                actions += [*batches(Code.SET_AHEAD, ahead[component]), Action(Code.STEP, component)]
             prepare(ports, stage)
             actions += batches(Code.GET, ports)
     return actions + batches(Code.SET, [port for ports in unset.values() for port in ports])
@@ -134,17 +139,17 @@ def _levels(graph: Graph, inputs: Collection[Port]) -> tuple[dict[Port, int], di
 def _readings(
     graph: Graph, outputs: list[Port], level: Mapping[Port, int], ahead: Collection[int]
 ) -> dict[int, dict[int, list[Port]]]:
-    """The outputs by stage and unit. Those that nothing waits for join a later reading, to save calls."""
+    """The outputs by stage and component. Those that nothing waits for are read later, to save calls."""
     awaited = {port for before in graph.values() for port in before}
     stages = defaultdict(set)
     for port in outputs:
-        if port in awaited or port.unit in ahead:
-            stages[port.unit].add(level[port])
+        if port in awaited or port.component in ahead:
+            stages[port.component].add(level[port])
     last = max(level.values(), default=0) + 1
     readings: dict[int, dict[int, list[Port]]] = defaultdict(lambda: defaultdict(list))
     for port in outputs:
-        later = (stage for stage in stages[port.unit] if stage >= level[port])
-        readings[min(later, default=last if level[port] else 0)][port.unit].append(port)
+        later = (stage for stage in stages[port.component] if stage >= level[port])
+        readings[min(later, default=last if level[port] else 0)][port.component].append(port)
     return readings
 
 

@@ -4,11 +4,11 @@ import reprlib
 from collections.abc import Container, Iterable
 from typing import Any
 
+from gridloop.cosim import cells
+from gridloop.cosim.abi import TYPES, Assignment, Cell, Phase, array, native_type
 from gridloop.cosim.fmus.description import Variable
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.abi import TYPES, Assignment, Cell, Phase, array, native_type
 from gridloop.cosim.planning.signals import Catalogue, Port, Signal
-from gridloop.cosim.planning.timing import fault
+from gridloop.cosim.system import fault
 
 _PHASES = {"structuralParameter": Phase.CONFIGURING, "input": Phase.INITIALISING}
 
@@ -25,11 +25,11 @@ class Assignments:
         self.origins: list[tuple[str, str]] = []
         """The name and place of each assignment."""
         taken: dict[tuple[int, str, int, int], str] = {}
-        for number, unit in enumerate(catalogue.units):
-            for key, value in unit.component.parameters.items():
+        for number, component in enumerate(catalogue.components):
+            for key, value in component.parameters.items():
                 name, place = (
-                    f"{unit.name}.{key}",
-                    unit.component.parameter_places.get(key, unit.component.place),
+                    f"{component.name}.{key}",
+                    component.parameter_places.get(key, component.place),
                 )
                 signals = catalogue.find_in(number, key, place, "parameter")
                 for signal in signals:
@@ -62,8 +62,8 @@ class Assignments:
         """Aliases share a key."""
         variable = self._catalogue.variable(port)
         return (
-            port.unit,
-            native_type(variable, self._catalogue.units[port.unit].description.fmi),
+            port.component,
+            native_type(variable, self._catalogue.components[port.component].description.fmi),
             variable.reference,
         )
 
@@ -73,7 +73,7 @@ class Assignments:
             raise fault(place, f'"{name}" would have no effect: no equation of the model reads it.')
         for port, element in signals:
             variable, key = self._catalogue.variable(port), self._key(port)
-            unit, kind, reference = key
+            component, kind, reference = key
             if reason := _obstacle(variable, port in self._driven):
                 raise fault(place, f'"{name}" cannot be set: {reason}.')
             if key not in self._values:
@@ -85,7 +85,7 @@ class Assignments:
                 phase = _PHASES.get(variable.causality, Phase.INSTANTIATED)
                 verify = variable.causality == "parameter"
                 self._items.append(
-                    Assignment(unit, TYPES[kind], phase, len(values), verify, reference, values)
+                    Assignment(component, TYPES[kind], phase, len(values), verify, reference, values)
                 )
                 self.origins.append((self._catalogue.port_name(port), place))
             self._slots[name].append((self._values[key][element], variable, kind))

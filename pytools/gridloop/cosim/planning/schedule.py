@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import Enum
 
+from gridloop.cosim.abi import Code
 from gridloop.cosim.fmus.description import FLOATS, Variable
-from gridloop.cosim.kernel.abi import Code
 from gridloop.cosim.planning.ordering import Action, Loop, batches, cycles, order
 from gridloop.cosim.planning.signals import Port, listing
-from gridloop.cosim.planning.timing import Clock, fault
+from gridloop.cosim.planning.timing import Clock
 from gridloop.cosim.planning.wiring import Wiring
-from gridloop.cosim.system import Connection
+from gridloop.cosim.system import Connection, fault
 
 
 class Response(Enum):
@@ -59,7 +59,7 @@ def route(connection: Connection, source: Variable, clock: Clock) -> Route:
 
 
 def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
-    """`probe(unit, inputs, outputs)` tells how those outputs, declared to read those inputs, respond."""
+    """`probe(component, inputs, outputs)` tells how those outputs, declared to read those inputs, respond."""
     catalogue, inputs = wiring.catalogue, wiring.driven
     sources: dict[Port, set[Port]] = {port: set() for port in inputs}
     instant: dict[Port, set[Port]] = {port: set() for port in inputs}
@@ -71,9 +71,9 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
     senders = {port for ports in sources.values() for port in ports}
     watched = [
         Port(number, variable.name)
-        for number, unit in enumerate(wiring.units if wiring.settings.tolerance else ())
-        for variable in unit.description.outputs
-        if unit.component.step is None and variable.type in FLOATS and variable.variability == "continuous"
+        for number, component in enumerate(wiring.components if wiring.settings.tolerance else ())
+        for variable in component.description.outputs
+        if component.step is None and variable.type in FLOATS and variable.variability == "continuous"
     ]
     outputs = {
         *senders,
@@ -88,11 +88,11 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
     first = [*batches(Code.SET, tabled), *order(first_graph, inputs, reals)]
 
     graph = instant | _feedthrough(wiring, outputs, inputs, initial=False)
-    units = range(len(wiring.units))
+    components = range(len(wiring.components))
     notices: list[str] = []
     program: list[Action | Loop]
     if wiring.settings.master == "jacobi":
-        program = [Action(Code.STEP, unit) for unit in units]
+        program = [Action(Code.STEP, component) for component in components]
         program += batches(Code.SET, tabled) + batches(Code.GET, outputs) + batches(Code.SET, inputs - tabled)
         notices += [
             f"the Jacobi master does not solve the algebraic loop through {_names(wiring, loop)} after the "
@@ -101,7 +101,7 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
         ]
     else:
         ahead = _inputs_ahead(wiring, graph, outputs, probe, notices)
-        program = order(graph, inputs, reals, units, ahead)
+        program = order(graph, inputs, reals, components, ahead)
     return Schedule(first, program, watched, notices)
 
 
@@ -111,7 +111,7 @@ def _feedthrough(
     """For each variable that is read, the driven inputs that it may depend on."""
     driven = defaultdict(set)
     for port in inputs:
-        driven[port.unit].add(port.name)
+        driven[port.component].add(port.name)
     graph = {}
     for port in outputs:
         variable = wiring.catalogue.variable(port)
@@ -119,53 +119,58 @@ def _feedthrough(
         steady = variable.variability in ("constant", "fixed", "tunable") and not initial
         if steady or variable.causality == "input":
             declared = []
-        names = (driven[port.unit] if reads is None else driven[port.unit] & reads for reads in declared)
-        graph[port] = {Port(port.unit, name) for reads in names for name in reads}
+        names = (
+            driven[port.component] if reads is None else driven[port.component] & reads for reads in declared
+        )
+        graph[port] = {Port(port.component, name) for reads in names for name in reads}
     return graph
 
 
 def _inputs_ahead(
     wiring: Wiring, graph: dict[Port, set[Port]], outputs: Collection[Port], probe: Probe, notices: list[str]
 ) -> dict[int, set[Port]]:
-    """The inputs to set before the step, for units that respond only in a step. Adapts `graph` to them."""
+    """The inputs to set before the step, for components that respond only in a step. Adapts `graph`."""
     read = defaultdict(list)
     for port in sorted(outputs):
-        read[port.unit].append(port)
+        read[port.component].append(port)
     responses = {}
-    for unit, ports in read.items():
+    for component, ports in read.items():
         if needed := sorted({before for port in ports for before in graph[port]}):
-            responses[unit] = probe(unit, needed, [port for port in ports if graph[port]])
-        if responses.get(unit) is Response.NEVER:
+            responses[component] = probe(component, needed, [port for port in ports if graph[port]])
+        if responses.get(component) is Response.NEVER:
             graph.update({port: set() for port in ports})
-    late = {unit for unit, response in responses.items() if response is Response.IN_STEP}
+    late = {component for component, response in responses.items() if response is Response.IN_STEP}
     if not late:
         return {}
 
     def unsolvable() -> list[list[Port]]:
-        return [loop for loop in cycles(graph) if any(port.unit in late for port in loop)]
+        return [loop for loop in cycles(graph) if any(port.component in late for port in loop)]
 
     for port in (port for loop in unsolvable() for port in loop if port in outputs):
-        if responses[port.unit] is Response.UNSEEN and wiring.catalogue.variable(port).dependencies is None:
+        if (
+            responses[port.component] is Response.UNSEEN
+            and wiring.catalogue.variable(port).dependencies is None
+        ):
             graph[port] = set()
     for loop in unsolvable():
-        culprit = next(wiring.units[port.unit] for port in loop if port.unit in late)
+        culprit = next(wiring.components[port.component] for port in loop if port.component in late)
         raise fault(
-            culprit.component.place,
+            culprit.place,
             f'the algebraic loop through {_names(wiring, loop)} cannot be solved: component "{culprit.name}" '
             "updates its outputs only when it steps. Give one of these connections a delay of one step.",
         )
-    ahead = {unit: {before for port in read[unit] for before in graph[port]} for unit in late}
-    graph.update({port: ahead[unit] for unit in late for port in read[unit]})
-    # A unit steps as a whole, so it cannot wait for an input that itself waits for one of its outputs.
+    ahead = {component: {before for port in read[component] for before in graph[port]} for component in late}
+    graph.update({port: ahead[component] for component in late for port in read[component]})
+    # A component steps as a whole, so it cannot wait for an input that itself waits for one of its outputs.
     for loop in unsolvable():
-        lagging = [port for port in loop if port in ahead.get(port.unit, ())]
+        lagging = [port for port in loop if port in ahead.get(port.component, ())]
         for port in lagging:
-            ahead[port.unit].discard(port)
+            ahead[port.component].discard(port)
         notices.append(
             f"outputs that depend directly on {_names(wiring, lagging)} lag by a step: the FMU updates them "
             "only when it steps, and these inputs come from its own outputs."
         )
-    return {unit: ports for unit, ports in ahead.items() if ports}
+    return {component: ports for component, ports in ahead.items() if ports}
 
 
 def _names(wiring: Wiring, ports: Collection[Port]) -> str:

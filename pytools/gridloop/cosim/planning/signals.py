@@ -4,23 +4,19 @@ import itertools
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from numbers import Real
 from typing import NamedTuple
 
-from gridloop.cosim.fmus.description import Description, Variable, split_index
+from gridloop.cosim.fmus.component import DescribedComponent
+from gridloop.cosim.fmus.description import Variable, split_index
 from gridloop.cosim.fmus.model_xml import describe
-from gridloop.cosim.planning.timing import fault
-from gridloop.cosim.system import Component, System
+from gridloop.cosim.system import System, fault
 from gridloop.errors import InputError, did_you_mean
-
-MAX_ARRAY_SIZE = 10**6
 
 
 class Port(NamedTuple):
     """A variable of one component, by the component's number. An FMI 3 array is one port."""
 
-    unit: int
+    component: int
     name: str
 
 
@@ -31,43 +27,13 @@ class Signal(NamedTuple):
     element: int
 
 
-@dataclass(frozen=True, eq=False)
-class Unit:
-    """A component with its FMU's description."""
-
-    component: Component
-    description: Description
-
-    @property
-    def name(self) -> str:
-        return self.component.name
-
-    def shape(self, variable: Variable) -> tuple[int, ...]:
-        """The sizes of an FMI 3 array, with the component's structural parameters; () for a scalar."""
-        shape = tuple(size if isinstance(size, int) else self._size(size) for size in variable.dimensions)
-        if not 0 <= math.prod(shape) <= MAX_ARRAY_SIZE:
-            raise fault(
-                self.component.place,
-                f'array "{self.name}.{variable.name}" has {math.prod(shape):,} elements; '
-                f"the limit is {MAX_ARRAY_SIZE:,}.",
-            )
-        return shape
-
-    def _size(self, parameter: str) -> int:
-        size = self.component.parameters.get(parameter, self.description.variables[parameter].start)
-        if not isinstance(size, Real) or not 0 <= float(size) < math.inf or size % 1:
-            place = self.component.parameter_places.get(parameter, self.component.place)
-            raise fault(place, f'"{self.name}.{parameter}" is the size of an array and cannot be {size!r}.')
-        return int(float(size))
-
-
 class Catalogue:
     """The components, numbered by name so that nothing depends on the order in which they were listed."""
 
     def __init__(self, system: System) -> None:
         if not system.components:
             raise InputError("there is no component to simulate.")
-        self.units: list[Unit] = []
+        self.components: list[DescribedComponent] = []
         self.numbers: dict[str, int] = {}
         for component in sorted(system.components, key=lambda component: component.name):
             if component.name in self.numbers:
@@ -76,27 +42,27 @@ class Catalogue:
                 description = describe(component.fmu)
             except InputError as error:
                 raise fault(component.place, f'component "{component.name}": {error}') from error
-            self.numbers[component.name] = len(self.units)
-            self.units.append(Unit(component, description))
+            self.numbers[component.name] = len(self.components)
+            self.components.append(DescribedComponent(**vars(component) | {"description": description}))
         self.listed = [self.numbers[component.name] for component in system.components]
 
     def variable(self, port: Port) -> Variable:
-        return self.units[port.unit].description.variables[port.name]
+        return self.components[port.component].description.variables[port.name]
 
     def size(self, port: Port) -> int:
         variable = self.variable(port)
-        return math.prod(self.units[port.unit].shape(variable)) if variable.dimensions else 1
+        return math.prod(self.components[port.component].shape(variable)) if variable.dimensions else 1
 
     def elements(self, port: Port) -> list[Signal]:
         return [Signal(port, element) for element in range(self.size(port))]
 
     def port_name(self, port: Port) -> str:
-        return f"{self.units[port.unit].name}.{port.name}"
+        return f"{self.components[port.component].name}.{port.name}"
 
     def name(self, signal: Signal) -> str:
         """`component.variable`, with the index of an FMI 3 array's element counted from 1."""
         index, rest = [], signal.element
-        for size in reversed(self.units[signal.port.unit].shape(self.variable(signal.port))):
+        for size in reversed(self.components[signal.port.component].shape(self.variable(signal.port))):
             rest, position = divmod(rest, size)
             index.append(str(position + 1))
         return self.port_name(signal.port) + (f"[{','.join(reversed(index))}]" if index else "")
@@ -108,7 +74,11 @@ class Catalogue:
                 return self.numbers[name[:dot]], name[dot + 1 :]
         component, dotted, _ = name.partition(".")
         if not dotted:
-            full = (f"{unit.name}.{name}" for unit in self.units if name in unit.description.variables)
+            full = (
+                f"{component.name}.{name}"
+                for component in self.components
+                if name in component.description.variables
+            )
             hint = next((f' Did you mean "{found}"?' for found in full), "")
             raise fault(place, f'"{name}" must have the form component.variable.{hint}')
         hint = did_you_mean(component, self.numbers) or f" There are: {listing(self.numbers)}."
@@ -120,8 +90,8 @@ class Catalogue:
 
     def find_in(self, number: int, name: str, place: str, role: str = "variable") -> list[Signal]:
         """As `find`, within one component."""
-        unit = self.units[number]
-        variables, arrays = unit.description.variables, unit.description.arrays
+        component = self.components[number]
+        variables, arrays = component.description.variables, component.description.arrays
         if name in variables and variables[name].type != "Clock":
             return self.elements(Port(number, name))
         if name in arrays:
@@ -129,7 +99,7 @@ class Catalogue:
         stem, index = split_index(name)
         if index in arrays.get(stem, ()):
             return [Signal(Port(number, arrays[stem][index].name), 0)]
-        shape = unit.shape(variables[stem]) if stem in variables else max(arrays.get(stem, [()]))
+        shape = component.shape(variables[stem]) if stem in variables else max(arrays.get(stem, [()]))
         if index and shape:
             if len(index) == len(shape) and all(1 <= i <= n for i, n in zip(index, shape, strict=True)):
                 element = sum((i - 1) * math.prod(shape[axis + 1 :]) for axis, i in enumerate(index))
@@ -137,18 +107,19 @@ class Catalogue:
                     return [Signal(Port(number, stem), element)]
             raise fault(
                 place,
-                f'"{unit.name}.{name}" does not exist: "{stem}" has the size {list(shape)}, counted from 1.',
+                f'"{component.name}.{name}" does not exist: '
+                f'"{stem}" has the size {list(shape)}, counted from 1.',
             )
         fitting = [v.name for v in variables.values() if role == "variable" or role in v.causality.lower()]
         known = list(dict.fromkeys(split_index(candidate)[0] for candidate in fitting))
         hint = did_you_mean(name, known) or (
             f" It has: {listing(known)}." if known else f" It has no {role}s."
         )
-        raise fault(place, f'component "{unit.name}" has no {role} "{name}".{hint}')
+        raise fault(place, f'component "{component.name}" has no {role} "{name}".{hint}')
 
     def recorded(self, names: tuple[str, ...] | None, place: str) -> list[Signal]:
         """The signals that a `record` list asks for. A name with `*` is a pattern over the outputs."""
-        outputs = [Port(n, v.name) for n in self.listed for v in self.units[n].description.outputs]
+        outputs = [Port(n, v.name) for n in self.listed for v in self.components[n].description.outputs]
         signals: list[Signal] = []
         for name in ("*",) if names is None else names:
             if "*" not in name:

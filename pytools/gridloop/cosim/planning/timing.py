@@ -1,19 +1,14 @@
 """Time in whole ticks, so that components of different rates meet exactly and nothing drifts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from gridloop.cosim.system import Component, Settings
-from gridloop.errors import InputError
+from gridloop.cosim.system import Component, Settings, fault
 
 MAX_STEPS = 10**10
 _SUBDIVISIONS = 1 << 20  # of a step, under error control
-
-
-def fault(place: str, message: str) -> InputError:
-    """The error for an item that the user wrote at `place`."""
-    return InputError(f"{place}: {message}" if place else message)
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ def _snapped(ticks: float, step: int) -> float:
     return float(round(ticks)) if close else ticks
 
 
-def make_clock(components: list[Component], settings: Settings) -> Clock:
+def make_clock(components: Sequence[Component], settings: Settings) -> Clock:
     """The clock for these components, in this order."""
     _check(settings)
     duration = settings.stop - settings.start

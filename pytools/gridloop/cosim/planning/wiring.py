@@ -8,8 +8,8 @@ import numpy as np
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
 from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.signals import Catalogue, Port, Signal
-from gridloop.cosim.planning.timing import Clock, fault, make_clock
-from gridloop.cosim.system import Connection, Input, Settings, System
+from gridloop.cosim.planning.timing import Clock, make_clock
+from gridloop.cosim.system import Connection, Input, Settings, System, fault
 from gridloop.cosim.trace import Columns
 from gridloop.errors import InputError
 from gridloop.units import conversion
@@ -42,8 +42,8 @@ class Wiring:
     def __init__(self, system: System, settings: Settings, sent: tuple[str, ...] = ()) -> None:
         self.system, self.settings = system, settings
         self.catalogue = catalogue = Catalogue(system)
-        self.units = catalogue.units
-        self.clock: Clock = make_clock([unit.component for unit in self.units], settings)
+        self.components = catalogue.components
+        self.clock: Clock = make_clock(self.components, settings)
         self.links: dict[Signal, Link] = {}
         for connection in system.connections:
             self._connect(connection)
@@ -68,7 +68,7 @@ class Wiring:
 
     def steps_freely(self, number: int) -> bool:
         """Whether a component can take steps of varying length."""
-        description = self.units[number].description
+        description = self.components[number].description
         return (
             description.interfaces[0] == "ModelExchange"
             or "canHandleVariableCommunicationStepSize" in description.capabilities
@@ -99,7 +99,9 @@ class Wiring:
             if not _assignable(given, wanted):
                 raise fault(place, f"{route}: their types are {given.type} and {wanted.type}.")
             check_connection(connection, wanted)
-            definitions = (self.units[signal.port.unit].description.units for signal in (source, target))
+            definitions = (
+                self.components[signal.port.component].description.units for signal in (source, target)
+            )
             try:
                 factor, offset = conversion(given.unit * connection.convert_units, wanted.unit, *definitions)
             except InputError as error:
@@ -111,7 +113,7 @@ class Wiring:
         for target in self.ends(given.target, given.place, "input"):
             wanted = self.catalogue.variable(target.port)
             check_input(given, wanted)
-            definitions = self.units[target.port.unit].description.units
+            definitions = self.components[target.port.component].description.units
             try:
                 factor, offset = conversion(given.unit or "", wanted.unit, definitions, definitions)
             except InputError as error:
@@ -129,30 +131,30 @@ class Wiring:
     def _check_required(self) -> None:
         assigned = {name for name, _ in self.assignments.origins}
         for number in self.catalogue.listed:
-            unit = self.units[number]
+            component = self.components[number]
             for port in (
-                Port(number, variable.name) for variable in unit.description.inputs if variable.required
+                Port(number, variable.name) for variable in component.description.inputs if variable.required
             ):
                 for signal in self.catalogue.elements(port):
                     if signal not in self.links and self.catalogue.port_name(port) not in assigned:
                         raise fault(
-                            unit.component.place,
+                            component.place,
                             f'input "{self.catalogue.name(signal)}" is not connected and has no default. '
                             "Connect it, or give it a value under [inputs] or with "
                             f"--set {self.catalogue.port_name(port)}=VALUE.",
                         )
 
     def _check_rollback(self) -> None:
-        for number, unit in enumerate(self.units):
-            if "canGetAndSetFMUState" not in unit.description.capabilities:
+        for number, component in enumerate(self.components):
+            if "canGetAndSetFMUState" not in component.description.capabilities:
                 lack = "cannot restore its state. Remove the tolerance"
-            elif unit.component.step is None and not self.steps_freely(number):
+            elif component.step is None and not self.steps_freely(number):
                 lack = "cannot vary its step. Give it a step of its own, or remove the tolerance"
             else:
                 continue
             raise fault(
                 self.settings.place,
-                f'a tolerance asks for error control, but component "{unit.name}" {lack}.',
+                f'a tolerance asks for error control, but component "{component.name}" {lack}.',
             )
 
 

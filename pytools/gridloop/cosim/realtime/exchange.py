@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridloop.cosim import cells
+from gridloop.cosim.abi import native_type
 from gridloop.cosim.fmus.description import TEXTS
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.abi import native_type
 from gridloop.cosim.planning.signals import Signal
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.realtime.packets import MAX_VALUES, Exchange
@@ -58,8 +58,8 @@ def _without_start_values(
 ) -> tuple[tuple[Component, ...], dict[Signal, object]]:
     """The components without the values that they give to received inputs, and those values."""
     components, given = [], {}
-    for number in wiring.catalogue.listed:
-        component, kept = wiring.units[number].component, {}
+    for number, component in zip(wiring.catalogue.listed, wiring.system.components, strict=True):
+        kept = {}
         for name, value in component.parameters.items():
             signals = wiring.catalogue.find_in(number, name, "")
             if received.issuperset(signals):
@@ -74,7 +74,7 @@ def _without_start_values(
 def _checked(wiring: Wiring, signal: Signal, value: object) -> object:
     variable = wiring.catalogue.variable(signal.port)
     return cells.checked(
-        value, variable, native_type(variable, wiring.units[signal.port.unit].description.fmi)
+        value, variable, native_type(variable, wiring.components[signal.port.component].description.fmi)
     )
 
 

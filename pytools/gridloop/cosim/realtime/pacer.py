@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.kernel import Machine
+from gridloop.cosim import cells
+from gridloop.cosim.kernel.kernel import Kernel
 from gridloop.cosim.realtime.exchange import period_ticks, received_signals
 from gridloop.cosim.realtime.packets import Endpoint, Exchange, Packets, layout
 from gridloop.cosim.system import Input
@@ -57,17 +57,16 @@ class Timing:
 
 
 class Pacer:
-    """Runs a machine whose system came from `with_exchange`. A file named STOP in `folder` ends the run."""
+    """Runs a kernel whose system came from `with_exchange`. A file named STOP in `folder` ends the run."""
 
-    def __init__(self, machine: Machine, exchange: Exchange, folder: Path) -> None:
-        wiring = machine.wiring
-        self._machine, self._exchange, self._folder = machine, exchange, folder
+    def __init__(self, kernel: Kernel, exchange: Exchange, folder: Path) -> None:
+        wiring = kernel.wiring
+        self._kernel, self._exchange, self._folder = kernel, exchange, folder
         received = received_signals(wiring, exchange)
         drivers = (wiring.links[signal].driver for signal in received)
         self._slots = [driver.values for driver in drivers if isinstance(driver, Input)]
         self._sent = [
-            (machine.layout.cell_of[port] + element, machine.layout.kind(port))
-            for port, element in wiring.sent
+            (kernel.layout.cell_of[port] + element, kernel.layout.kind(port)) for port, element in wiring.sent
         ]
         self._ticks = period_ticks(wiring, exchange)
         self._period = self._ticks * wiring.clock.numerator / wiring.clock.denominator
@@ -81,13 +80,13 @@ class Pacer:
         Where a period has several steps, all but the last follow at once, on the values held. So a packet
         never acts before it has come, and the answer to it waits for one step only.
         """
-        machine, packets, period = self._machine, self.endpoint.packets, self._period
-        machine.start(machine.wiring.assignments, block)
+        kernel, packets, period = self._kernel, self.endpoint.packets, self._period
+        kernel.start(kernel.wiring.assignments, block)
         heard = None
         if self._slots and self._exchange.wait and self._await_peer():
-            machine.start(machine.wiring.assignments, block)  # again, now from the peer's values
+            kernel.start(kernel.wiring.assignments, block)  # again, now from the peer's values
             heard = time.perf_counter()
-        origin, last_tick = time.perf_counter(), machine.wiring.clock.last_tick
+        origin, last_tick = time.perf_counter(), kernel.wiring.clock.last_tick
         with (self._folder / CYCLES).open("wb") as cycles:
             for cycle in range(-(-last_tick // self._ticks) + 1):
                 due = origin + cycle * period
@@ -99,10 +98,10 @@ class Pacer:
                     heard is None or age > _STALE_AFTER_PERIODS * period
                 )
                 self._check_silence(age)
-                goes_on = machine.advance(min(cycle * self._ticks, last_tick), flush=flush)
+                goes_on = kernel.advance(min(cycle * self._ticks, last_tick), flush=flush)
                 self._send_outputs()
                 before_next = min((cycle + 1) * self._ticks, last_tick) - 1
-                goes_on = goes_on and machine.advance(before_next, flush=flush)
+                goes_on = goes_on and kernel.advance(before_next, flush=flush)
                 cycles.write(_CYCLE.pack(began - due, time.perf_counter() - began, age))
                 if not goes_on or (self._folder / STOP).exists():
                     return
@@ -123,7 +122,7 @@ class Pacer:
                         else ""
                     )
                     + ". Start the peer, or set wait to 0 to begin without it.",
-                    time=self._machine.status.time,
+                    time=self._kernel.status.time,
                 )
             self._send_outputs()
             time.sleep(min(self._period, 0.1))
@@ -136,16 +135,16 @@ class Pacer:
         return values is not None
 
     def _send_outputs(self) -> None:
-        memory = self._machine.native.gl_cells(self._machine.handle)
+        memory = self._kernel.native.gl_cells(self._kernel.handle)
         self.endpoint.send(
-            self._machine.status.time, [float(cells.read(memory[at], kind)) for at, kind in self._sent]
+            self._kernel.status.time, [float(cells.read(memory[at], kind)) for at, kind in self._sent]
         )
 
     def _check_silence(self, age: float) -> None:
         if age > _CYCLES_TO_FORGET_SEQUENCE * self._period:
             self.endpoint.forget_sequence()
         if age > (self._exchange.max_silence or math.inf):
-            now = self._machine.status.time
+            now = self._kernel.status.time
             raise RunError(
                 f"the run stopped at t = {now:.9g} s: no good packet has come for {age:.3g} s, "
                 f"and max_silence is {self._exchange.max_silence:g} s.",

@@ -6,8 +6,8 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gridloop.cosim import cells
 from gridloop.cosim.fmus.description import Variable
-from gridloop.cosim.kernel import cells
 from gridloop.errors import InputError
 
 MAGIC = b"GLP1"

@@ -12,11 +12,11 @@ import numpy as np
 from lxml import etree
 
 import gridloop
+from gridloop.cosim import cells
+from gridloop.cosim.abi import native_type
 from gridloop.cosim.fmus.archive import Element
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
 from gridloop.cosim.fmus.model_xml import BASE_UNITS
-from gridloop.cosim.kernel import cells
-from gridloop.cosim.kernel.abi import native_type
 from gridloop.cosim.planning.signals import Port, Signal, listing
 from gridloop.cosim.planning.wiring import Link, Wiring
 from gridloop.cosim.ssp.elements import ANNOTATION, DESCRIPTION
@@ -64,7 +64,7 @@ def _without_inputs(wiring: Wiring) -> System:
         if not isinstance(given := link.driver, Input):
             continue
         course, name = link.factor * np.asarray(given.values, float) + link.offset, catalogue.name(target)
-        component, variable = wiring.units[target.port.unit].name, catalogue.variable(target.port)
+        component, variable = wiring.components[target.port.component].name, catalogue.variable(target.port)
         if (course == course[0]).all():
             values[component][name.removeprefix(f"{component}.")] = float(course[0])
             continue
@@ -83,7 +83,8 @@ def _without_inputs(wiring: Wiring) -> System:
             target
             for target in PLATFORMS.values()
             if all(
-                {target.name, target.fmi2_folder} & set(unit.description.platforms) for unit in wiring.units
+                {target.name, target.fmi2_folder} & set(component.description.platforms)
+                for component in wiring.components
             )
         }
         finest = min(component.step or np.inf for component in components)
@@ -95,9 +96,9 @@ def _without_inputs(wiring: Wiring) -> System:
 def _sources(wiring: Wiring) -> dict[Path, str]:
     """Each FMU's file in the archive. Components of one FMU share it."""
     sources: dict[Path, str] = {}
-    for unit in wiring.units:
-        stem = re.sub(r"[^A-Za-z0-9_]", "_", unit.name)
-        sources.setdefault(unit.component.fmu, f"resources/{len(sources) + 1:04}_{stem}.fmu")
+    for component in wiring.components:
+        stem = re.sub(r"[^A-Za-z0-9_]", "_", component.name)
+        sources.setdefault(component.fmu, f"resources/{len(sources) + 1:04}_{stem}.fmu")
     return sources
 
 
@@ -107,10 +108,12 @@ def _notices(wiring: Wiring) -> Iterator[str]:
     if converted := [wiring.catalogue.name(link.target) for link in wiring.links.values() if _converts(link)]:
         yield f"The tool must convert units for {listing(converted)}; ecos and libcosim do not."
     if paced := [
-        unit.name for unit in wiring.units if unit.component.step not in (None, wiring.settings.step)
+        component.name
+        for component in wiring.components
+        if component.step not in (None, wiring.settings.step)
     ]:
         yield f"SSP has no rates: only gridloop will give {listing(paced)} a step of its own."
-    if newer := [unit.name for unit in wiring.units if unit.description.fmi == 3]:
+    if newer := [component.name for component in wiring.components if component.description.fmi == 3]:
         yield f"SSP 1.0 was made for FMI 2: other tools may not load {listing(newer)}, which is FMI 3."
 
 
@@ -176,21 +179,25 @@ class _Writer:
         return root
 
     def _own_name(self, signal: Signal) -> str:
-        return self.catalogue.name(signal).removeprefix(f"{self.wiring.units[signal.port.unit].name}.")
+        return self.catalogue.name(signal).removeprefix(
+            f"{self.wiring.components[signal.port.component].name}."
+        )
 
     def _component(self, parent: Element, number: int) -> None:
-        unit, catalogue = self.wiring.units[number], self.catalogue
-        component = _add(parent, "ssd:Component", name=unit.name, type="application/x-fmu-sharedlibrary")
-        component.set("source", self.sources[unit.component.fmu])
+        component, catalogue = self.wiring.components[number], self.catalogue
+        element = _add(parent, "ssd:Component", name=component.name, type="application/x-fmu-sharedlibrary")
+        element.set("source", self.sources[component.fmu])
         values = {
             signal: value
-            for key, given in unit.component.parameters.items()
+            for key, given in component.parameters.items()
             for signal, value in zip(catalogue.find_in(number, key, ""), cells.flattened(given), strict=True)
         }
-        ports = [Port(number, v.name) for v in (*unit.description.inputs, *unit.description.outputs)]
+        ports = [
+            Port(number, v.name) for v in (*component.description.inputs, *component.description.outputs)
+        ]
         signals = [signal for port in ports for signal in catalogue.elements(port)]
         signals += [signal for signal in values if catalogue.variable(signal.port).causality == "parameter"]
-        connectors = _add(component, "ssd:Connectors") if signals else None
+        connectors = _add(element, "ssd:Connectors") if signals else None
         for signal in signals:
             variable = catalogue.variable(signal.port)
             connector = _add(
@@ -199,26 +206,26 @@ class _Writer:
             _add(connector, f"ssc:{_kind(variable)}", **self._type_attributes(variable, number))
         if values:
             binding = _add(
-                _add(_add(component, "ssd:ParameterBindings"), "ssd:ParameterBinding"), "ssd:ParameterValues"
+                _add(_add(element, "ssd:ParameterBindings"), "ssd:ParameterBinding"), "ssd:ParameterValues"
             )
             parameters = _add(
                 _add(binding, "ssv:ParameterSet", version="1.0", name="parameters"), "ssv:Parameters"
             )
             for signal, value in values.items():
                 variable = catalogue.variable(signal.port)
-                value = cells.checked(value, variable, native_type(variable, unit.description.fmi))
+                value = cells.checked(value, variable, native_type(variable, component.description.fmi))
                 _add(
                     _add(parameters, "ssv:Parameter", name=self._own_name(signal)),
                     f"ssv:{_kind(variable)}",
                     value=value,
                 )
-        _annotate(component, unit.component, "step")
+        _annotate(element, component, "step")
 
     def _type_attributes(self, variable: Variable, number: int) -> dict[str, str]:
         if variable.type not in FLOATS or not variable.unit:
             return {}
         # SSP wants a definition for every unit that it is told.
-        base = meaning(variable.unit, self.wiring.units[number].description.units)
+        base = meaning(variable.unit, self.wiring.components[number].description.units)
         if base is None:
             return {}
         self.units[variable.unit] = base
@@ -229,7 +236,7 @@ class _Writer:
             assert link.source and isinstance(link.driver, Connection)
             element = _add(parent, "ssd:Connection")
             for side, signal in (("start", link.source), ("end", target)):
-                element.set(f"{side}Element", self.wiring.units[signal.port.unit].name)
+                element.set(f"{side}Element", self.wiring.components[signal.port.component].name)
                 element.set(f"{side}Connector", self._own_name(signal))
             units = [self.catalogue.variable(signal.port).unit for signal in (link.source, target)]
             if not link.driver.convert_units or (units[0] != units[1] and not _converts(link)):

@@ -1,30 +1,22 @@
-"""The native kernel as Python sees it: the structures of kernel/plan.h, and the library itself."""
+"""The native kernel as Python sees it: the structures of kernel/plan.h."""
 
 import ctypes
-import logging
 from ctypes import (
     POINTER,
     Structure,
-    c_bool,
     c_char,
     c_char_p,
     c_double,
-    c_int,
     c_int32,
     c_int64,
-    c_size_t,
     c_uint32,
     c_uint64,
     c_void_p,
 )
 from enum import IntEnum
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from gridloop.cosim.fmus.description import Variable
-
-SOURCES = Path(__file__).parent
 
 _TYPE_NAMES = "Float64 Float32 Int8 UInt8 Int16 UInt16 Int32 UInt32 Boolean Int64 UInt64 String Binary"
 TYPES = {name: number for number, name in enumerate(_TYPE_NAMES.split())}
@@ -58,7 +50,7 @@ class Feed(Structure):
 
 class Op(Structure):
     _fields_ = _fields(
-        ("code unit rate type count size cell index discrete", c_int32),
+        ("code component rate type count size cell index discrete", c_int32),
         ("references", POINTER(c_uint32)),
         ("feeds", POINTER(Feed)),
     )
@@ -81,11 +73,11 @@ class Channel(Structure):
 
 class Assignment(Structure):
     _fields_ = _fields(
-        ("unit type phase size verify", c_int32), ("reference", c_uint32), ("values", POINTER(Cell))
+        ("component type phase size verify", c_int32), ("reference", c_uint32), ("values", POINTER(Cell))
     )
 
 
-class UnitPlan(Structure):
+class ComponentPlan(Structure):
     _fields_ = _fields(
         ("library", c_void_p),
         ("name identifier token resources", c_char_p),
@@ -103,7 +95,7 @@ class Plan(Structure):
     _fields_ = _fields(
         ("start stop numerator denominator tolerance loop_tolerance", c_double),
         ("last_tick step row_period", c_int64),
-        ("units", POINTER(UnitPlan)),
+        ("components", POINTER(ComponentPlan)),
         ("rates", POINTER(RatePlan)),
         ("first program", POINTER(Op)),
         ("tables", POINTER(Table)),
@@ -111,7 +103,10 @@ class Plan(Structure):
         ("columns text_columns watched", POINTER(Feed)),
         ("cells", POINTER(Cell)),
         ("sundials", POINTER(c_void_p)),
-        ("unit_count rate_count first_count program_count table_count channel_count column_count", c_int32),
+        (
+            "component_count rate_count first_count program_count table_count channel_count column_count",
+            c_int32,
+        ),
         ("text_column_count watched_count cell_count loop_count sundials_count whole_last_step log", c_int32),
     )
 
@@ -120,7 +115,7 @@ class Status(Structure):
     _fields_ = _fields(
         ("time step_start", c_double),
         ("rows steps rejected unresolved", c_int64),
-        ("unit stepping failure detail loop warnings ended_by text_changes", c_int32),
+        ("component stepping failure detail loop warnings ended_by text_changes", c_int32),
         ("call", c_char * 64),
         ("message", c_char * 2048),
     )
@@ -128,56 +123,6 @@ class Status(Structure):
 
 class TextChange(Structure):
     _fields_ = _fields(("time", c_double), ("text", c_uint64), ("column", c_int64))
-
-
-_KERNEL = _MEMORY = c_void_p
-_SIGNATURES: dict[str, tuple[Any, ...]] = {
-    "gl_create": (_KERNEL, POINTER(Plan), POINTER(Status)),
-    "gl_destroy": (None, _KERNEL),
-    "gl_start": (c_bool, _KERNEL, _MEMORY, c_int, _MEMORY, c_int64),
-    "gl_advance": (c_int, _KERNEL, c_int64),
-    "gl_exchange": (c_bool, _KERNEL),
-    "gl_finish": (c_bool, _KERNEL),
-    "gl_begin_trial": (c_bool, _KERNEL),
-    "gl_end_trial": (c_bool, _KERNEL),
-    "gl_cells": (POINTER(Cell), _KERNEL),
-    "gl_text_changes": (POINTER(TextChange), _KERNEL),
-    "gl_warning": (c_char_p, _KERNEL, c_int),
-    "gl_get": (c_bool, _KERNEL, c_int, c_int, c_uint32, _MEMORY, c_int),
-    "gl_set": (c_bool, _KERNEL, c_int, c_int, c_uint32, _MEMORY, c_int, c_bool),
-    "gl_step": (c_bool, _KERNEL, c_int, c_int, c_double),
-    "gl_derivative": (c_bool, _KERNEL, c_int, *(_MEMORY, c_size_t) * 4),
-    "gl_serialise": (c_int64, _KERNEL, c_int, _MEMORY, c_size_t),
-    "gl_deserialise": (c_bool, _KERNEL, c_int, c_char_p, c_size_t),
-}
-
-
-def build_kernel() -> Path:
-    """The kernel's shared library for this machine."""
-    from gridloop.native.cache import cached
-    from gridloop.native.toolchain import cc, fmi_headers, host_platform, toolchain_version
-
-    target = host_platform()
-    name = f"kernel{target.suffix}"
-    # Without contraction into fused multiply-adds, results are the same on x86 and ARM.
-    flags = ["-std=gnu11", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-fvisibility=hidden", "-s"]
-
-    def build(folder: Path) -> None:
-        logging.getLogger("gridloop").info("Building the stepping kernel (first use only)")
-        cc([*flags, "-I", fmi_headers(), *sorted(SOURCES.glob("*.c")), "-o", name], target, folder)
-
-    sources = (file.read_bytes() for file in sorted(SOURCES.glob("*.[ch]")))
-    return cached("kernel", [toolchain_version(), target.name, *flags, *sources], build) / name
-
-
-@cache
-def kernel() -> ctypes.CDLL:
-    """The kernel, loaded."""
-    library = ctypes.CDLL(str(build_kernel()))
-    for name, (result, *arguments) in _SIGNATURES.items():
-        function = getattr(library, name)
-        function.restype, function.argtypes = result, arguments
-    return library
 
 
 def array(kind: Any, items: list[Any]) -> Any:

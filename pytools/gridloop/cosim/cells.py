@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from gridloop.cosim.abi import Cell
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
-from gridloop.cosim.kernel.abi import Cell
 from gridloop.errors import did_you_mean
 
 Scalar = bool | int | float | str

@@ -1,0 +1,35 @@
+"""A component together with what its FMU says of itself."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from gridloop.cosim.fmus.description import Description, Variable
+from gridloop.cosim.system import Component, fault
+
+MAX_ARRAY_SIZE = 10**6
+
+
+@dataclass(frozen=True, kw_only=True)
+class DescribedComponent(Component):
+    """A component with its FMU's description."""
+
+    description: Description
+
+    def shape(self, variable: Variable) -> tuple[int, ...]:
+        """The sizes of an FMI 3 array, with the component's structural parameters; () for a scalar."""
+        shape = tuple(size if isinstance(size, int) else self._size(size) for size in variable.dimensions)
+        if not 0 <= math.prod(shape) <= MAX_ARRAY_SIZE:
+            raise fault(
+                self.place,
+                f'array "{self.name}.{variable.name}" has {math.prod(shape):,} elements; '
+                f"the limit is {MAX_ARRAY_SIZE:,}.",
+            )
+        return shape
+
+    def _size(self, parameter: str) -> int:
+        size = self.parameters.get(parameter, self.description.variables[parameter].start)
+        if not isinstance(size, Real) or not 0 <= float(size) < math.inf or size % 1:
+            place = self.parameter_places.get(parameter, self.place)
+            raise fault(place, f'"{self.name}.{parameter}" is the size of an array and cannot be {size!r}.')
+        return int(float(size))

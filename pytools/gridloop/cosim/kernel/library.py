@@ -1,0 +1,61 @@
+"""The kernel's shared library: building it, loading it, and the signatures of its functions."""
+
+import ctypes
+import logging
+from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_int64, c_size_t, c_uint32, c_void_p
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from gridloop.cosim.abi import Cell, Plan, Status, TextChange
+
+SOURCES = Path(__file__).parent
+
+_KERNEL = _MEMORY = c_void_p
+_SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "gl_create": (_KERNEL, POINTER(Plan), POINTER(Status)),
+    "gl_destroy": (None, _KERNEL),
+    "gl_start": (c_bool, _KERNEL, _MEMORY, c_int, _MEMORY, c_int64),
+    "gl_advance": (c_int, _KERNEL, c_int64),
+    "gl_exchange": (c_bool, _KERNEL),
+    "gl_finish": (c_bool, _KERNEL),
+    "gl_begin_trial": (c_bool, _KERNEL),
+    "gl_end_trial": (c_bool, _KERNEL),
+    "gl_cells": (POINTER(Cell), _KERNEL),
+    "gl_text_changes": (POINTER(TextChange), _KERNEL),
+    "gl_warning": (c_char_p, _KERNEL, c_int),
+    "gl_get": (c_bool, _KERNEL, c_int, c_int, c_uint32, _MEMORY, c_int),
+    "gl_set": (c_bool, _KERNEL, c_int, c_int, c_uint32, _MEMORY, c_int, c_bool),
+    "gl_step": (c_bool, _KERNEL, c_int, c_int, c_double),
+    "gl_derivative": (c_bool, _KERNEL, c_int, *(_MEMORY, c_size_t) * 4),
+    "gl_serialise": (c_int64, _KERNEL, c_int, _MEMORY, c_size_t),
+    "gl_deserialise": (c_bool, _KERNEL, c_int, c_char_p, c_size_t),
+}
+
+
+def build_kernel() -> Path:
+    """The kernel's shared library for this machine."""
+    from gridloop.native.cache import cached
+    from gridloop.native.toolchain import cc, fmi_headers, host_platform, toolchain_version
+
+    target = host_platform()
+    name = f"kernel{target.suffix}"
+    # Without contraction into fused multiply-adds, results are the same on x86 and ARM.
+    flags = ["-std=gnu11", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-fvisibility=hidden", "-s"]
+
+    def build(folder: Path) -> None:
+        logging.getLogger("gridloop").info("Building the stepping kernel (first use only)")
+        cc([*flags, "-I", fmi_headers(), *sorted(SOURCES.glob("*.c")), "-o", name], target, folder)
+
+    sources = (file.read_bytes() for file in sorted(SOURCES.glob("*.[ch]")))
+    return cached("kernel", [toolchain_version(), target.name, *flags, *sources], build) / name
+
+
+@cache
+def load_kernel() -> ctypes.CDLL:
+    """The kernel, loaded."""
+    library = ctypes.CDLL(str(build_kernel()))
+    for name, (result, *arguments) in _SIGNATURES.items():
+        function = getattr(library, name)
+        function.restype, function.argtypes = result, arguments
+    return library
