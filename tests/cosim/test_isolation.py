@@ -15,7 +15,7 @@ import psutil
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridloop.cosim import RunError, Settings, simulate
+from gridloop.cosim import Description, IsolatedSimulator, RunError, Settings, simulate
 from gridloop.errors import InputError
 
 SEGFAULT, ABORT, HANG, NAN, REFUSAL, EXIT, CHATTER = 1, 2, 3, 4, 5, 6, 8
@@ -95,6 +95,34 @@ def test_what_fmus_print_and_log_goes_to_the_folder(system, part, tmp_path, capf
     ]
     assert trace.notices == ('component "a" warned at t = 1 s: the fan is slow',)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("is_own", [True, False])
+def test_runs_on_one_load_equal_fresh_runs_and_outlive_a_crash(system, part, temporary, monkeypatch, is_own):
+    def wired(gain, level=1, **more):
+        return system(
+            part("a", **{"gain": gain, "fault": 0, "fault_time": 0.5, **more}), ("a.u", [(0, level)])
+        )
+
+    cases = [(wired(1), 1), (wired(2), 1), (wired(2, 3), 1), (wired(1), 2), (wired(1, leak=2), 1)]
+    fresh = [simulate(one, Settings(stop, 0.1)).tail for one, stop in cases]
+    monkeypatch.setattr(Description, "is_own", is_own)
+    with IsolatedSimulator() as simulator:
+        for _ in range(2):
+            for (one, stop), expected in zip(cases, fresh, strict=True):
+                assert_array_equal(simulator.simulate(one, Settings(stop, 0.1)).tail, expected)
+            if sys.platform == "linux":
+                assert is_loaded("part.so") == is_own
+            with pytest.raises(RunError, match=r'"a" crashed at t = 0\.5 s'):
+                simulator.simulate(wired(1, fault=SEGFAULT), Settings(1, 0.1))
+        simulator.simulate(wired(1), Settings(1, 0.1))
+    gc.collect()
+    assert not list(temporary.iterdir()) and (sys.platform != "linux" or not is_loaded("part.so"))
+
+
+def is_loaded(library):
+    workers = [child for child in psutil.Process().children() if child.status() != psutil.STATUS_ZOMBIE]
+    return any(part.path.endswith(library) for worker in workers for part in worker.memory_maps())
 
 
 def test_threads_can_simulate_side_by_side(system, part):

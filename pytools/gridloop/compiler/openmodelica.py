@@ -17,6 +17,8 @@ from gridloop.compiler.parameters import scalar_elements
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import Sources
 from gridloop.errors import InputError
+from gridloop.native.program import run_program
+from gridloop.native.supervisor import Limit, WorkerLost
 from gridloop.native.toolchain import host_platform
 
 HOW_TO_GET = (
@@ -68,8 +70,6 @@ def environment() -> dict[str, str]:
 
 def run_script(commands: list[str], folder: Path) -> str:
     """Have omc run `commands` in `folder`, and give its messages. No omc process outlives the call."""
-    import psutil
-
     omc, script, messages = _omc(), folder / "commands.mos", folder / "messages.txt"
     lines = [f"cd({quoted(folder.as_posix())})", *commands]
     lines += ["messages := getErrorString()", f"writeFile({quoted(messages.as_posix())}, messages)"]
@@ -79,28 +79,8 @@ def run_script(commands: list[str], folder: Path) -> str:
     if not (hasattr(os, "geteuid") and os.geteuid() == 0):
         command = [sys.executable, "-c", _SESSION, omc.parents[1], f"runScript({quoted(script.as_posix())})"]
     temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
-    with (folder / "output.txt").open("wb") as output:
-        process = psutil.Popen(
-            command,
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            env=environment() | temporary,
-        )
-    family = {process}
-    try:
-        for _ in range(MOST_SECONDS * 10):
-            with suppress(psutil.Error):
-                family.update(process.children(recursive=True))
-            with suppress(psutil.TimeoutExpired):
-                process.wait(0.1)
-                break
-    finally:
-        for member in family:
-            with suppress(psutil.Error):
-                member.kill()
-        psutil.wait_procs(family, timeout=1)
+    with suppress(WorkerLost):  # what it had printed by then is the best account
+        run_program(command, folder, environment() | temporary, folder / "output.txt", Limit(MOST_SECONDS))
     if not messages.exists():
         said = (folder / "output.txt").read_text(encoding="utf-8", errors="replace")
         raise InputError(f"omc stopped before it had finished:\n{said[-2000:]}")

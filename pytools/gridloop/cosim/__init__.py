@@ -1,13 +1,14 @@
 """FMUs to signals: loading, wiring, the native stepping kernel, SSP and real time.
 
 `describe` tells what an FMU holds, and `check` finds the faults in a system's wiring; neither runs any of
-an FMU's code. `simulate` runs a system in a worker process, safe from FMUs that crash or hang. A `Simulator`
-runs it in this process: again and again with other values, or a stretch at a time.
+an FMU's code. `simulate` runs a system in a worker process, safe from FMUs that crash or hang, and an
+`IsolatedSimulator` does so again and again. A `Simulator` runs it in this process: again and again with
+other values, or a stretch at a time.
 """
 
 from gridloop.cosim.fmus.description import Description, Variable
 from gridloop.cosim.fmus.model_xml import describe
-from gridloop.cosim.isolation import simulate, simulate_in_real_time
+from gridloop.cosim.isolation import IsolatedSimulator, simulate, simulate_in_real_time
 from gridloop.cosim.kernel.instance import Instance
 from gridloop.cosim.kernel.shared_status import last_position
 from gridloop.cosim.planning.wiring import check
@@ -26,6 +27,7 @@ __all__ = [
     "Exchange",
     "Input",
     "Instance",
+    "IsolatedSimulator",
     "RunError",
     "Settings",
     "Simulator",

@@ -4,8 +4,6 @@ FMI allows both and lets an FMU declare neither, yet the master must know to kee
 a throwaway instance takes three steps, once with its inputs left alone and once with them nudged.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from gridloop.cosim import cells
@@ -18,7 +16,7 @@ from gridloop.cosim.kernel.shared_status import PROBING
 from gridloop.cosim.planning.schedule import Response
 from gridloop.cosim.planning.signals import Port
 from gridloop.cosim.planning.wiring import Wiring
-from gridloop.cosim.system import Settings, System
+from gridloop.cosim.system import Component, Settings, System
 from gridloop.cosim.trace import Array, RunError
 from gridloop.errors import GridloopError
 
@@ -34,7 +32,7 @@ def probe(
     """How the `outputs` of one component respond to its `inputs`."""
     component = wiring.components[number]
     description = component.description
-    if description.tool.startswith("gridloop") or description.interfaces[0] == "ModelExchange":
+    if description.is_own or description.interfaces[0] == "ModelExchange":
         return Response.AT_ONCE
     nudged, read = ([description.variables[port.name] for port in ports] for ports in (inputs, outputs))
     nudged, read = ([v for v in variables if v.type not in TEXTS] for variables in (nudged, read))
@@ -45,7 +43,7 @@ def probe(
         for variable in description.inputs
         if variable.required
     }
-    alone = replace(component, parameters={**required, **component.parameters}, step=None)
+    alone = Component(component.name, component.fmu, {**required, **component.parameters})
     try:
         own = Wiring(System((alone,)), Settings(start + 4 * step, step, start, record=()))
         kernel = Kernel(own, trusting, libraries, status, False, PROBING + number)

@@ -4,28 +4,25 @@ import math
 import time
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, replace
-from functools import partial
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from gridloop.cosim.abi import Status
-from gridloop.cosim.fmus.binaries import Libraries
 from gridloop.cosim.kernel.instance import Instance
 from gridloop.cosim.kernel.kernel import Kernel
 from gridloop.cosim.kernel.shared_status import SharedStatus
+from gridloop.cosim.loading import LoadedSystem
 from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.wiring import Wiring
-from gridloop.cosim.probe import probe
 from gridloop.cosim.system import Connection, Input, Settings, System, Value, fault
 from gridloop.cosim.trace import RunError, Trace
 from gridloop.errors import GridloopError, InputError, did_you_mean
 
 MAX_VALUES_IN_MEMORY = 1 << 29
-Driver = Connection | Input
 
 
 @dataclass(frozen=True)
@@ -53,28 +50,27 @@ class Simulator:
     def __init__(
         self, system: System, settings: Settings, *, status_file: Path | None = None, log: bool = False
     ) -> None:
-        self.system, self.settings, self._log = system, settings, log
-        wiring = Wiring(system, settings)
-        self._own = _by_target(system.connections, system.inputs)
-        self._names: tuple[str, ...] = ()
-        self._in_trial = False
-        self._structural = {
-            f"{component.name}.{variable.name}"
-            for component in wiring.components
-            if component.description.fmi == 3
-            for variable in component.description.with_causality("structuralParameter")
-        }
-        self._resources, self._kernels = ExitStack(), list[Kernel]()
-        self._close = weakref.finalize(self, self._resources.close)
+        self.settings, self._in_trial = settings, False
+        wiring, resources = Wiring(system, settings), ExitStack()
+        self._close = weakref.finalize(self, resources.close)
         self._close.atexit = False
-        self._status, self._libraries = Status(), Libraries()
-        if status_file:
-            mapped = SharedStatus(status_file)
-            self._resources.callback(mapped.close)
-            self._status = mapped.status
-        self._resources.callback(self._libraries.close)
-        self._resources.callback(_close_all, self._kernels)
-        self._load(wiring, self._own, {})
+        status = (
+            resources.enter_context(closing(SharedStatus(status_file))).status if status_file else Status()
+        )
+        self._loaded = resources.enter_context(closing(LoadedSystem(status, log, check=_check_memory)))
+        self._kernel, _ = self._loaded.load(wiring)
+
+    @property
+    def system(self) -> System:
+        """The system that the changes of a run apply to."""
+        return self._loaded.system
+
+    def simulate(self, system: System, settings: Settings) -> Trace:
+        """A run of another system. Only what differs from this simulator's is loaded anew."""
+        self._check_open()
+        self._start(*self._loaded.become(system, settings))
+        self.advance(math.inf)
+        return self.finish()
 
     def run(
         self,
@@ -102,25 +98,10 @@ class Simulator:
         settings: Settings | None = None,
     ) -> None:
         """Initialise a run, with the changes that `run` takes, and stop at its start time."""
-        if not self._close.alive:
-            raise GridloopError("the simulator is closed.")
-        parameters, settings = parameters or {}, settings or self.settings
-        changes = _by_target(connections, inputs)
-        sizes = {name: parameters[name] for name in self._structural if name in parameters}
-        self._adapt(self._own | changes if changes else self._own, sizes, settings)
-        kernel = self._kernels[0]
-        if (names := tuple(parameters)) != self._names:
-            self._assignments = Assignments(kernel.wiring.catalogue, kernel.wiring.driven, names)
-            self._names = names
-        for name, value in parameters.items():
-            self._assignments.put(name, value)
-        self._rows = np.empty(self._shape)
-        self._deadline = time.monotonic() + (settings.timeout or math.inf)
-        try:
-            kernel.start(self._assignments, self._rows)
-        except GridloopError as error:
-            self._abandon(error)
-            raise
+        self._check_open()
+        self._start(
+            *self._loaded.change(parameters or {}, (*connections, *inputs), settings or self.settings)
+        )
 
     def advance(self, until: float) -> bool:
         """Run to the last communication point at or before `until`. False if an FMU has ended the run."""
@@ -165,18 +146,18 @@ class Simulator:
         return [
             Coupling(name(link.source), name(link.target), *link.scaling(used), used)
             for link in wiring.links.values()
-            if link.source and isinstance(used := self._drivers[link.driver.target], Connection)
+            if link.source and isinstance(used := self._loaded.drivers[link.driver.target], Connection)
         ]
 
     def hold(self, target: str, value: float) -> None:
         """From the next exchange on, give `value` to an input that an Input drives, in that Input's unit."""
-        kernel, present = self._running(), self._drivers.get(target)
+        kernel, present = self._running(), self._loaded.drivers.get(target)
         if not isinstance(present, Input):
-            given = [name for name, driver in self._drivers.items() if isinstance(driver, Input)]
+            given = [name for name, driver in self._loaded.drivers.items() if isinstance(driver, Input)]
             raise InputError(f'"{target}" is not among the inputs of this run.{did_you_mean(target, given)}')
         held = Input(target, np.zeros(1), np.array([value], float), unit=present.unit, place=present.place)
         kernel.layout.retune(held)
-        self._drivers[target] = held
+        self._loaded.drivers[target] = held
 
     def exchange(self) -> None:
         """Pass on the signals again at the present time, after a `hold` or a change to an instance."""
@@ -187,7 +168,7 @@ class Simulator:
     @contextmanager
     def trial(self) -> Iterator[None]:
         """Afterwards the whole system is as before, with its time, delays and inputs. Nothing is recorded."""
-        kernel, drivers = self._running(), dict(self._drivers)
+        kernel, drivers = self._running(), dict(self._loaded.drivers)
         if self._in_trial:
             raise GridloopError("trials cannot be nested.")
         for component in kernel.wiring.components:
@@ -201,7 +182,7 @@ class Simulator:
             yield
         finally:
             self._in_trial = False
-            self._retune(drivers)
+            self._loaded.retune(drivers)
             if kernel.running and not kernel.native.gl_end_trial(kernel.handle):
                 raise kernel.failure()
 
@@ -215,57 +196,33 @@ class Simulator:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _load(self, wiring: Wiring, drivers: dict[str, Driver], sizes: dict[str, Value]) -> None:
-        shape = wiring.clock.rows + 1, len(wiring.columns.names) + 1
-        if math.prod(shape) > MAX_VALUES_IN_MEMORY:
-            raise fault(
-                wiring.settings.place,
-                f"the run would keep {math.prod(shape) * 8 >> 20:,} MiB of signals in memory; the limit is "
-                f"{MAX_VALUES_IN_MEMORY * 8 >> 20:,} MiB. Record fewer signals, or set record_step.",
-            )
-        _close_all(self._kernels)
-        responses = partial(probe, wiring, self._libraries, self._status)
-        self._kernels.append(Kernel(wiring, responses, self._libraries, self._status, self._log))
-        self._drivers, self._sizes, self._shape, self._in_trial = dict(drivers), sizes, shape, False
-        self._assignments, self._names = wiring.assignments, ()
+    def _check_open(self) -> None:
+        if not self._close.alive:
+            raise GridloopError("the simulator is closed.")
 
-    def _adapt(self, drivers: dict[str, Driver], sizes: dict[str, Value], settings: Settings) -> None:
-        """Change only numbers in the plan if that will do, which is much quicker than making a new one."""
-        present = self._kernels[0].wiring.settings if self._kernels else None
-        if (settings is present or settings == present) and sizes == self._sizes and self._retune(drivers):
-            return
-        components = []
-        for component in self.system.components:
-            prefix = f"{component.name}."
-            own = {name.removeprefix(prefix): size for name, size in sizes.items() if name.startswith(prefix)}
-            components.append(replace(component, parameters={**component.parameters, **own}))
-        connections = tuple(driver for driver in drivers.values() if isinstance(driver, Connection))
-        inputs = tuple(driver for driver in drivers.values() if isinstance(driver, Input))
-        self._load(Wiring(System(tuple(components), connections, inputs), settings), drivers, sizes)
-
-    def _retune(self, drivers: dict[str, Driver]) -> bool:
-        if drivers.keys() != self._drivers.keys():
-            return False
-        for target, driver in drivers.items():
-            if driver is not self._drivers[target]:
-                if not self._kernels[0].layout.retune(driver):
-                    return False
-                self._drivers[target] = driver
-        return True
+    def _start(self, kernel: Kernel, assignments: Assignments) -> None:
+        self._in_trial &= kernel is self._kernel
+        self._kernel, self._rows = kernel, np.empty(_shape(kernel.wiring))
+        self._deadline = time.monotonic() + (kernel.wiring.settings.timeout or math.inf)
+        try:
+            kernel.start(assignments, self._rows)
+        except GridloopError as error:
+            self._abandon(error)
+            raise
 
     def _running(self) -> Kernel:
-        if not self._kernels or not self._kernels[0].running:
+        if not self._kernel.running:
             raise GridloopError("no run is in progress; call start first.")
-        return self._kernels[0]
+        return self._kernel
 
     def _abandon(self, error: GridloopError) -> None:
         if isinstance(error, RunError):
             error.trace = self._trace()
         with suppress(GridloopError):
-            self._kernels[0].finish()
+            self._kernel.finish()
 
     def _trace(self) -> Trace:
-        kernel, status = self._kernels[0], self._status
+        kernel, status = self._kernel, self._kernel.status
         return Trace(
             kernel.wiring.columns,
             self._rows[: status.rows],
@@ -276,10 +233,14 @@ class Simulator:
         )
 
 
-def _by_target(*groups: Iterable[Driver]) -> dict[str, Driver]:
-    return {driver.target: driver for group in groups for driver in group}
+def _shape(wiring: Wiring) -> tuple[int, int]:
+    return wiring.clock.rows + 1, len(wiring.columns.names) + 1
 
 
-def _close_all(kernels: list[Kernel]) -> None:
-    while kernels:
-        kernels.pop().close()
+def _check_memory(wiring: Wiring) -> None:
+    if (values := math.prod(_shape(wiring))) > MAX_VALUES_IN_MEMORY:
+        raise fault(
+            wiring.settings.place,
+            f"the run would keep {values * 8 >> 20:,} MiB of signals in memory; the limit is "
+            f"{MAX_VALUES_IN_MEMORY * 8 >> 20:,} MiB. Record fewer signals, or set record_step.",
+        )

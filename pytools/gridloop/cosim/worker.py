@@ -1,44 +1,44 @@
-"""The process in which `simulate` lets FMUs run. It takes jobs on stdin and answers on stdout."""
+"""The process in which an `IsolatedSimulator` lets FMUs run."""
 
 import os
-import pickle
-import queue
 import sys
-import threading
-import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import IO, Any
 
-from gridloop.cosim.fmus.binaries import Libraries
-from gridloop.cosim.kernel.kernel import Kernel
 from gridloop.cosim.kernel.library import load_kernel
 from gridloop.cosim.kernel.shared_status import SharedStatus
+from gridloop.cosim.loading import LoadedSystem
 from gridloop.cosim.planning.wiring import Wiring
-from gridloop.cosim.probe import probe, trusting
 from gridloop.cosim.realtime.pacer import Pacer
 from gridloop.cosim.realtime.packets import Exchange, Packets
 from gridloop.cosim.system import Settings, System
 from gridloop.errors import GridloopError, SimulationError
+from gridloop.native.child import print_to
 
-STATUS, ROWS, LOG = "status.bin", "signals.bin", "fmu.log"
+ROWS, LOG = "signals.bin", "fmu.log"
 STARTED, IDLE = "started", "idle"
 
 
 @dataclass(frozen=True)
 class Job:
-    """A run, with the caller's working folder and environment."""
+    """A run into `folder`, with the caller's working folder and environment.
+
+    `status_file` holds a block of rows of `shape`. With `keep`, the FMUs stay loaded after a run that went
+    well, and the next job must have the same status file and shape.
+    """
 
     system: System
     settings: Settings
     folder: Path
+    status_file: Path
+    shape: tuple[int, int]
     working_folder: Path
     environment: Mapping[str, str]
-    probe: bool
     exchange: Exchange | None
+    keep: bool
+    probe: bool = True
 
 
 @dataclass
@@ -51,77 +51,58 @@ class Answer:
     packets: Packets | None = None
 
 
-def attach() -> tuple[queue.SimpleQueue[Any], Callable[[object], None]]:
-    """The jobs from the caller, and a way to answer. The standard streams then lead nowhere."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    _redirect(Path(os.devnull), "rb", 0)
-    _redirect(Path(os.devnull), "wb", 1, 2)
-    jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
-
-    def send(message: object) -> None:
-        pickle.dump(message, replies)
-        replies.flush()
-
-    return jobs, send
-
-
-def serve() -> None:
-    """For each job, send STARTED, then an Answer, and IDLE once its FMUs are unloaded."""
-    jobs, send = attach()
-    while True:
-        job = jobs.get()
-        with ExitStack() as resources:
+def serve(jobs: Iterator[Job | None]) -> Iterator[str | Answer]:
+    """For each job: STARTED, an Answer, and IDLE once it has tidied up. None only unloads the FMUs."""
+    resources, loaded = ExitStack(), None
+    for job in jobs:
+        keep = False
+        if job:
             try:
-                answer = _run(job, resources, partial(send, STARTED))
+                _enter(job)
+                shared, system = loaded = loaded or _open(job, resources)
+                shared.clear()
+                yield STARTED
+                answer = _run(job, system, shared, resources)
             except GridloopError as error:
                 answer = Answer(error)
             except OSError as error:
                 answer = Answer(
                     SimulationError(f"{job.folder}: the signals cannot be written: {error.strerror}")
                 )
-            except Exception:
-                answer = Answer(SimulationError(f"gridloop itself failed:\n{traceback.format_exc()}"))
-            send(answer)
-        send(IDLE)
+            yield answer
+            keep = job.keep and not answer.error
+        if not keep:
+            resources.close()
+            loaded = None
+        print_to(None)
+        os.chdir(sys.prefix)  # Windows cannot delete a folder that a process is in
+        yield IDLE
 
 
-def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[Any]) -> None:
-    """The end of the input means that the caller is gone, and then not even a hanging FMU may stay."""
-    try:
-        while True:
-            jobs.put(pickle.load(requests))
-    finally:
-        os._exit(0)
-
-
-def _redirect(path: Path, mode: str, *descriptors: int) -> None:
-    with path.open(mode) as stream:
-        for descriptor in descriptors:
-            os.dup2(stream.fileno(), descriptor)
-
-
-def _run(job: Job, resources: ExitStack, started: Callable[[], None]) -> Answer:
+def _enter(job: Job) -> None:
     for name in os.environ.keys() - job.environment.keys():
         del os.environ[name]
     os.environ.update(
         {name: value for name, value in job.environment.items() if os.environ.get(name) != value}
     )
     os.chdir(job.working_folder)
-    resources.callback(os.chdir, sys.prefix)  # Windows cannot delete a folder that a process is in
-    _redirect(job.folder / LOG, "ab", 1, 2)
-    resources.callback(_redirect, Path(os.devnull), "wb", 1, 2)
-    wiring = Wiring(job.system, job.settings, job.exchange.send if job.exchange else ())
+    print_to(job.folder / LOG)
     load_kernel()
-    rows = min(wiring.columns.block_rows, wiring.clock.rows + 1)
-    shared = SharedStatus(job.folder / STATUS, (rows, len(wiring.columns.names) + 1))
+
+
+def _open(job: Job, resources: ExitStack) -> tuple[SharedStatus, LoadedSystem]:
+    shared = SharedStatus(job.status_file, job.shape)
     resources.callback(shared.close)
-    libraries = Libraries()
-    resources.callback(libraries.close)
-    started()
-    responses: Any = partial(probe, wiring, libraries, shared.status) if job.probe else trusting
-    kernel = Kernel(wiring, responses, libraries, shared.status, log=True)
-    resources.callback(kernel.close)
+    system = LoadedSystem(shared.status, log=True, probing=job.probe)
+    resources.callback(system.close)
+    return shared, system
+
+
+def _run(job: Job, system: LoadedSystem, shared: SharedStatus, resources: ExitStack) -> Answer:
+    if job.exchange:
+        kernel, assignments = system.load(Wiring(job.system, job.settings, job.exchange.send))
+    else:
+        kernel, assignments = system.become(job.system, job.settings)
     answer = Answer()
     with (job.folder / ROWS).open("wb") as file:
 
@@ -136,8 +117,8 @@ def _run(job: Job, resources: ExitStack, started: Callable[[], None]) -> Answer:
                 answer.packets = pacer.endpoint.packets
                 pacer.run(shared.block, flush)
             else:
-                kernel.start(wiring.assignments, shared.block)
-                kernel.advance(wiring.clock.last_tick, flush=flush)
+                kernel.start(assignments, shared.block)
+                kernel.advance(kernel.wiring.clock.last_tick, flush=flush)
             kernel.finish()
         except GridloopError as error:
             answer.error = error

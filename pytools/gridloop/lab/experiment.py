@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridloop import cosim
-from gridloop.documents.document import table_of
 from gridloop.errors import InputError, did_you_mean
 from gridloop.recordings import ReadOptions, Signal, convert_units
 from gridloop.recordings.folder import read_files
@@ -19,7 +18,7 @@ from gridloop.study import Plan, Study
 from gridloop.study.components import build
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.lab_schema import CompareTable, MapTable, Tolerance
-from gridloop.study.runner import Run
+from gridloop.study.runner import Run, Runner
 
 Array = NDArray[np.float64]
 Window = tuple[float, float]
@@ -99,12 +98,13 @@ class Experiment:
     outputs: tuple[Channel, ...]
     notices: tuple[str, ...]
 
-    def run(self, changes: Mapping[str, float] | None = None) -> Response:
-        """One run with these values, in a worker process: a vendor's FMU may crash or hang."""
-        plan = self.plan
-        if changes:
-            plan = plan.retuned(plan.case.changed(table_of(changes, "--fit")))
-        run = Run(plan, cosim.simulate(plan.system, plan.settings))
+    def run(self) -> Response:
+        """One run as planned."""
+        with Runner(self.plan) as runner:
+            return self.response(runner.run())
+
+    def response(self, run: Run) -> Response:
+        """The compared signals of a run of the plan, maybe with other values."""
         signals = {channel.signal: run.signal(channel.signal) for channel in self.outputs}
         return Response(run.trace.time, signals, run.trace.notices)
 

@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy import optimize
 
 from gridloop.errors import GridloopError, SimulationError
 from gridloop.lab.experiment import Array, Channel, Experiment, Response, Window
+from gridloop.study.runner import Runner
 
 MAX_ITERATIONS = 100
 
@@ -39,11 +41,19 @@ class Trials:
     failures: list[str] = field(default_factory=list)
     _latest: tuple[list[float], list[Response]] = field(default_factory=lambda: ([], []))
 
+    @cached_property
+    def runner(self) -> Runner:
+        """One for all experiments, which differ only in their inputs and their length."""
+        return Runner(self.experiments[0].plan)
+
     def run(self, values: Array, step: float | None = None) -> list[Response]:
         changes = {p.name: value for p, value in zip(self.parameters, values.tolist(), strict=True)}
         changes |= {"simulation.step": step} if step else {}
         self.runs += len(self.experiments)
-        return [one.run(changes) for one in self.experiments]
+        return [
+            one.response(self.runner.follow(one.plan.with_values(changes, "--fit")))
+            for one in self.experiments
+        ]
 
     def responses(self, values: Array) -> list[Response]:
         if values.tolist() != self._latest[0]:

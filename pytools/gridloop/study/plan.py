@@ -9,6 +9,7 @@ from typing import Any
 from gridloop import cosim
 from gridloop.cosim.fmus.description import TEXTS, split_index
 from gridloop.cosim.trace import Columns
+from gridloop.documents.document import Table, table_of
 from gridloop.documents.formula import parse
 from gridloop.documents.wording import counted
 from gridloop.errors import InputError, did_you_mean
@@ -49,6 +50,11 @@ class Plan:
         """The plan of a case that has the same FMUs, files and recorded signals, but other values."""
         system, settings = _wired(case, self.builds, self.files, self.settings.record)
         return replace(self, case=case, system=system, settings=settings)
+
+    def with_values(self, values: Mapping[str, Any], place: str) -> "Plan":
+        """As `retuned`, with overrides that take the keys of a variant and were given at `place`."""
+        overrides = values if isinstance(values, Table) else table_of(values, place)
+        return self.retuned(self.case.changed(overrides)) if overrides else self
 
     @cached_property
     def signals(self) -> SignalSet:

@@ -15,12 +15,14 @@ from typing import Any
 
 from gridloop import cosim
 from gridloop.errors import InputError
+from gridloop.output import ResultFolder
 from gridloop.study.definition.case import DEFAULT_VARIANT
 from gridloop.study.metrics import verdicts
 from gridloop.study.plan import Plan
 from gridloop.study.results import provenance, storage
 from gridloop.study.results.record import RunRecord, VariantEntry
 from gridloop.study.results.result import Result
+from gridloop.study.runner import Runner
 
 Progress = Callable[[str, float], None]
 
@@ -38,14 +40,17 @@ def run_plans(
 ) -> Result:
     """Run each plan into `folder`. `heading` starts `run.json`; `extras` are the optional files to write.
 
-    `simulate` stands in for `cosim.simulate`, as it does in real time.
+    `simulate`, which takes the arguments of `cosim.simulate`, stands in for the runner in real time.
     """
     _protect_inputs(plans, [folder / name for name in (storage.SIGNALS, *extras)])
     units = {name: unit for plan in plans for name, unit in plan.signals.stored_units.items()}
-    with storage.draft_in(folder) as draft:
+    with ResultFolder(folder, "run").draft() as draft:
         try:
-            with closing(storage.SignalWriter(draft / storage.SIGNALS, units)) as writer:
-                runs = _Runs(draft, writer, simulate or cosim.simulate, progress)
+            with (
+                closing(storage.SignalWriter(draft / storage.SIGNALS, units)) as writer,
+                Runner(plans[0]) as runner,
+            ):
+                runs = _Runs(draft, writer, runner, simulate, progress)
                 runs.notify([*heading["notices"], *(text for plan in plans for text in plan.notices())])
                 for plan in plans:
                     runs.add(plan, check_step)
@@ -82,7 +87,8 @@ class _Runs:
 
     draft: Path
     writer: storage.SignalWriter
-    simulate: Callable[..., cosim.Trace]
+    runner: Runner
+    simulate: Callable[..., cosim.Trace] | None
     progress: Progress | None
     notices: list[str] = field(default_factory=list)
     entries: dict[str, VariantEntry] = field(default_factory=dict)
@@ -117,7 +123,10 @@ class _Runs:
         )
         progress = self.progress and partial(self.progress, label)
         try:
-            trace = self.simulate(plan.system, settings, folder=scratch, progress=progress)
+            if self.simulate:
+                trace = self.simulate(plan.system, settings, folder=scratch, progress=progress)
+            else:
+                trace = self.runner.follow(plan, folder=scratch, progress=progress).trace
         except cosim.RunError as error:
             if error.trace is not None:
                 self.writer.write(plan.case.variant, error.trace, plan.signals)

@@ -39,9 +39,9 @@ def command(
     ] = False,
 ) -> None:
     """Simulate a study; write its signals, metrics and report."""
-    from gridloop.native.supervisor import keep_worker, take_worker
+    from gridloop.native.supervisor import warm_up
 
-    keep_worker(take_worker())  # It starts up on another core while the study is being read.
+    warm_up("gridloop.cosim.worker")  # while the study is being read
 
     from gridloop.cli.results import print_result
 

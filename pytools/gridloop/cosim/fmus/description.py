@@ -70,6 +70,11 @@ class Description:
     experiment: Mapping[str, float]
     log_categories: tuple[str, ...]
 
+    @property
+    def is_own(self) -> bool:
+        """Whether gridloop generated its code."""
+        return self.tool.startswith("gridloop")
+
     def with_causality(self, *causalities: str) -> list[Variable]:
         """The variables with any of these causalities, in the FMU's order."""
         return [variable for variable in self.variables.values() if variable.causality in causalities]

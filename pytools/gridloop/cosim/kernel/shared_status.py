@@ -31,6 +31,11 @@ class SharedStatus:
         values = (ctypes.c_double * (shape[0] * shape[1])).from_address(address + HEADER)
         self.block: Array = np.frombuffer(memoryview(values), np.float64).reshape(shape)
 
+    def clear(self) -> None:
+        """Forget the last run."""
+        ctypes.memset(ctypes.addressof(self.status), 0, ctypes.sizeof(Status))
+        self.status.component = -1
+
     def close(self) -> None:
         del self.status, self.block
         self._map.close()

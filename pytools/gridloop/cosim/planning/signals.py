@@ -43,7 +43,7 @@ class Catalogue:
             except InputError as error:
                 raise fault(component.place, f'component "{component.name}": {error}') from error
             self.numbers[component.name] = len(self.components)
-            self.components.append(DescribedComponent(**vars(component) | {"description": description}))
+            self.components.append(DescribedComponent(**vars(component), description=description))
         self.listed = [self.numbers[component.name] for component in system.components]
 
     def variable(self, port: Port) -> Variable:

@@ -15,7 +15,7 @@ from gridloop.gridcode.nordic.logs import Log
 from gridloop.gridcode.nordic.rules import Array, Service
 from gridloop.recordings import convert_units
 from gridloop.study import Plan, Study
-from gridloop.study.runner import Run
+from gridloop.study.runner import Runner
 
 # Seconds at the test's first frequency before it starts, since a model need not start at rest.
 SETTLING = 300.0
@@ -100,7 +100,14 @@ def simulate_tests(
     log_step: float,
 ) -> list[Log]:
     """A log of each test, each from a fresh start. `signals` has `power`, maybe `baseline` and `soc`."""
-    plan = _plan(study, variant, inputs, signals, log_step)
+    with Runner(_plan(study, variant, inputs, signals, log_step)) as runner:
+        return _logs(runner, service, inputs, signals, log_step)
+
+
+def _logs(
+    runner: Runner, service: Service, inputs: Sequence[str], signals: dict[str, str], log_step: float
+) -> list[Log]:
+    plan = runner.plan
     units = {role: plan.signals.unit(f"prequalify_{role}") for role in signals}
     began, logs = plan.settings.start + SETTLING, []
     for name, times, frequency in programme(service):
@@ -110,9 +117,8 @@ def simulate_tests(
             "simulation.stop": began + float(times[-1]),
             **{f"inputs.{name}": applied for name in inputs},
         }
-        test = plan.retuned(plan.case.changed(table_of(changes, "prequalify")))
         try:
-            run = Run(test, cosim.simulate(test.system, test.settings))
+            run = runner.run(changes, "prequalify")
         except SimulationError as error:
             raise SimulationError(f"test {name}, which starts at {began:g} s: {error}") from error
         time = log_step * np.arange(round(times[-1] / log_step) + 1)

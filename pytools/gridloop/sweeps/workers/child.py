@@ -7,14 +7,14 @@ It is sent a job, then batches of points. It notes each `Stage` as it starts, an
 import io
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from gridloop import cosim
 from gridloop.cosim.kernel.shared_status import last_position
-from gridloop.cosim.worker import attach
 from gridloop.documents.fields import computed
 from gridloop.documents.formula import parse
 from gridloop.errors import GridloopError
@@ -32,31 +32,32 @@ _LOADED_PLANS = 16
 _SECONDS_BETWEEN_ANSWERS = 0.05
 
 
-def serve() -> None:
-    """Work for the parent until it closes the pipe, or dies."""
-    orders, send = attach()
+def serve(orders: Iterator[Any]) -> Iterator[list[Outcome] | str]:
+    """Lists of outcomes or, at last, why it cannot go on."""
     try:
-        packed, folder = orders.get()
+        packed, folder = next(orders)
         job = unpack(packed)
-        bench = _Bench(job, folder, {plan: n for n, plan in enumerate(job.usable)}, StageWriter(folder))
-        while True:
-            batch, waiting, sent = orders.get(), [], time.monotonic()
+        runs = _PointRuns(job, folder, {plan: n for n, plan in enumerate(job.usable)}, StageWriter(folder))
+        for batch in orders:
+            waiting, sent = [], time.monotonic()
             for position, point, lost in batch:
-                waiting.append(Outcome(position, bench.run_point(position, point, lost)))
-                bench.note(Stage())
-                # A point with a loss cannot be repeated later, when its beacon tells of other runs.
+                waiting.append(Outcome(position, runs.run_point(position, point, lost)))
+                runs.note(Stage())
+                # A point with a loss cannot be repeated later, when its status file tells of other runs.
                 if lost or position == batch[-1][0] or time.monotonic() > sent + _SECONDS_BETWEEN_ANSWERS:
-                    send(waiting)
+                    yield waiting
                     waiting, sent = [], time.monotonic()
     except Exception as error:  # Such as a missing module that the user's metric functions need.
-        send(f"{type(error).__name__}: {error}")
+        yield f"{type(error).__name__}: {error}"
 
 
 @dataclass
-class _Bench:
+class _PointRuns:
+    """A runner for each plan in use. `numbers` name the plans' status files in `folder`."""
+
     job: Job
     folder: Path
-    beacons: Mapping[Plan, int]
+    numbers: Mapping[Plan, int]
     note: Callable[[Stage], None]
     runners: dict[Plan, Runner] = field(default_factory=dict)
 
@@ -85,7 +86,7 @@ class _Bench:
         return list(rows.values())
 
     def _loss(self, row: Row, plan: Plan) -> cosim.RunError:
-        where = last_position(self.folder / str(self.beacons[plan]), plan.system)
+        where = last_position(self.folder / str(self.numbers[plan]), plan.system)
         verb = "timed out" if row.status == TIMEOUT else "crashed"
         return cosim.RunError(f"{where.describe(verb)}: {row.message}.", kind=row.status)
 
@@ -94,8 +95,8 @@ class _Bench:
             self.note(stage)
             if len(self.runners) >= _LOADED_PLANS:
                 self.runners.pop(next(iter(self.runners))).close()
-            self.runners[plan] = Runner(plan, self.folder / str(self.beacons[plan])).load()
-        self.note(stage._replace(beacon=self.beacons[plan]))
+            self.runners[plan] = Runner(plan, self.folder / str(self.numbers[plan]))
+        self.note(stage._replace(plan=self.numbers[plan]))
         run = self.runners[plan].follow(plan.retuned(case))
         self.note(stage)
         return run

@@ -11,12 +11,12 @@ _FILE, _FORM = "stage", struct.Struct("3q")
 class Stage(NamedTuple):
     """The `position` of a point and the number of a `variant`, or -1 between points.
 
-    While FMUs step, `beacon` is the number of the file that follows them; during other work it is -1.
+    While FMUs step, `plan` is the number of their plan and of its status file; otherwise it is -1.
     """
 
     position: int = -1
     variant: int = -1
-    beacon: int = -1
+    plan: int = -1
 
 
 class StageWriter:

@@ -1,19 +1,18 @@
 """A worker: keeps one child process running points, and replaces it when an FMU crashes or hangs."""
 
-import math
 import shutil
 import tempfile
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from gridloop.cosim.kernel.shared_status import read_status
 from gridloop.errors import SimulationError
 from gridloop.native import supervisor
+from gridloop.native.supervisor import Limit
 from gridloop.sweeps.job import Point
 from gridloop.sweeps.outcome import CRASHED, TIMEOUT, Outcome, Row
-from gridloop.sweeps.workers.stage import Stage, clear_stage, read_stage
+from gridloop.sweeps.workers.stage import clear_stage, read_stage
 
 Batch = Sequence[tuple[int, Point]]
 
@@ -63,7 +62,7 @@ class Worker:
                 shutil.rmtree(self._folder, ignore_errors=True)
 
     def _started(self) -> tuple[supervisor.Worker, Path] | None:
-        """The child, and the folder of its stage and its beacons."""
+        """The child, and the folder of its stage and its status files."""
         with self._lock:
             if self._is_closed:
                 return None
@@ -77,23 +76,21 @@ class Worker:
 
     def _receive(self, child: supervisor.Worker, folder: Path) -> object:
         """The child's next message or, if it dies or has to be ended, a row that says how."""
-        began = moved = time.monotonic()
-        stage, reached = Stage(), math.nan
-        while (message := child.receive(0.1)) is None:
-            now = time.monotonic()
-            if stage != (stage := read_stage(folder)):
-                began = moved = now
-            if stage.beacon < 0:
-                is_late, cause = now - began > _OTHER_WORK_SECONDS, f"no answer for {_OTHER_WORK_SECONDS} s"
-            elif self._timeout:
-                is_late = now - began > self._timeout
-                cause = f"the run took longer than the timeout of {self._timeout:g} s"
-            else:
-                if reached != (reached := read_status(folder / str(stage.beacon)).time):
-                    moved = now
-                is_late = now - moved > STALL_SECONDS
-                cause = f"no step for {STALL_SECONDS} s; --timeout allows more"
-            if is_late:
-                child.end()
-                return Row(TIMEOUT, cause)
-        return Row(CRASHED, child.cause_of_death()) if message == supervisor.GONE else message
+        try:
+            return child.receive(lambda: self._limit(folder))
+        except supervisor.LimitExceeded as cause:
+            return Row(TIMEOUT, str(cause))
+        except supervisor.Crashed as cause:
+            return Row(CRASHED, str(cause))
+
+    def _limit(self, folder: Path) -> Limit:
+        """The limit on what the child is doing now."""
+        stage = read_stage(folder)
+        if stage.plan < 0:
+            return Limit(_OTHER_WORK_SECONDS, progress=stage, cause=f"no answer for {_OTHER_WORK_SECONDS} s")
+        if self._timeout:
+            cause = f"the run took longer than the timeout of {self._timeout:g} s"
+            return Limit(self._timeout, progress=stage, cause=cause)
+        progress = stage, read_status(folder / str(stage.plan)).time
+        cause = f"no step for {STALL_SECONDS} s; --timeout allows more"
+        return Limit(STALL_SECONDS, progress=progress, cause=cause)

@@ -1,16 +1,9 @@
-"""Modelica text to a flat model, through rumoca, with its complaints put into plain words."""
+"""Modelica text to a flat model, through rumoca, with its diagnostics put into plain words."""
 
-import os
 import pickle
 import re
-import subprocess
-import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
-
-import psutil
 
 from gridloop.compiler import flat
 from gridloop.compiler.frontends.rumoca import known_bugs, respelling
@@ -19,14 +12,10 @@ from gridloop.compiler.frontends.rumoca.worker import Job, Rejection
 from gridloop.compiler.modifiers import WRAPPER
 from gridloop.compiler.sources import Sources, scan, shown
 from gridloop.errors import GridloopError, InputError, UnsupportedError, did_you_mean
+from gridloop.native.supervisor import Crashed, Limit, LimitExceeded, Worker
 
 MOST_SECONDS = 600
 MOST_BYTES = 8 * 2**30
-
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from gridloop.compiler.frontends.rumoca.worker import main; main()"
-)
 
 
 def flatten(sources: Sources, modified: str) -> flat.Model:
@@ -87,40 +76,20 @@ def _refuse_unknown_modifiers(sources: Sources) -> None:
 
 
 def _run(job: Job, folder: Path) -> flat.Model | Rejection | GridloopError:
-    question, answer = folder / "job", folder / "answer"
-    question.write_bytes(pickle.dumps(job))
-    with question.open("rb") as stdin, answer.open("wb") as stdout:
-        process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)],
-            stdin=stdin,
-            stdout=stdout,
-            stderr=subprocess.DEVNULL,
-            cwd=folder,
-            # rumoca would load the originals on MODELICAPATH beside the copies.
-            env={**os.environ, "XDG_CACHE_HOME": str(folder / "cache"), "MODELICAPATH": ""},
-        )
+    # rumoca would load the originals on MODELICAPATH beside the copies.
+    environment = {"XDG_CACHE_HOME": str(folder / "cache"), "MODELICAPATH": ""}
     try:
-        _wait(process, job.place)
-    finally:
-        process.kill()
-        process.wait()
-    if process.returncode or not answer.stat().st_size:
+        with Worker(Job.__module__, folder, environment) as worker:
+            worker.send(job)
+            answer = worker.receive(Limit(MOST_SECONDS, MOST_BYTES))
+    except LimitExceeded:
+        raise InputError(
+            f"{job.place}: the model is too large: flattening may take {MOST_SECONDS} s and "
+            f"{MOST_BYTES // 2**30} GB at most."
+        ) from None
+    except Crashed:
         raise UnsupportedError(
             f"{job.place}: the embedded compiler's front end, rumoca, crashed on this model."
-        )
-    result: flat.Model | Rejection | GridloopError = pickle.loads(answer.read_bytes())
+        ) from None
+    result: flat.Model | Rejection | GridloopError = pickle.loads(answer)
     return result
-
-
-def _wait(process: subprocess.Popen[bytes], place: str) -> None:
-    deadline = time.monotonic() + MOST_SECONDS
-    while True:
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(0.1)
-            return
-        with suppress(psutil.Error):
-            if time.monotonic() > deadline or psutil.Process(process.pid).memory_info().rss > MOST_BYTES:
-                raise InputError(
-                    f"{place}: the model is too large: flattening may take {MOST_SECONDS} s and "
-                    f"{MOST_BYTES // 2**30} GB at most."
-                )

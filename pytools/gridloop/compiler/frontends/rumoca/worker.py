@@ -1,13 +1,11 @@
-"""Runs rumoca in a process of its own, which a panic or a stack overflow ends instead of the user's.
-
-Reads a pickled job on standard input, and writes the pickled `flat.Model` or error to standard output.
-"""
+"""Runs rumoca in a process of its own, which a panic or a stack overflow ends instead of the user's."""
 
 import gc
 import json
 import pickle
 import sys
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,12 +75,16 @@ def _flatten(job: Job) -> Model | Rejection | GridloopError:
         return error
 
 
-def main() -> None:
-    """Serve one job, on a stack deep enough for long chains of operators."""
-    job = pickle.load(sys.stdin.buffer)
+def serve(jobs: Iterator[Job]) -> Iterator[bytes]:
+    """The answer to one job, made and pickled on a stack deep enough for long chains of operators.
+
+    Any other end than an answer is a crash to the caller.
+    """
+    job, answers = next(jobs), list[bytes]()
     gc.disable()
     sys.setrecursionlimit(100_000)
     threading.stack_size(200 * 2**20)
-    thread = threading.Thread(target=lambda: pickle.dump(_flatten(job), sys.stdout.buffer))
+    thread = threading.Thread(target=lambda: answers.append(pickle.dumps(_flatten(job))))
     thread.start()
     thread.join()
+    yield from answers

@@ -1,0 +1,64 @@
+"""What runs in a `supervisor.Worker`: it takes pickled jobs on stdin, and answers on stdout."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from importlib import import_module
+from pathlib import Path
+from typing import IO
+
+from gridloop.errors import GridloopError, SimulationError
+
+
+def print_to(path: Path | None) -> None:
+    """Append what this process prints, from C too, to a file; with None, discard it."""
+    _redirect(path or Path(os.devnull), "ab", 1, 2)
+
+
+def _redirect(path: Path, mode: str, *descriptors: int) -> None:
+    with path.open(mode) as stream:
+        for descriptor in descriptors:
+            os.dup2(stream.fileno(), descriptor)
+
+
+def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[object]) -> None:
+    """The end of the input means that the caller is gone, and then not even hanging work may stay."""
+    try:
+        while True:
+            jobs.put(pickle.load(requests))
+    except EOFError:
+        if sys.platform != "win32":
+            os.killpg(os.getpid(), signal.SIGKILL)  # the group that this process leads
+    finally:
+        os._exit(0)
+
+
+def _serve(module: str) -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    _redirect(Path(os.devnull), "rb", 0)
+    print_to(None)
+    serve = import_module(module).serve
+    jobs: queue.SimpleQueue[object] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+
+    def send(message: object) -> None:
+        replies.write(pickle.dumps(message))
+        replies.flush()
+
+    try:
+        for message in serve(iter(jobs.get, object())):
+            send(message)
+    except GridloopError as error:
+        send(error)
+    except Exception:
+        import traceback
+
+        send(SimulationError(f"gridloop itself failed:\n{traceback.format_exc()}"))
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])
