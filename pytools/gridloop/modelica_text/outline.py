@@ -103,7 +103,7 @@ class _Outliner:
         if name >= len(tokens) or not tokens[name].is_word:
             return name
         if text_at(tokens, name + 1) == "=":
-            after = index_of(tokens, _STOPS, name)
+            after = index_of(tokens, _STOPS, name + 1)
             found = self.short_class(outer, tokens[first:after])
             if outer:
                 outer.elements += found

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Container, Iterator, Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_]*"
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
+_COMMENT = r"//[^\n]*|/\*.*?(?:\*/|\Z)"
+_QUOTED = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"' r"|'[^'\\\n]*+(?:\\.[^'\\\n]*+)*+'"
 _TOKEN = re.compile(
-    r"\s*+(?:(?://[^\n]*|/\*.*?(?:\*/|\Z))\s*+)*+"
-    rf"([][(){{}},;]|{IDENTIFIER}|\d+\.?\d*(?:[eE][-+]?\d+)?"
-    r"""|"[^"\\]*+(?:\\.[^"\\]*+)*+"|'[^'\\\n]*+(?:\\.[^'\\\n]*+)*+'|[:=<>]=|<>|\.[-+*/^]|.|\Z)""",
+    rf"\s*+(?:(?:{_COMMENT})\s*+)*+"
+    rf"([][(){{}},;]|{IDENTIFIER}|\d+\.?\d*(?:[eE][-+]?\d+)?|{_QUOTED}|[:=<>]=|<>|\.[-+*/^]|.|\Z)",
     re.DOTALL,
 )
+_PARENTHESIS = re.compile(rf"""(?:[^();"'/]++|{_QUOTED}|{_COMMENT}|/)*+(.?)""", re.DOTALL)
 _CLASS_END = re.compile(rf"end\s+{IDENTIFIER}\s*;")
 _ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 
@@ -53,8 +56,42 @@ def spans(text: str) -> list[tuple[int, int]]:
     return [found.span(1) for found in _TOKEN.finditer(text) if found[1]]
 
 
+class _Deferred(Sequence[Token]):
+    """The inside of an annotation. Most of a library's tokens are in its drawings, which few callers read."""
+
+    def __init__(self, text: str, start: int, end: int) -> None:
+        self._room = text, start, end
+
+    @cached_property
+    def _tokens(self) -> list[Token]:
+        return _tokenize(*self._room, defer=False)
+
+    def __len__(self) -> int:
+        return len(self._tokens)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._tokens[index]
+
+
+def _closing(text: str, start: int) -> int | None:
+    """The offset of the `)` for the `(` before `start`; None if a `;` or a stray quote comes first."""
+    depth = 1
+    for found in _PARENTHESIS.finditer(text, start):
+        if found[1] not in ("(", ")"):
+            break
+        depth += 1 if found[1] == "(" else -1
+        if not depth:
+            return found.start(1)
+    return None
+
+
 def tokenize(text: str) -> list[Token]:
     """The outermost tokens, without comments. A bracket that is left open ends with its statement."""
+    return _tokenize(text, 0, len(text), defer=True)
+
+
+def _tokenize(text: str, offset: int, limit: int, defer: bool) -> list[Token]:
+    end = offset
     tokens: list[Token] = []
     unclosed: list[tuple[int, list[Token]]] = []
 
@@ -63,14 +100,18 @@ def tokenize(text: str) -> list[Token]:
         outer.append(Token(text[opening], opening, end, tokens))
         return outer
 
-    for found in _TOKEN.finditer(text):
-        word, (start, end) = found[1], found.span(1)
-        if word in BRACKETS:
+    while (found := _TOKEN.match(text, end, limit)) and (word := found[1]):
+        start, end = found.span(1)
+        is_annotation = defer and word == "(" and not unclosed and tokens and tokens[-1].text == "annotation"
+        if is_annotation and (closing := _closing(text, end)):
+            tokens.append(Token(word, start, closing + 1, _Deferred(text, end, closing)))
+            end = closing + 1
+        elif word in BRACKETS:
             unclosed.append((start, tokens))
             tokens = []
         elif unclosed and word == BRACKETS[text[unclosed[-1][0]]]:
             tokens = close(end)
-        elif word:
+        else:
             # Only a matrix holds a `;`, and nothing holds the end of a class.
             while word == ";" and unclosed and text[unclosed[-1][0]] != "[":
                 tokens = close(start)
@@ -78,7 +119,7 @@ def tokenize(text: str) -> list[Token]:
                 tokens = close(start)
             tokens.append(Token(word, start, end))
     while unclosed:
-        tokens = close(len(text))
+        tokens = close(limit)
     return tokens
 
 
