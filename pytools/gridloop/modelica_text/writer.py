@@ -1,6 +1,5 @@
 """Spelling Modelica's names, strings, numbers and sums, so that no text of a user's can become code."""
 
-import html
 import re
 from collections.abc import Iterable
 
@@ -54,6 +53,8 @@ def total(*terms: tuple[float, str]) -> str:
 
 def documentation(paragraphs: Iterable[str]) -> str:
     """The annotation for plain paragraphs. One that starts with a space is shown as it is."""
+    import html  # its table of entities would slow every start
+
     parts = [
         f"<pre>{html.escape(text, quote=False).strip()}</pre>"
         if text.startswith(" ")
