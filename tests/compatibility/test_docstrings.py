@@ -14,7 +14,9 @@ def documented(name):
     found = getattr(gridloop, name)
     members = vars(found) if inspect.isclass(found) else ()
     methods = {f"{name}.{one}": getattr(found, one) for one in members if not one.startswith("_")}
-    return {name: found} | {label: one for label, one in methods.items() if inspect.isroutine(one)}
+    return {name: found} | {
+        label: one for label, one in methods.items() if inspect.isroutine(one) and callable(one)
+    }
 
 
 def section(text, title):
