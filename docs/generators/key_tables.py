@@ -13,7 +13,7 @@ from gridloop.documents.fields import Key, Section
 from gridloop.study.definition import lab_schema, schema
 from gridloop.study.definition.reader_schema import ReaderKeys
 from gridloop.study.definition.sweep_schema import SweepTable
-from gridloop.study.metrics.measures import KINDS
+from gridloop.study.metrics.kinds import KINDS
 from gridloop.synthesis import schema as design
 
 DOCS = Path(__file__).resolve().parents[1]

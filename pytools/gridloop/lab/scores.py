@@ -11,7 +11,8 @@ from scipy import ndimage
 
 from gridloop.lab.experiment import Array, Channel, Response
 from gridloop.lab.tube import tube
-from gridloop.study.metrics import measures
+from gridloop.study.metrics import kinds
+from gridloop.study.metrics.trajectory import Trajectory
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +75,8 @@ def _step_figures(time: Array, values: Array, width: int, band: float) -> tuple[
     final = values[time >= time[-1] - 0.05 * np.ptp(time)].mean()
     if abs(final - smooth[0]) <= 0.1 * np.ptp(smooth) + 1e-12 * abs(final):
         return math.nan, math.nan
-    trajectory = measures.Trajectory.of(time, smooth, final)
-    return measures.overshoot(trajectory), measures.settling_time(trajectory, band)
+    trajectory = Trajectory.of(time, smooth, final)
+    return kinds.overshoot(trajectory), kinds.settling_time(trajectory, band)
 
 
 def score(

@@ -35,15 +35,7 @@ def origin(case: Case, name: str) -> Request | Path:
         return component.fmu
     for library in study.libraries:
         require_file(library, case.place("libraries"))
-    request = Request(
-        model=str(component.model),
-        source=component.source,
-        libraries=tuple(study.libraries),
-        compiler=component.compiler or study.compiler,
-        solver=component.solver,
-        solver_step=component.solver_step,
-        tolerance=component.tolerance,
-    )
+    request = study.request(name)
     try:
         return replace(request, parameters=compiler.compiled_in(request, component.parameters))
     except InputError as error:
@@ -53,7 +45,7 @@ def origin(case: Case, name: str) -> Request | Path:
 def recipe(case: Case, name: str) -> str:
     """All that the study says of a component. While no file changes, equal recipes give the same FMU."""
     study = case.definition
-    return repr([vars(study.components[name]), study.compiler, study.libraries])
+    return repr([vars(study.components[name]), study.keywords_for(Request), study.libraries])
 
 
 def build_all(case: Case, known: dict[str, Build]) -> dict[str, Build]:

@@ -13,11 +13,11 @@ from gridloop.documents.document import Table, table_of
 from gridloop.documents.formula import parse
 from gridloop.documents.wording import counted
 from gridloop.errors import InputError, did_you_mean
+from gridloop.study import measurement
 from gridloop.study.components import Build, build_all
 from gridloop.study.definition.case import Case, element
+from gridloop.study.definition.signals import SignalSet
 from gridloop.study.inputs import Samples, constant_inputs, read_files, stop_time, timed_inputs
-from gridloop.study.metrics import kinds
-from gridloop.study.metrics.signals import SignalSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Plan:
     system: cosim.System
     settings: cosim.Settings
     columns: Columns
-    scales: Mapping[str, kinds.Scale]
+    scales: Mapping[str, measurement.Scale]
 
     @classmethod
     def of(
@@ -44,7 +44,7 @@ class Plan:
         columns = cosim.check(system, settings)
         signals = SignalSet(columns.units, case.definition.signals, case.definition.constants)
         _check_formulas(case, signals)
-        return cls(case, builds, files, system, settings, columns, kinds.scales(case, signals))
+        return cls(case, builds, files, system, settings, columns, measurement.scales(case, signals))
 
     def retuned(self, case: Case) -> "Plan":
         """The plan of a case that has the same FMUs, files and recorded signals, but other values."""
@@ -67,7 +67,7 @@ class Plan:
 
     def measure(self, trace: cosim.Trace) -> dict[str, float]:
         """The study's metrics of a run of this plan."""
-        return kinds.measure(self.case, self.signals, self.scales, trace)
+        return measurement.measure(self.case, self.signals, self.scales, trace)
 
     def notices(self) -> Iterator[str]:
         """What the user should know about the input files, and about windows that the run does not cover."""
@@ -78,7 +78,7 @@ class Plan:
                 end = samples.time[-1]
                 yield f'The file for "{target}" ends at {end:g} s; its last value is held until {stop:g} s.'
         for name, metric in self.case.definition.metrics.items():
-            edges = [edge for edge in kinds.window_of(metric) if math.isfinite(edge)]
+            edges = [edge for edge in measurement.window_of(metric) if math.isfinite(edge)]
             if any(not start <= edge <= stop for edge in edges):
                 yield f'Metric "{name}" looks beyond the run, which goes from {start:g} to {stop:g} s.'
 
@@ -105,14 +105,8 @@ def _wired(
         components.append(cosim.Component(name, builds[name].fmu, parameters, component.step, place, places))
     connections = tuple(
         cosim.Connection(
-            source=link.source,
+            **link.model_dump(exclude={"to", "outages"}),
             target=target,
-            delay=link.delay,
-            gain=link.gain,
-            offset=link.offset,
-            convert_units=link.convert_units,
-            loss=link.loss,
-            seed=link.seed,
             outages=tuple((begin, end) for begin, end in link.outages),
             place=case.place("connections", target, "from"),
         )
@@ -162,7 +156,7 @@ def _record(case: Case, builds: Mapping[str, Build]) -> tuple[str, ...]:
 
 def _check_formulas(case: Case, signals: SignalSet) -> None:
     derived = {name: signal.formula for name, signal in case.definition.signals.items()}
-    kinds.in_order(derived, partial(case.place, "signals"))
+    measurement.in_order(derived, partial(case.place, "signals"))
     for keys, text in formulas_over_signals(case):
         try:
             if keys[0] != "plots" and signals.is_array(text):

@@ -17,9 +17,8 @@ from gridloop import cosim
 from gridloop.errors import InputError
 from gridloop.output import ResultFolder
 from gridloop.study.definition.case import DEFAULT_VARIANT
-from gridloop.study.metrics import verdicts
 from gridloop.study.plan import Plan
-from gridloop.study.results import provenance, storage
+from gridloop.study.results import provenance, storage, verdicts
 from gridloop.study.results.record import RunRecord, VariantEntry
 from gridloop.study.results.result import Result
 from gridloop.study.runner import Runner

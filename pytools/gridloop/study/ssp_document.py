@@ -7,10 +7,9 @@ from typing import Any
 
 from gridloop.cosim.ssp import read_ssp
 from gridloop.documents.document import Table, table_of
-from gridloop.study.definition.schema import OVERRIDABLE
+from gridloop.study.definition.schema import RESERVED
 
 _log = logging.getLogger("gridloop")
-_RESERVED = (*OVERRIDABLE, "time", "variant", "description", "compiler")
 
 
 def ssp_document(path: Path) -> Table:
@@ -23,18 +22,18 @@ def ssp_document(path: Path) -> Table:
         parameters = Table(component.place)
         for name, value in component.parameters.items():
             parameters.put(name, value, component.parameter_places[name])
-        entry = _changed(component, "step") | {"fmu": component.fmu, "parameters": parameters}
+        entry = _changed(component, without="parameter_places name") | {"parameters": parameters}
         components.put(_allowed(component.name), table_of(entry, component.place), component.place)
     connections = [
         table_of(
             {"from": _allowed(link.source), "to": _allowed(link.target)}
-            | _changed(link, "delay gain offset convert_units loss seed outages"),
+            | _changed(link, without="source target"),
             link.place,
         )
         for link in structure.system.connections
     ]
     settings = structure.settings
-    simulation = _changed(settings, "start stop step record record_step master tolerance loop_tolerance")
+    simulation = _changed(settings, without="timeout")
     content = {
         "title": structure.name,
         "description": structure.description,
@@ -45,13 +44,15 @@ def ssp_document(path: Path) -> Table:
     return table_of(content, str(path))
 
 
-def _changed(item: Any, keys: str) -> dict[str, Any]:
-    values = {field.name: getattr(item, field.name) for field in fields(item)}
-    defaults = {field.name: field.default for field in fields(item)}
-    return {key: values[key] for key in keys.split() if values[key] != defaults[key]}
+def _changed(item: Any, *, without: str) -> dict[str, Any]:
+    """The fields of a dataclass that are not at their default, `without` these and its place."""
+    defaults = {
+        field.name: field.default for field in fields(item) if field.name not in ("place", *without.split())
+    }
+    return {key: getattr(item, key) for key, default in defaults.items() if getattr(item, key) != default}
 
 
 def _allowed(name: str) -> str:
     """A component whose name a study keeps for itself gets an underscore."""
     component, dot, variable = name.partition(".")
-    return f"{component}_{dot}{variable}" if component in _RESERVED else name
+    return f"{component}_{dot}{variable}" if component in RESERVED else name

@@ -19,10 +19,10 @@ from gridloop.output import check_results_folder
 from gridloop.study.components import Build
 from gridloop.study.definition.case import DEFAULT_VARIANT, Case
 from gridloop.study.definition.overrides import flat, overridden
+from gridloop.study.definition.references import check_references
 from gridloop.study.definition.schema import Definition
 from gridloop.study.files import find_study, read_study, study_name
 from gridloop.study.inputs import input_entry
-from gridloop.study.metrics.verdicts import check_references
 from gridloop.study.plan import Plan, check_plots
 
 if TYPE_CHECKING:

@@ -9,13 +9,10 @@ from numpy.typing import NDArray
 
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.case import Case
+from gridloop.study.metrics.kinds import KINDS
 
 Array = NDArray[np.float64]
 
-_LOWER_IS_BETTER = (
-    "rms_error", "largest_deviation", "largest_rate", "overshoot", "rise_time", "settling_time",
-    "cumulative_tracking_error",
-)  # fmt: skip
 _BLOCK = 256
 _MOST_BINS = 16
 
@@ -35,7 +32,7 @@ def directions(case: Case, metrics: Mapping[str, Any]) -> dict[str, int]:
             found[name] = sign
     for name, metric in () if found else case.definition.metrics.items():
         bound = (metric.expect.max is not None) - (metric.expect.min is not None) if metric.expect else 0
-        if name in metrics and (sign := bound or int(metric.kind in _LOWER_IS_BETTER)):
+        if name in metrics and (sign := bound or int(KINDS[metric.kind].lower_is_better)):
             found[name] = sign
     return found
 

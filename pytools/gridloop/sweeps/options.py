@@ -10,7 +10,7 @@ from gridloop.documents.document import Table, parse_value, table_of
 from gridloop.documents.formula import parse
 from gridloop.errors import InputError
 from gridloop.study import Study
-from gridloop.study.metrics.verdicts import check_references
+from gridloop.study.definition.references import check_references
 
 _FORMS = "LO:HI:N, LO:HI:N:log, LO:HI, a list such as 1,2,5, or a formula of other varied keys"
 

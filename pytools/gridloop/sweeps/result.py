@@ -12,7 +12,7 @@ from gridloop.errors import InputError
 from gridloop.output import RECORDS
 from gridloop.study import Study
 from gridloop.study.definition.case import DEFAULT_VARIANT, Case
-from gridloop.study.metrics.verdicts import judge
+from gridloop.study.results.verdicts import judge
 from gridloop.sweeps.job import Job
 from gridloop.sweeps.points import plain
 

@@ -9,7 +9,7 @@ from gridloop import InputError, Study, list_studies
 from gridloop.documents.document import read_toml, table_of
 from gridloop.documents.formula import FUNCTIONS
 from gridloop.study.definition.case import Case
-from gridloop.study.metrics.measures import KINDS
+from gridloop.study.metrics.kinds import KINDS
 
 DOCS = Path(__file__).parents[3] / "docs"
 LINK = '[[connections]]\nfrom = "lag.y"\nto = "other.u"\n'

@@ -10,8 +10,8 @@ import pytest
 
 from gridloop import InputError, Study
 from gridloop.study.definition.schema import MetricTable
-from gridloop.study.metrics import measures
-from gridloop.study.metrics.measures import KINDS
+from gridloop.study.metrics import kinds
+from gridloop.study.metrics.kinds import KINDS
 from gridloop.study.metrics.trajectory import Trajectory
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -28,52 +28,52 @@ RINGING = 1 - np.exp(-ZETA * OMEGA * TIME) * (
 def test_step_responses_in_either_direction(start, step):
     lag, ringing = (Trajectory.of(TIME, start + step * shape, start + step) for shape in (LAG, RINGING))
     overshoot = math.exp(-math.pi * ZETA * OMEGA / DAMPED)
-    assert measures.overshoot(ringing) == pytest.approx(100 * overshoot, rel=1e-5)
-    assert measures.overshoot(ringing, base=2) == pytest.approx(100 * overshoot * abs(step) / 2, rel=1e-5)
-    assert measures.overshoot(lag) == 0
-    assert measures.rise_time(lag) == pytest.approx(TAU * math.log(9), rel=1e-6)
-    assert measures.settling_time(lag) == pytest.approx(-TAU * math.log(0.03), rel=1e-6)
-    assert measures.cumulative_tracking_error(lag) == pytest.approx(abs(step) * TAU * 0.97, rel=1e-6)
-    assert measures.rms_error(lag) == pytest.approx(abs(step) * math.sqrt(TAU / 2 / 20), rel=1e-6)
+    assert kinds.overshoot(ringing) == pytest.approx(100 * overshoot, rel=1e-5)
+    assert kinds.overshoot(ringing, base=2) == pytest.approx(100 * overshoot * abs(step) / 2, rel=1e-5)
+    assert kinds.overshoot(lag) == 0
+    assert kinds.rise_time(lag) == pytest.approx(TAU * math.log(9), rel=1e-6)
+    assert kinds.settling_time(lag) == pytest.approx(-TAU * math.log(0.03), rel=1e-6)
+    assert kinds.cumulative_tracking_error(lag) == pytest.approx(abs(step) * TAU * 0.97, rel=1e-6)
+    assert kinds.rms_error(lag) == pytest.approx(abs(step) * math.sqrt(TAU / 2 / 20), rel=1e-6)
 
 
 def test_settling_is_the_last_entry_into_the_band_not_the_first():
     trajectory = Trajectory.of([0, 1, 2, 3, 4], [0, 1, 1.2, 1, 1], 1)
-    assert measures.settling_time(trajectory, band=0.1) == pytest.approx(2.5)
+    assert kinds.settling_time(trajectory, band=0.1) == pytest.approx(2.5)
 
 
 def test_a_signal_that_never_settles_has_no_settling_time_and_all_its_error_counts():
     trajectory = Trajectory.of(TIME, 0.9 * LAG, 1)
-    assert math.isnan(measures.settling_time(trajectory))
-    assert measures.cumulative_tracking_error(trajectory) == pytest.approx(0.1 * 20 + 0.9 * TAU, rel=1e-6)
+    assert math.isnan(kinds.settling_time(trajectory))
+    assert kinds.cumulative_tracking_error(trajectory) == pytest.approx(0.1 * 20 + 0.9 * TAU, rel=1e-6)
 
 
 def test_a_disturbance():
     trajectory = Trajectory.of(TIME, 5 - TIME * np.exp(-TIME))
-    assert measures.largest_deviation(trajectory) == pytest.approx(1 / math.e)
-    assert measures.time_of(trajectory, measures.minimum(trajectory)) == pytest.approx(1)
-    settled = measures.settling_time(trajectory, band=0.01, base=1)
+    assert kinds.largest_deviation(trajectory) == pytest.approx(1 / math.e)
+    assert kinds.time_of(trajectory, kinds.minimum(trajectory)) == pytest.approx(1)
+    settled = kinds.settling_time(trajectory, band=0.01, base=1)
     assert settled * math.exp(-settled) == pytest.approx(0.01, rel=1e-4)
 
 
 def test_a_sine():
     trajectory = Trajectory.of(TIME, 3 + 2 * np.sin(np.pi * TIME))
-    assert measures.mean(trajectory) == pytest.approx(3)
-    assert measures.standard_deviation(trajectory) == pytest.approx(math.sqrt(2))
-    assert measures.largest_rate(trajectory) == pytest.approx(2 * np.pi, rel=1e-5)
-    assert measures.largest_rate(trajectory, over=1) == pytest.approx(4)
+    assert kinds.mean(trajectory) == pytest.approx(3)
+    assert kinds.standard_deviation(trajectory) == pytest.approx(math.sqrt(2))
+    assert kinds.largest_rate(trajectory) == pytest.approx(2 * np.pi, rel=1e-5)
+    assert kinds.largest_rate(trajectory, over=1) == pytest.approx(4)
 
 
 def test_a_window_is_cut_between_samples():
     ramp = Trajectory.of([0, 1, 2, 3], [0, 10, 20, 30])
-    assert measures.integral(replace(ramp, start=0.5, stop=2.25)) == pytest.approx(5 * (2.25**2 - 0.25))
-    assert measures.final(replace(ramp, start=1.2, stop=1.2)) == pytest.approx(12)
+    assert kinds.integral(replace(ramp, start=0.5, stop=2.25)) == pytest.approx(5 * (2.25**2 - 0.25))
+    assert kinds.final(replace(ramp, start=1.2, stop=1.2)) == pytest.approx(12)
 
 
 def test_a_step_is_measured_from_before_its_window_and_not_into_the_next_step():
     signal, reference = [0, 0, 0.5, 1.2, 1, 1, 3], [0, 0, 1, 1, 1, 1, 5]
     trajectory = replace(Trajectory.of(range(7), signal, reference), start=2, stop=6, is_open=True)
-    assert measures.overshoot(trajectory) == pytest.approx(20)
+    assert kinds.overshoot(trajectory) == pytest.approx(20)
 
 
 @pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"value_at", "formula"}))
@@ -94,7 +94,7 @@ def test_every_kind_of_the_schema_can_be_measured_and_takes_keys_that_exist():
 def test_one_entry_makes_a_kind_accepted_measured_and_documented(write, request):
     request.addfinalizer(lambda: KINDS.pop("mean_slope"))
 
-    @measures.kind("mean_slope", "The rise for each `over` seconds", needed=("signal", "over"), unit="{}/s")
+    @kinds.kind("mean_slope", "The rise for each `over` seconds", needed=("signal", "over"), unit="{}/s")
     def mean_slope(trajectory, over):
         return trajectory.step / trajectory.duration / over
 

@@ -137,10 +137,13 @@ def _add(parent: Element, tag: str, /, **attributes: object) -> Element:
     return etree.SubElement(parent, f"{{{_NAMESPACES[prefix]}}}{name}", texts)
 
 
-def _annotate(element: Element, item: Any, keys: str) -> None:
-    """Note, as JSON, those of a dataclass's fields that SSP cannot hold and that are not at their default."""
-    values = {field.name: (getattr(item, field.name), field.default) for field in fields(item)}
-    if noted := {key: json.dumps(values[key][0]) for key in keys.split() if values[key][0] != values[key][1]}:
+def _annotate(element: Element, item: Any, *, without: str) -> None:
+    """Note, as JSON, the fields that are not at their default, `without` these and its place."""
+    defaults = {
+        field.name: field.default for field in fields(item) if field.name not in ("place", *without.split())
+    }
+    values = {key: getattr(item, key) for key in defaults}
+    if noted := {key: json.dumps(value) for key, value in values.items() if value != defaults[key]}:
         annotation = _add(_add(element, "ssd:Annotations"), "ssc:Annotation", type=ANNOTATION)
         _add(annotation, f"gridloop:{type(item).__name__}", **noted)
 
@@ -175,7 +178,7 @@ class _Writer:
         )
         self._unit_definitions(root)
         experiment = _add(root, "ssd:DefaultExperiment", startTime=settings.start, stopTime=settings.stop)
-        _annotate(experiment, settings, "step record record_step master tolerance loop_tolerance")
+        _annotate(experiment, settings, without="start stop timeout")
         return root
 
     def _own_name(self, signal: Signal) -> str:
@@ -219,7 +222,7 @@ class _Writer:
                     f"ssv:{_kind(variable)}",
                     value=value,
                 )
-        _annotate(element, component, "step")
+        _annotate(element, component, without="name fmu parameters parameter_places")
 
     def _type_attributes(self, variable: Variable, number: int) -> dict[str, str]:
         if variable.type not in FLOATS or not variable.unit:
@@ -243,7 +246,7 @@ class _Writer:
                 element.set("suppressUnitConversion", "true")
             if (link.driver.gain, link.driver.offset) != (1, 0):
                 _add(element, "ssc:LinearTransformation", factor=link.driver.gain, offset=link.driver.offset)
-            _annotate(element, link.driver, "delay loss seed outages")
+            _annotate(element, link.driver, without="source target gain offset convert_units")
 
     def _unit_definitions(self, root: Element) -> None:
         units = _add(root, "ssd:Units") if self.units else None

@@ -26,7 +26,7 @@ from gridloop.errors import did_you_mean
 from gridloop.study.definition.lab_schema import CalibrateTable, CompareTable
 from gridloop.study.definition.reader_schema import ReaderKeys
 from gridloop.study.definition.sweep_schema import SweepTable
-from gridloop.study.metrics.measures import KINDS
+from gridloop.study.metrics.kinds import KINDS
 
 FORMAT = 1
 

@@ -1,1 +1,1 @@
-"""What is measured on a run, and how it is judged."""
+"""The table of the kinds of metric, and the trajectory that each reads."""

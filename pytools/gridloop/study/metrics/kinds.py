@@ -1,114 +1,291 @@
-"""A study's `[metrics]`, measured on a run: each in its window and in its unit."""
+"""The kinds of metric. `@kind` on a function is all that the schema, a run and the manual know of one."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import partial
-from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gridloop import cosim
-from gridloop.documents.formula import parse
-from gridloop.errors import InputError
-from gridloop.study.definition.case import Case
-from gridloop.study.definition.schema import MetricTable
-from gridloop.study.metrics.measures import KINDS
-from gridloop.study.metrics.signals import SignalSet
 from gridloop.study.metrics.trajectory import Array, Trajectory
+
+_Function = TypeVar("_Function", bound=Callable[..., float])
 
 
 @dataclass(frozen=True)
-class Scale:
-    """From a metric in its own unit to the `unit` that it is given in."""
+class Kind:
+    """A kind of metric.
 
-    unit: str
-    factor: float = 1.0
-    offset: float = 0.0
+    Attributes
+    ----------
+    function
+        Of a `Trajectory`. Each further argument gets the metric's key of that name.
+    meaning
+        Its line of the manual.
+    needed, optional
+        The keys of `[metrics.NAME]` that it takes, beside those that every metric may have.
+    unit
+        In which {} is the signal's.
+    is_level
+        A level, unlike a difference, converts to another unit with an offset.
+    is_step_response
+        It ends just before its window does, where the next step may begin.
+    lower_is_better
+        A sweep's Pareto front takes it as a cost, unless the study says otherwise.
+    """
+
+    function: Callable[..., float] | None
+    meaning: str
+    needed: tuple[str, ...] = ("signal",)
+    optional: tuple[str, ...] = ()
+    unit: str = "{}"
+    is_level: bool = False
+    is_step_response: bool = False
+    lower_is_better: bool = False
+
+    @cached_property
+    def arguments(self) -> list[str]:
+        """The keys that `function` is given."""
+        return list(inspect.signature(self.function).parameters)[1:] if self.function else []
+
+    def measure(self, trajectory: Trajectory, keys: Mapping[str, Any]) -> float:
+        """The value of a metric that has these `keys`."""
+        assert self.function is not None
+        return self.function(trajectory, **{name: keys[name] for name in self.arguments})
 
 
-def in_order(formulas: Mapping[str, str | None], place: Callable[[str], str]) -> list[str]:
-    """The names, each after those that its formula reads."""
-    reads = {
-        name: set(parse(text).names) & formulas.keys() if text else () for name, text in formulas.items()
-    }
-    try:
-        return list(TopologicalSorter(reads).static_order())
-    except CycleError as error:
-        circle = error.args[1]
-        raise InputError(f"{place(circle[0])}: {' → '.join(circle)}: these depend on each other.") from None
+KINDS: dict[str, Kind] = {}
 
 
-def scales(case: Case, signals: SignalSet) -> dict[str, Scale]:
-    """The scale of each metric, in the order in which they can be worked out."""
-    tables, found = case.definition.metrics, dict[str, Scale]()
-    for name in in_order({n: table.formula for n, table in tables.items()}, partial(case.place, "metrics")):
-        metric = tables[name]
-        if metric.formula is not None:
-            unit = parse(metric.formula).unit(lambda n: (found[n].unit or None) if n in found else "") or ""
+def kind(name: str, meaning: str, **attributes: Any) -> Callable[[_Function], _Function]:
+    """Enter a function in `KINDS`, with these attributes of a `Kind`."""
+
+    def enter(function: _Function) -> _Function:
+        KINDS[name] = Kind(function, meaning, **attributes)
+        return function
+
+    return enter
+
+
+def _highest(values: Iterable[float]) -> float:
+    """Unlike Python's `max`, this passes on a NaN."""
+    return float(np.max(list(values)))
+
+
+def _area(time: Array, values: Array) -> float:
+    return float(np.dot(values[1:] + values[:-1], time[1:] - time[:-1]) / 2)
+
+
+def _ratio(value: float, base: float) -> float:
+    return value / base if base else math.nan
+
+
+def _time_until(trajectory: Trajectory, holds: Callable[[Array], NDArray[np.bool_]]) -> float:
+    """Seconds from the window's start to the first sample of which `holds` is true; NaN if there is none."""
+    for rows in trajectory:
+        if (found := holds(rows[1])).any():
+            return float(rows[0, found.argmax()] - trajectory.ends[1][0])
+    return math.nan
+
+
+def time_of(trajectory: Trajectory, value: float) -> float:
+    """Seconds from the window's start to the first sample that has exactly this value."""
+    return _time_until(trajectory, lambda signal: signal == value)
+
+
+@kind("min", "The lowest value", optional=("window", "base"), is_level=True)
+def minimum(trajectory: Trajectory) -> float:
+    return -_highest(-rows[1].min() for rows in trajectory)
+
+
+@kind("max", "The highest value", optional=("window", "base"), is_level=True)
+def maximum(trajectory: Trajectory) -> float:
+    return _highest(rows[1].max() for rows in trajectory)
+
+
+@kind("range", "The highest value less the lowest", optional=("window", "base"))
+def peak_to_peak(trajectory: Trajectory) -> float:
+    return maximum(trajectory) - minimum(trajectory)
+
+
+@kind("final", "The last value", optional=("window", "base"), is_level=True)
+def final(trajectory: Trajectory) -> float:
+    return float(trajectory.ends[2][1])
+
+
+@kind("mean", "The mean over time, by the trapezoidal rule", optional=("window", "base"), is_level=True)
+def mean(trajectory: Trajectory) -> float:
+    return _ratio(integral(trajectory), trajectory.duration)
+
+
+@kind("std", "The standard deviation over time, by the trapezoidal rule", optional=("window", "base"))
+def standard_deviation(trajectory: Trajectory) -> float:
+    centre = mean(trajectory)
+    return math.sqrt(
+        _ratio(sum(_area(rows[0], (rows[1] - centre) ** 2) for rows in trajectory), trajectory.duration)
+    )
+
+
+@kind(
+    "integral",
+    'Over time, by the trapezoidal rule. The integral of `"grid.f < 49.8"` is the time spent there',
+    optional=("window", "base"),
+    unit="{}.s",
+)
+def integral(trajectory: Trajectory) -> float:
+    return sum(_area(rows[0], rows[1]) for rows in trajectory)
+
+
+@kind("time_of_min", "When the lowest value is first reached", optional=("window",), unit="s")
+def time_of_min(trajectory: Trajectory) -> float:
+    return time_of(trajectory, minimum(trajectory))
+
+
+@kind("time_of_max", "When the highest value is first reached", optional=("window",), unit="s")
+def time_of_max(trajectory: Trajectory) -> float:
+    return time_of(trajectory, maximum(trajectory))
+
+
+@kind(
+    "first_time",
+    'When `signal`, a condition such as `"wind.p > 1"`, first holds',
+    optional=("window",),
+    unit="s",
+)
+def first_time(trajectory: Trajectory) -> float:
+    return _time_until(trajectory, lambda signal: np.abs(signal) > 0)
+
+
+@kind("value_at", "The value at time `at`", needed=("signal", "at"), optional=("base",), is_level=True)
+def value_at(trajectory: Trajectory) -> float:
+    """With `at`, the window is that one instant."""
+    return final(trajectory)
+
+
+@kind(
+    "largest_rate",
+    "The largest absolute slope, between samples or across `over` seconds",
+    optional=("window", "base", "over"),
+    unit="{}/s",
+    lower_is_better=True,
+)
+def largest_rate(trajectory: Trajectory, over: float | None = None) -> float:
+    slopes, earlier = [], np.empty((2, 0))
+    for rows in trajectory:
+        if over is None:
+            spans = np.diff(rows[0])
+            rates = np.diff(rows[1])[spans > 0] / spans[spans > 0]
         else:
-            unit = signals.unit(str(metric.signal))
-        try:
-            found[name] = _scale(metric, "1" if metric.base else unit)
-        except InputError as error:
-            raise InputError(f'{case.place("metrics", name, "unit")}: metric "{name}": {error}') from error
-    return found
+            time, values = earlier = np.hstack([earlier[:, :-1], rows[:2]])
+            fresh = rows[:2, rows[0] >= time[0] + over * (1 - 1e-9)]
+            rates = (fresh[1] - np.interp(fresh[0] - over, time, values)) / over
+            earlier = earlier[:, max(0, time.searchsorted(time[-1] - over) - 1) :]
+        slopes += [np.abs(rates).max()] if rates.size else []
+    return _highest(slopes or [math.nan])
 
 
-def _scale(metric: MetricTable, unit: str) -> Scale:
-    pattern = KINDS[metric.kind].unit
-    if "{}" not in pattern:
-        own = pattern
-    else:
-        pattern = "s.{}" if "/" in unit and pattern == "{}.s" else pattern
-        own = unit and pattern.format(unit).removeprefix("1.")
-    if not own or metric.unit in (None, own):
-        return Scale(metric.unit or ("" if own == "1" else own))
-    assert metric.unit is not None
-    if own == "1" and metric.unit in ("%", "pu", ""):
-        return Scale(metric.unit, 100.0 if metric.unit == "%" else 1.0)
-    from gridloop.units import conversion
-
-    factor, offset = conversion(own, metric.unit)
-    return Scale(metric.unit, factor, offset if KINDS[metric.kind].is_level else 0.0)
+@kind(
+    "rms_error",
+    "The root mean square of `signal` less `reference`",
+    needed=("signal", "reference"),
+    optional=("window", "base"),
+    lower_is_better=True,
+)
+def rms_error(trajectory: Trajectory) -> float:
+    return math.sqrt(
+        _ratio(sum(_area(time, error**2) for time, error in trajectory.errors()), trajectory.duration)
+    )
 
 
-def window_of(metric: MetricTable) -> tuple[float, float]:
-    """The times that a metric looks at."""
-    start, stop = [metric.at] * 2 if metric.at is not None else metric.window or (-math.inf, math.inf)
-    return start, stop
+@kind(
+    "largest_deviation",
+    "The largest absolute difference from `reference`, by default from the first value",
+    optional=("window", "base", "reference"),
+    lower_is_better=True,
+)
+def largest_deviation(trajectory: Trajectory) -> float:
+    """Without a reference, from the value just before the window."""
+    return _highest(
+        np.abs(rows[1] - (rows[2] if len(rows) > 2 else trajectory.ends[0])).max() for rows in trajectory
+    )
 
 
-def measure(
-    case: Case, signals: SignalSet, scaled: Mapping[str, Scale], trace: cosim.Trace
-) -> dict[str, float]:
-    """Every metric of `case`, in the order of the file. One whose window the run never reaches is NaN."""
-    values: dict[str, float] = {}
-
-    def lookup(name: str) -> Any:
-        return values[name] if name in values else case.value(name)
-
-    for name, scale in scaled.items():
-        metric = case.definition.metrics[name]
-        with np.errstate(all="ignore"):
-            value = (
-                float(parse(metric.formula)(lookup)) if metric.formula else _measured(metric, signals, trace)
-            )
-        if metric.base and "{}" in KINDS[metric.kind].unit:
-            value /= metric.base
-        values[name] = value * scale.factor + scale.offset if math.isfinite(value) else math.nan
-    return {name: values[name] for name in case.definition.metrics}
+@kind(
+    "overshoot",
+    "How far the signal passes its target, in % of the step; 0 if it never does",
+    optional=("window", "base", "reference"),
+    unit="%",
+    is_step_response=True,
+    lower_is_better=True,
+)
+def overshoot(trajectory: Trajectory, base: float | None = None) -> float:
+    extreme = minimum(trajectory) if trajectory.step < 0 else maximum(trajectory)
+    beyond = (extreme - trajectory.ends[2][-1]) * math.copysign(1, trajectory.step)
+    return 100 * _ratio(_highest([beyond, 0.0]), base or abs(trajectory.step))
 
 
-def _measured(metric: MetricTable, signals: SignalSet, trace: cosim.Trace) -> float:
-    formulas = [text for text in (metric.signal, metric.reference) if text is not None]
+@kind(
+    "rise_time",
+    "From 10 % to 90 % of the step",
+    optional=("window", "reference"),
+    unit="s",
+    is_step_response=True,
+    lower_is_better=True,
+)
+def rise_time(trajectory: Trajectory) -> float:
 
-    def pieces() -> Iterator[Array]:
-        for chunk in trace.chunks(signals.columns(*formulas)):
-            yield np.array([chunk["time"], *(signals.values(text, chunk) for text in formulas)])
+    def reaches(share: float) -> float:
+        for rows in trajectory:
+            covered = (rows[1] - trajectory.ends[0]) / trajectory.step
+            if (found := covered >= share).any():
+                pair = slice(max(0, found.argmax() - 1), found.argmax() + 1)
+                return float(np.interp(share, covered[pair], rows[0, pair]))
+        return math.nan
 
-    kind = KINDS[metric.kind]
-    read: Callable[[], Iterable[Array]] = pieces if trace.blocks else list(pieces()).copy
-    trajectory = Trajectory(read, *window_of(metric), is_open=kind.is_step_response)
-    return math.nan if next(iter(trajectory), None) is None else kind.measure(trajectory, vars(metric))
+    return reaches(0.9) - reaches(0.1) if trajectory.step else math.nan
+
+
+@kind(
+    "settling_time",
+    "Until the signal stays within `band` times the step of its target",
+    optional=("window", "base", "reference", "band"),
+    unit="s",
+    is_step_response=True,
+    lower_is_better=True,
+)
+def settling_time(trajectory: Trajectory, band: float = 0.03, base: float | None = None) -> float:
+    limit, settled = band * (base or abs(trajectory.step)), float(trajectory.ends[1][0])
+    for time, error in trajectory.errors():
+        outside = np.flatnonzero(~(np.abs(error) <= limit))
+        if outside.size and (last := outside[-1]) + 1 < len(time):
+            share = (error[last] - math.copysign(limit, error[last])) / (error[last] - error[last + 1])
+            settled = time[last] + share * (time[last + 1] - time[last])
+        elif outside.size:
+            settled = math.nan
+    return float(settled - trajectory.ends[1][0])
+
+
+@kind(
+    "cumulative_tracking_error",
+    "The integral of the absolute error until the settling time, "
+    "or over the whole window if it never settles",
+    optional=("window", "base", "reference", "band"),
+    unit="{}.s",
+    is_step_response=True,
+    lower_is_better=True,
+)
+def cumulative_tracking_error(trajectory: Trajectory, band: float = 0.03, base: float | None = None) -> float:
+    settled = trajectory.ends[1][0] + settling_time(trajectory, band, base)
+    errors = Trajectory(lambda: (np.array([time, np.abs(error)]) for time, error in trajectory.errors()))
+    return integral(errors if math.isnan(settled) else replace(errors, stop=settled))
+
+
+KINDS["formula"] = Kind(
+    None,
+    "The value of `formula`, which reads other metrics and constants; `kind` may be left out",
+    needed=("formula",),
+    optional=("base",),
+)

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from gridloop.errors import InputError
 from gridloop.pages.figures import INK, POINTS, Curve, Panel, colour, darker, thin, time_figure
-from gridloop.study.metrics.signals import Array, Chunk, SignalSet
+from gridloop.study.definition.signals import Array, Chunk, SignalSet
 from gridloop.study.results.record import PlotEntry, Quantity, RunRecord
 
 _POINTS_IN_A_FIGURE, _LEAST_POINTS = 60_000, 200

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from gridloop.errors import InputError
-from gridloop.study.metrics.signals import Chunk
+from gridloop.study.definition.signals import Chunk
 from gridloop.study.results import storage
 from gridloop.study.results.record import FORMAT, RunRecord
 

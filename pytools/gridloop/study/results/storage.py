@@ -11,13 +11,12 @@ import numpy as np
 from gridloop import cosim, output
 from gridloop.errors import InputError
 from gridloop.output import ResultFolder
-from gridloop.study.metrics.signals import Array, Chunk, SignalSet
+from gridloop.study.definition.signals import Array, Chunk, SignalSet
 
 SIGNALS, METRICS, LOG = "signals.parquet", "metrics.json", "fmu.log"
 RECORD, REPORT = output.RECORDS["run"], output.REPORT
 CSV, MAT = "signals.csv", "signals.mat"
 FAILED = "failed"
-draft_in = output.draft_in
 
 # Row groups of 4 MB keep memory flat. Very wide ones need more rows, or their index would outweigh them.
 _GROUP_CELLS, _GROUP_ROWS = 1 << 19, 256

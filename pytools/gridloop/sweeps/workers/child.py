@@ -20,7 +20,7 @@ from gridloop.documents.formula import parse
 from gridloop.errors import GridloopError
 from gridloop.study import Plan, Runner
 from gridloop.study.definition.case import Case
-from gridloop.study.metrics.verdicts import judge
+from gridloop.study.results.verdicts import judge
 from gridloop.study.runner import Run
 from gridloop.sweeps.job import Job, Point
 from gridloop.sweeps.outcome import FAILED, OK, TIMEOUT, Outcome, Row

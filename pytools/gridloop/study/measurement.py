@@ -1,0 +1,114 @@
+"""A study's `[metrics]`, measured on a run: each in its window and in its unit."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from gridloop import cosim
+from gridloop.documents.formula import parse
+from gridloop.errors import InputError
+from gridloop.study.definition.case import Case
+from gridloop.study.definition.schema import MetricTable
+from gridloop.study.definition.signals import SignalSet
+from gridloop.study.metrics.kinds import KINDS
+from gridloop.study.metrics.trajectory import Array, Trajectory
+
+
+@dataclass(frozen=True)
+class Scale:
+    """From a metric in its own unit to the `unit` that it is given in."""
+
+    unit: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+def in_order(formulas: Mapping[str, str | None], place: Callable[[str], str]) -> list[str]:
+    """The names, each after those that its formula reads."""
+    reads = {
+        name: set(parse(text).names) & formulas.keys() if text else () for name, text in formulas.items()
+    }
+    try:
+        return list(TopologicalSorter(reads).static_order())
+    except CycleError as error:
+        circle = error.args[1]
+        raise InputError(f"{place(circle[0])}: {' → '.join(circle)}: these depend on each other.") from None
+
+
+def scales(case: Case, signals: SignalSet) -> dict[str, Scale]:
+    """The scale of each metric, in the order in which they can be worked out."""
+    tables, found = case.definition.metrics, dict[str, Scale]()
+    for name in in_order({n: table.formula for n, table in tables.items()}, partial(case.place, "metrics")):
+        metric = tables[name]
+        if metric.formula is not None:
+            unit = parse(metric.formula).unit(lambda n: (found[n].unit or None) if n in found else "") or ""
+        else:
+            unit = signals.unit(str(metric.signal))
+        try:
+            found[name] = _scale(metric, "1" if metric.base else unit)
+        except InputError as error:
+            raise InputError(f'{case.place("metrics", name, "unit")}: metric "{name}": {error}') from error
+    return found
+
+
+def _scale(metric: MetricTable, unit: str) -> Scale:
+    pattern = KINDS[metric.kind].unit
+    if "{}" not in pattern:
+        own = pattern
+    else:
+        pattern = "s.{}" if "/" in unit and pattern == "{}.s" else pattern
+        own = unit and pattern.format(unit).removeprefix("1.")
+    if not own or metric.unit in (None, own):
+        return Scale(metric.unit or ("" if own == "1" else own))
+    assert metric.unit is not None
+    if own == "1" and metric.unit in ("%", "pu", ""):
+        return Scale(metric.unit, 100.0 if metric.unit == "%" else 1.0)
+    from gridloop.units import conversion
+
+    factor, offset = conversion(own, metric.unit)
+    return Scale(metric.unit, factor, offset if KINDS[metric.kind].is_level else 0.0)
+
+
+def window_of(metric: MetricTable) -> tuple[float, float]:
+    """The times that a metric looks at."""
+    start, stop = [metric.at] * 2 if metric.at is not None else metric.window or (-math.inf, math.inf)
+    return start, stop
+
+
+def measure(
+    case: Case, signals: SignalSet, scaled: Mapping[str, Scale], trace: cosim.Trace
+) -> dict[str, float]:
+    """Every metric of `case`, in the order of the file. One whose window the run never reaches is NaN."""
+    values: dict[str, float] = {}
+
+    def lookup(name: str) -> Any:
+        return values[name] if name in values else case.value(name)
+
+    for name, scale in scaled.items():
+        metric = case.definition.metrics[name]
+        with np.errstate(all="ignore"):
+            value = (
+                float(parse(metric.formula)(lookup)) if metric.formula else _measured(metric, signals, trace)
+            )
+        if metric.base and "{}" in KINDS[metric.kind].unit:
+            value /= metric.base
+        values[name] = value * scale.factor + scale.offset if math.isfinite(value) else math.nan
+    return {name: values[name] for name in case.definition.metrics}
+
+
+def _measured(metric: MetricTable, signals: SignalSet, trace: cosim.Trace) -> float:
+    formulas = [text for text in (metric.signal, metric.reference) if text is not None]
+
+    def pieces() -> Iterator[Array]:
+        for chunk in trace.chunks(signals.columns(*formulas)):
+            yield np.array([chunk["time"], *(signals.values(text, chunk) for text in formulas)])
+
+    kind = KINDS[metric.kind]
+    read: Callable[[], Iterable[Array]] = pieces if trace.blocks else list(pieces()).copy
+    trajectory = Trajectory(read, *window_of(metric), is_open=kind.is_step_response)
+    return math.nan if next(iter(trajectory), None) is None else kind.measure(trajectory, vars(metric))
