@@ -20,7 +20,7 @@ from fmpy.simulation import instantiate_fmu
 from ratios import Ratio, best_times, show
 
 from gridloop.compiler import openmodelica
-from gridloop.compiler.modifiers import quoted
+from gridloop.modelica_text.writer import quoted
 from gridloop.native.toolchain import cc, host_platform
 
 CONFORMANCE = Path(__file__).resolve().parents[1] / "tests" / "compiler"

@@ -1,16 +1,20 @@
 import shutil
 import textwrap
+from ctypes import byref
 from pathlib import Path
 
 import fmpy
+import fmpy.fmi2
 import numpy as np
 import pytest
+from fmpy.logging import addLoggerProxy
 from fmpy.simulation import instantiate_fmu
 
 import gridloop
 from gridloop.compiler import openmodelica
 
 HERE = Path(__file__).parent
+DEFAULT_LOGGER = fmpy.fmi2.fmi2CallbackLoggerTYPE(fmpy.fmi2.printLogMessage)
 
 
 @pytest.fixture
@@ -114,3 +118,6 @@ def instance(tmp_path):
     yield instantiate
     for one in made:
         one.fmu.freeInstance()
+    # FMPy has one logger for the whole process, which would be left pointing at a freed callback.
+    fmpy.fmi2.defaultCallbacks.logger = DEFAULT_LOGGER
+    addLoggerProxy(byref(fmpy.fmi2.defaultCallbacks))

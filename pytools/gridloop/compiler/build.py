@@ -91,8 +91,15 @@ def _cached(request: Request, sources: Sources, tool: str) -> Path:
 @cache
 def _own_code() -> str:
     """A hash of the compiler, the runtime and the tools' versions."""
-    folders = (Path(__file__).parent, locations.FMU_RUNTIME, locations.FMU_TEMPLATES)
-    paths = (path for folder in folders for path in sorted(folder.rglob("*.*")) if path.suffix != ".pyc")
+    package = Path(__file__).parents[1]
+    folders = (
+        package / "compiler",
+        package / "modelica_text",
+        locations.FMU_RUNTIME,
+        locations.FMU_TEMPLATES,
+    )
+    paths = [path for folder in folders for path in sorted(folder.rglob("*.*")) if path.suffix != ".pyc"]
+    paths.append(package / "units.py")
     tools = (__version__, toolchain_version(), package_version("casadi"))
     return digest([*tools, *(path.read_bytes() for path in paths if "__pycache__" not in path.parts)])
 

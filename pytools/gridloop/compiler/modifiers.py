@@ -5,9 +5,7 @@ from collections.abc import Mapping
 
 from gridloop.compiler.request import Request, Value
 from gridloop.errors import InputError
-from gridloop.modelica_text.writer import is_name, literal, quoted
-
-__all__ = ["WRAPPER", "modified_class", "quoted"]
+from gridloop.modelica_text.writer import is_name, literal
 
 WRAPPER = "GridloopExport"
 

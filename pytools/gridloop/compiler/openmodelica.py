@@ -12,11 +12,12 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from gridloop.compiler.modifiers import WRAPPER, quoted
+from gridloop.compiler.modifiers import WRAPPER
 from gridloop.compiler.parameters import scalar_elements
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import Sources
 from gridloop.errors import InputError
+from gridloop.modelica_text.writer import quoted
 from gridloop.native.program import run_program
 from gridloop.native.supervisor import Limit, WorkerLost
 from gridloop.native.toolchain import host_platform

@@ -11,14 +11,9 @@ from gridloop.compiler.request import Request
 from gridloop.errors import InputError, did_you_mean
 from gridloop.modelica_text.elements import ClassText
 from gridloop.modelica_text.outline import classes, within
-from gridloop.modelica_text.source_file import SourceFile, read, scan, shown
+from gridloop.modelica_text.source_file import SourceFile, read
 from gridloop.modelica_text.tokens import IDENTIFIER, walk
 from gridloop.modelica_text.writer import identifier, is_name
-
-__all__ = [
-    "ClassText", "SourceFile", "Sources", "classes", "gather", "library_path", "read", "scan", "shown",
-    "used_classes",
-]  # fmt: skip
 
 
 @dataclass(frozen=True)

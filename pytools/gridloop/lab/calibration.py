@@ -312,9 +312,10 @@ def calibrate(
     )
     windows = [_windows(one, settings, window_place) for one in experiments]
     trials = Trials(unknowns, experiments)
-    first = trials.responses(np.array([one.start for one in unknowns]))
-    problem, solution = _fit(trials, [fit for fit, _ in windows], settings)
-    last, step_bias = trials.responses(solution.values), problem.step_bias(solution)
+    with trials.runner:
+        first = trials.responses(np.array([one.start for one in unknowns]))
+        problem, solution = _fit(trials, [fit for fit, _ in windows], settings)
+        last, step_bias = trials.responses(solution.values), problem.step_bias(solution)
     agreements, title = [], loaded.definition.title or loaded.name
     for k, (one, (fit, validation)) in enumerate(zip(experiments, windows, strict=True)):
         offset = round(solution.offsets[k], 9) if problem.limits[k] else table.offset

@@ -27,16 +27,6 @@ class SourceFile:
     def tokens(self) -> Tokens:
         return tokenize(self.text)
 
-    @cached_property
-    def code(self) -> str:
-        """The text with its strings and comments blanked out."""
-        pieces, done = [], 0
-        for start, end in spans(self.text):
-            if self.text[start] not in "\"'":
-                pieces += [" " * (start - done), self.text[start:end]]
-                done = end
-        return "".join(pieces)
-
     def line(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
 

@@ -12,6 +12,7 @@ from gridloop.documents.document import read_text
 from gridloop.documents.fields import listed
 from gridloop.errors import InputError
 from gridloop.locations import LIBRARY
+from gridloop.modelica_text.source_file import read
 from gridloop.output import draft_in
 from gridloop.study.files import is_ssp, read_chain
 from gridloop.study.study import Study
@@ -21,7 +22,6 @@ PACKAGE = "Models"
 
 _STARTER = Path(__file__).parent / "starter" / STUDY_FILE
 _FILE_KEYS = ("file", "fmu", "source", "cases", "recording", "recordings")
-_NOT_CODE = re.compile(r'"(?:[^"\\]|\\.)*+"|//[^\n]*|/\*.*?\*/', re.DOTALL)
 
 
 def new_study(folder: str | PathLike[str], template: str | PathLike[str] | None = None) -> Path:
@@ -142,8 +142,8 @@ def _copy_classes(models: Iterable[str], package: Path) -> None:
         if name in copied or name not in files:
             continue
         copied.add(name)
-        text = files[name].read_text(encoding="utf-8")
-        words = set(re.findall(r"\w+", _NOT_CODE.sub(" ", text)))
+        file = read(files[name])
+        text, words = file.text, file.words
         wanted += [other for other in files if words.issuperset(_path_from(name, other))]
         target = package / files[name].relative_to(LIBRARY)
         target.parent.mkdir(parents=True, exist_ok=True)

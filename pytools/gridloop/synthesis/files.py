@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from gridloop import compiler, output
-from gridloop.compiler import sources
 from gridloop.errors import InputError
+from gridloop.modelica_text.outline import classes
+from gridloop.modelica_text.source_file import read
 from gridloop.output import RECORDS, ResultFolder, draft_in, replacing
 from gridloop.synthesis.bench_study import study_text
 from gridloop.synthesis.members import Member
@@ -69,7 +70,7 @@ def library_name(spec: Specification, library: Path) -> str:
         raise InputError(
             f'{library}: has a class "{spec.package}" already. Give the specification another `package`.'
         )
-    names = [one.name for one in sources.classes(sources.read(library / "package.mo"))]
+    names = [one.name for one in classes(read(library / "package.mo"))]
     if not names:
         raise InputError(f"{library / 'package.mo'}: holds no package.")
     return min(names, key=len)

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from gridloop.compiler import flat
 from gridloop.compiler.sources import Sources
 from gridloop.native.toolchain import package_version
+
+if TYPE_CHECKING:  # a cached build needs no flat model, and starts sooner without
+    from gridloop.compiler import flat
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class FrontEnd:
     module: str
     identity: Callable[[], str]
 
-    def flatten(self, sources: Sources, modified: str) -> flat.Model:
+    def flatten(self, sources: Sources, modified: str) -> "flat.Model":
         """The flat model of `modified`, the model's name with its modifiers."""
         model: flat.Model = import_module(f"{__name__}.{self.module}").flatten(sources, modified)
         return model

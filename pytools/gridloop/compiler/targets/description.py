@@ -11,8 +11,8 @@ from gridloop.compiler.dae import Role, Slot
 from gridloop.compiler.emit.c_model import TOKEN
 from gridloop.compiler.request import Request
 from gridloop.compiler.scalars import Scalar
-from gridloop.compiler.sources import ClassText
 from gridloop.compiler.targets.interface import Exposed, Interface, Structure
+from gridloop.modelica_text.elements import ClassText
 from gridloop.units import fmi_definition
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")

@@ -6,8 +6,8 @@ import jinja2
 
 from gridloop import __version__, locations
 from gridloop.compiler.request import Request
-from gridloop.compiler.sources import ClassText
 from gridloop.compiler.targets.interface import Interface
+from gridloop.modelica_text.elements import ClassText
 
 _MOST_ROWS = 500
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from gridloop.compiler.analysis.program import Program
 from gridloop.compiler.emit.c_model import TOKEN, model_c
 from gridloop.compiler.request import Request
-from gridloop.compiler.sources import ClassText
 from gridloop.compiler.targets import documentation
 from gridloop.compiler.targets.binaries import runtime_files, shared_library, source_files
 from gridloop.compiler.targets.description import model_description, model_identifier
 from gridloop.compiler.targets.interface import interface
+from gridloop.modelica_text.elements import ClassText
 from gridloop.native.cache import digest
 from gridloop.native.toolchain import platform_named
 

@@ -14,9 +14,8 @@ from gridloop.cosim.fmus.archive import Element, Stamp, entry_name, opened, read
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Description, Variable
 from gridloop.cosim.system import Value
 from gridloop.errors import InputError
-from gridloop.units import BaseUnit
+from gridloop.units import BASE_UNITS, BaseUnit
 
-BASE_UNITS = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32"}
 _FMI3_FLAGS = {
     "canGetAndSetFMUstate": "canGetAndSetFMUState",

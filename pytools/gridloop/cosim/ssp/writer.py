@@ -16,7 +16,6 @@ from gridloop.cosim import cells
 from gridloop.cosim.abi import native_type
 from gridloop.cosim.fmus.archive import Element
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
-from gridloop.cosim.fmus.model_xml import BASE_UNITS
 from gridloop.cosim.planning.signals import Port, Signal, listing
 from gridloop.cosim.planning.wiring import Link, Wiring
 from gridloop.cosim.ssp.elements import ANNOTATION, DESCRIPTION
@@ -25,7 +24,7 @@ from gridloop.cosim.system import Component, Connection, Input, Settings, System
 from gridloop.errors import InputError
 from gridloop.native.toolchain import PLATFORMS, host_platform
 from gridloop.output import replacing
-from gridloop.units import BaseUnit, meaning
+from gridloop.units import BASE_UNITS, BaseUnit, meaning
 
 _STANDARD = "http://ssp-standard.org/SSP1/SystemStructure"
 _NAMESPACES = {
@@ -137,7 +136,7 @@ def _add(parent: Element, tag: str, /, **attributes: object) -> Element:
     return etree.SubElement(parent, f"{{{_NAMESPACES[prefix]}}}{name}", texts)
 
 
-def _annotate(element: Element, item: Any, *, without: str) -> None:
+def _annotate(element: Element, tag: str, item: Any, *, without: str) -> None:
     """Note, as JSON, the fields that are not at their default, `without` these and its place."""
     defaults = {
         field.name: field.default for field in fields(item) if field.name not in ("place", *without.split())
@@ -145,7 +144,7 @@ def _annotate(element: Element, item: Any, *, without: str) -> None:
     values = {key: getattr(item, key) for key in defaults}
     if noted := {key: json.dumps(value) for key, value in values.items() if value != defaults[key]}:
         annotation = _add(_add(element, "ssd:Annotations"), "ssc:Annotation", type=ANNOTATION)
-        _add(annotation, f"gridloop:{type(item).__name__}", **noted)
+        _add(annotation, f"gridloop:{tag}", **noted)
 
 
 class _Writer:
@@ -178,7 +177,7 @@ class _Writer:
         )
         self._unit_definitions(root)
         experiment = _add(root, "ssd:DefaultExperiment", startTime=settings.start, stopTime=settings.stop)
-        _annotate(experiment, settings, without="start stop timeout")
+        _annotate(experiment, "Settings", settings, without="start stop timeout")
         return root
 
     def _own_name(self, signal: Signal) -> str:
@@ -222,7 +221,7 @@ class _Writer:
                     f"ssv:{_kind(variable)}",
                     value=value,
                 )
-        _annotate(element, component, without="name fmu parameters parameter_places")
+        _annotate(element, "Component", component, without="name fmu description parameters parameter_places")
 
     def _type_attributes(self, variable: Variable, number: int) -> dict[str, str]:
         if variable.type not in FLOATS or not variable.unit:
@@ -246,7 +245,7 @@ class _Writer:
                 element.set("suppressUnitConversion", "true")
             if (link.driver.gain, link.driver.offset) != (1, 0):
                 _add(element, "ssc:LinearTransformation", factor=link.driver.gain, offset=link.driver.offset)
-            _annotate(element, link.driver, without="source target gain offset convert_units")
+            _annotate(element, "Connection", link.driver, without="source target gain offset convert_units")
 
     def _unit_definitions(self, root: Element) -> None:
         units = _add(root, "ssd:Units") if self.units else None

@@ -5,11 +5,13 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from gridloop.compiler import flat
 from gridloop.compiler.frontends.rumoca.respelling import NO_TIME
 from gridloop.errors import UnsupportedError
+from gridloop.modelica_text.tokens import lexemes
 
 Json = Any
 
@@ -80,10 +82,18 @@ class Reader:
         for names in alike.values():
             paths = sorted((name.split(".") for name in names), key=len)
             for inner, outer in itertools.permutations(paths if len(paths[0]) < len(paths[-1]) else (), 2):
-                if len(outer) < len(inner) and inner[: len(outer) - 2] == outer[:-2]:
-                    passed = re.compile(rf"\b{re.escape(inner[-2])}\s*=[\s(]*{re.escape(outer[-2])}\b")
-                    if any(passed.search(text) for _, text in self.files.values()):
-                        yield ".".join(inner), ".".join(outer)
+                encloses = len(outer) < len(inner) and inner[: len(outer) - 2] == outer[:-2]
+                if encloses and (inner[-2], outer[-2]) in self.bindings:
+                    yield ".".join(inner), ".".join(outer)
+
+    @cached_property
+    def bindings(self) -> set[tuple[str, str]]:
+        """The words on both sides of each `=` in the sources."""
+        found = set()
+        for _, text in self.files.values():
+            words = [word for word in lexemes(text) if word != "("]
+            found |= {(words[at - 1], words[at + 1]) for at in range(1, len(words) - 1) if words[at] == "="}
+        return found
 
     def place(self, span: Json) -> str:
         """`file:line`, remembered as the place of whatever is refused next."""

@@ -10,8 +10,10 @@ from gridloop.compiler.frontends.rumoca import known_bugs, respelling
 from gridloop.compiler.frontends.rumoca.diagnostics import explain
 from gridloop.compiler.frontends.rumoca.worker import Job, Rejection
 from gridloop.compiler.modifiers import WRAPPER
-from gridloop.compiler.sources import Sources, scan, shown
+from gridloop.compiler.sources import Sources
 from gridloop.errors import GridloopError, InputError, UnsupportedError, did_you_mean
+from gridloop.modelica_text.source_file import scan, shown
+from gridloop.modelica_text.tokens import positions, text_at
 from gridloop.native.supervisor import Crashed, Limit, LimitExceeded, Worker
 
 MOST_SECONDS = 600
@@ -53,12 +55,21 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
 def _refuse_huge_arrays(sources: Sources) -> None:
     """Sizes written as numbers are caught here at once; computed ones meet the limits of `_run`."""
     for file in sources.files.values():
-        for size in re.finditer(r"[\[,:]\s*(\d{7,})\s*(?=\]|loop\b)", file.code):
-            if int(size[1]) > flat.MOST_SCALARS and not re.search(
-                r"=\s*\[[^]]*$", file.code[: size.start() + 1][-2000:]
-            ):
+        if not re.search(r"(?<![\d.])\d{7}", file.text):  # spares most files the walk
+            continue
+        for run, at in positions(file.tokens):
+            if run[at].text == "[" and text_at(run, at - 1) != "=":
+                last = run[at].inner[-2:]
+            elif run[at].text == "loop":
+                last = run[max(at - 2, 0) : at]
+            else:
+                continue
+            is_a_number = (
+                last and last[-1].text.isdecimal() and text_at(last, len(last) - 2) in ("", ",", ":")
+            )
+            if is_a_number and float(last[-1].text) > flat.MOST_SCALARS:
                 raise InputError(
-                    f"{file.place(size.start())}: a model may have {flat.MOST_SCALARS:,} scalars at most."
+                    f"{file.place(last[-1].start)}: a model may have {flat.MOST_SCALARS:,} scalars at most."
                 )
 
 
