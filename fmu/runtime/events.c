@@ -35,9 +35,8 @@ static const char *last_switch_text(const gl_instance *m, char *text, size_t siz
 }
 
 /* Solves `equations` until the relations agree with the values. pre() stays put meanwhile, so a round
- * with wrong relations leaves no trace. */
-static int solve_with_switches(gl_instance *m, gl_function *equations) {
-    char text[256];
+ * with wrong relations leaves no trace. It logs nothing; on failure, `unsolved` is the loop at fault, if any. */
+static int try_with_switches(gl_instance *m, gl_function *equations) {
     for (int round = 0; round < MOST_PASSES + gl_model.held.count; round++) {
         m->unsolved = NULL;
         if (gl_model.n_delays) gl_delays_read(m);
@@ -48,8 +47,16 @@ static int solve_with_switches(gl_instance *m, gl_function *equations) {
         /* Switches that all move at once can circle; one at a time they settle. */
         if (latch(m, round < MOST_PASSES / 4 ? gl_model.held.count : 1)) continue;
         if (unsolved) m->unsolved = unsolved;
-        return !m->unsolved || gl_explain(m, "the equations have no solution");
+        return !m->unsolved;
     }
+    m->unsolved = NULL;
+    return 0;
+}
+
+static int solve_with_switches(gl_instance *m, gl_function *equations) {
+    char text[256];
+    if (try_with_switches(m, equations)) return 1;
+    if (m->unsolved) return gl_explain(m, "the equations have no solution");
     return gl_fail(m, "at t = %.9g s: %s flips back and forth without settling", m->v[0],
                    last_switch_text(m, text, sizeof text));
 }
@@ -65,10 +72,7 @@ static int update_pre(gl_instance *m, int first, int end) {
     return changed;
 }
 
-/* Solves the initial equations from the start values. It may be repeated with other parameters and inputs. */
-GL_API int gl_initialise(gl_instance *m) {
-    if (m->p.initialised) return 1;
-    m->v[gl_model.initial] = 1;
+static void guess_start(gl_instance *m) {
     memset(m->memory, 0, (size_t)gl_model.n_memory * sizeof(double));
     memset(m->v + gl_model.held.first, 0, (size_t)gl_model.held.count * sizeof(double));
     gl_model.start(m, m->v);
@@ -78,6 +82,35 @@ GL_API int gl_initialise(gl_instance *m) {
         latch(m, gl_model.held.count);
         gl_model.start(m, m->v);
     }
+}
+
+/* From the simplified forms to the actual ones in equal steps, each solution being the next one's guess. */
+static int follow_homotopy(gl_instance *m, int steps) {
+    int solved = 1;
+    m->v[gl_model.homotopy] = 0;
+    guess_start(m);
+    for (int step = 0; solved && step <= steps; step++) {
+        m->v[gl_model.homotopy] = (double)step / steps;
+        if (step < steps) {
+            m->unsolved = NULL;
+            gl_model.initialise(m, m->v);
+            solved = !m->unsolved;
+            m->stage = GL_STORED;
+            if (gl_model.held.count) gl_try_stage(m, GL_WATCH);
+            latch(m, gl_model.held.count);
+        } else solved = try_with_switches(m, gl_model.initialise);
+    }
+    return solved;
+}
+
+/* Solves the initial equations from the start values. It may be repeated with other parameters and inputs. */
+GL_API int gl_initialise(gl_instance *m) {
+    if (m->p.initialised) return 1;
+    m->v[gl_model.initial] = 1;
+    m->p.initialised = gl_model.needs_homotopy && (follow_homotopy(m, 4) || follow_homotopy(m, 64));
+    if (m->p.initialised) return 1;
+    if (gl_model.homotopy) m->v[gl_model.homotopy] = 1;
+    guess_start(m);
     m->p.initialised = solve_with_switches(m, gl_model.initialise);
     return m->p.initialised;
 }

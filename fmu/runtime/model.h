@@ -90,6 +90,8 @@ typedef struct {
     const char *token;
     int n_values, n_memory;
     int initial, terminal; /* the slots of initial() and, if the model reads it, terminal() */
+    /* The slot, if any, of the share of homotopy()'s actual form; and whether any loop depends on it. */
+    int homotopy, needs_homotopy;
 
     /* `dynamic` is all that an event may change; the derivatives follow the states. */
     gl_range dynamic, states, nominals;

@@ -45,6 +45,8 @@ struct gl_instance {
     int has_jacobian;
     unsigned char *warned;
 
+    struct gl_externals *externals; /* tables, external objects and resources */
+
     gl_logger *log;
     void (*callback)(void);
     void *environment;

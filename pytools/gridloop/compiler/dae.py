@@ -1,9 +1,11 @@
 """A model as scalar equations over slots, with the events that the runtime must handle."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 
 from gridloop.compiler import flat, scalars
+from gridloop.compiler.externals import Externals
 from gridloop.compiler.scalars import Scalar, Symbolic, is_symbolic
 
 
@@ -30,6 +32,14 @@ class Role(Enum):
 PARAMETERS = (Role.CONSTANT, Role.PARAMETER, Role.DERIVED, Role.FREE)
 
 
+class StateSelect(IntEnum):
+    NEVER = 1
+    AVOID = 2
+    DEFAULT = 3
+    PREFER = 4
+    ALWAYS = 5
+
+
 @dataclass(eq=False, slots=True)
 class Slot:
     """One scalar. `value` is a parameter's binding or a variable's start; `of` is what it is the
@@ -46,6 +56,7 @@ class Slot:
     minimum: float | None = None
     maximum: float | None = None
     of: "Slot | None" = None
+    state_select: StateSelect = StateSelect.DEFAULT
 
     def __hash__(self) -> int:
         return self.order
@@ -53,6 +64,19 @@ class Slot:
     @property
     def type(self) -> flat.Type:
         return self.variable.type if self.variable else self.of.type if self.of else "Real"
+
+    @property
+    def place(self) -> str:
+        return self.variable.place if self.variable else self.of.place if self.of else ""
+
+    @property
+    def is_public(self) -> bool:
+        """Whether an FMU lists it. An unknown `of` another is a dummy derivative."""
+        if self.variable:
+            return self.variable.type not in ("Clock", "Object")
+        return self.role in (Role.TIME, Role.STATE, Role.DERIVATIVE) or (
+            self.role is Role.ALGEBRAIC and bool(self.of)
+        )
 
     @property
     def is_continuous(self) -> bool:
@@ -65,7 +89,8 @@ class Slot:
 @dataclass(eq=False, slots=True)
 class Equation:
     """`left = right`. One from a when-clause or an algorithm `defines` its left side and nothing else.
-    `sampled` says that it acts only on clock ticks, so only in the first pass of an event."""
+    `sampled` says that it acts only on clock ticks, so only in the first pass of an event. `at_start` is
+    its form at initialisation, where `homotopy` makes that another."""
 
     left: Symbolic
     right: Symbolic
@@ -73,6 +98,7 @@ class Equation:
     uses: tuple[Slot, ...]
     defines: Slot | None = None
     sampled: bool = False
+    at_start: "Equation | None" = None
 
 
 @dataclass(eq=False, slots=True)
@@ -135,6 +161,7 @@ class Dae:
         self.time = self.new("time", Role.TIME)
         self.initial = self.new("initial()", Role.RUNTIME)
         self.terminal: Slot | None = None
+        self.homotopy: Slot | None = None  # 0 for the simplified forms, 1 for the actual ones
         self.derivatives: dict[Slot, Slot] = {}
         self.pres: dict[Slot, Slot] = {}
         self.equations: list[Equation] = []
@@ -145,6 +172,7 @@ class Dae:
         self.checks: list[Check] = []
         self.reinits: dict[Slot, Assignment] = {}
         self.opaques: list[scalars.Opaque] = []  # which live as long as the expressions that call them
+        self.externals = Externals()
 
     def new(
         self, name: str, role: Role, variable: flat.Variable | None = None, of: Slot | None = None
@@ -189,6 +217,41 @@ class Dae:
         slot = self.new(name, Role.DERIVED)
         slot.value = value
         return slot
+
+    def derivative(self, slot: Slot) -> Slot:
+        if slot not in self.derivatives:
+            variable, order = slot, 1
+            while variable.role is Role.DERIVATIVE and variable.of:
+                variable, order = variable.of, order + 1
+            name = f"der({variable.name}{f',{order}' if order > 1 else ''})"
+            self.derivatives[slot] = self.new(name, Role.DERIVATIVE, of=slot)
+        return self.derivatives[slot]
+
+    def rates(self, values: Sequence[Scalar]) -> list[Symbolic]:
+        """The derivatives by time of values that read no input and no delayed value."""
+        seeds = [
+            (slot.symbol, 1 if slot is self.time else self.derivative(slot).symbol)
+            for slot in self.uses(*values)
+            if slot.is_continuous
+        ]
+        return scalars.tangents(list(map(scalars.symbolic, values)), seeds)
+
+    def substitute(
+        self, equations: Sequence[Equation], assignments: Sequence[Assignment], values: Mapping[Slot, Scalar]
+    ) -> None:
+        """Let the equations and assignments read `values` in place of their slots."""
+        equations = [one for one in equations if not values.keys().isdisjoint(one.uses)]
+        assignments = [one for one in assignments if not values.keys().isdisjoint(one.uses)]
+        old = [side for one in equations for side in (one.left, one.right)] + [
+            one.value for one in assignments
+        ]
+        new = iter(scalars.substituted(old, ((slot.symbol, value) for slot, value in values.items())))
+        for equation in equations:
+            equation.left, equation.right = next(new), next(new)
+            equation.uses = self.uses(equation.left, equation.right)
+        for assignment in assignments:
+            assignment.value = next(new)
+            assignment.uses = self.uses(assignment.value)
 
     def probes(self) -> list[Assignment]:
         """All that the runtime reads after a step or a pass of an event."""

@@ -1,11 +1,12 @@
 """A flat Modelica model: variables, equations and functions, with arrays and calls not yet expanded."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 MOST_SCALARS = 1_000_000
 
-Type = Literal["Real", "Integer", "Boolean", "String", "Enumeration"]
+Type = Literal["Real", "Integer", "Boolean", "String", "Enumeration", "Clock", "Object"]  # an external object
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +40,15 @@ class Builtin:
 class Call:
     function: str
     arguments: tuple["Expression", ...]
-    named: tuple[tuple[str, "Expression"], ...] = ()
+    named: "Named" = ()
+
+
+@dataclass(frozen=True, slots=True)
+class PartialCall:
+    """`function f(a = 1)`: a function as an argument, with some of its inputs given."""
+
+    function: str
+    named: "Named"
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,8 +71,22 @@ class Results:
 
 
 Expression = (
-    bool | int | float | str | Name | Index | Field | Builtin | Call | Conditional | Comprehension | Results
+    bool
+    | int
+    | float
+    | str
+    | Name
+    | Index
+    | Field
+    | Builtin
+    | Call
+    | Conditional
+    | Comprehension
+    | Results
+    | PartialCall
 )
+Named = tuple[tuple[str, Expression], ...]
+Branches = tuple[tuple[Expression, tuple["Statement", ...]], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,16 +105,33 @@ class For:
 
 
 @dataclass(frozen=True, slots=True)
+class While:
+    condition: Expression
+    body: tuple["Statement", ...]
+    place: str
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    place: str
+
+
+@dataclass(frozen=True, slots=True)
+class Return:
+    place: str
+
+
+@dataclass(frozen=True, slots=True)
 class If:
     """Branches in order; `else` has the condition True."""
 
-    branches: tuple[tuple[Expression, tuple["Statement", ...]], ...]
+    branches: Branches
     place: str
 
 
 @dataclass(frozen=True, slots=True)
 class When:
-    branches: tuple[tuple[Expression, tuple["Statement", ...]], ...]
+    branches: Branches
     place: str
 
 
@@ -116,7 +156,7 @@ class Terminate:
     place: str
 
 
-Statement = Assign | For | If | When | Reinit | Assert | Terminate
+Statement = Assign | For | While | Break | Return | If | When | Reinit | Assert | Terminate
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,7 +172,6 @@ class Equation:
 @dataclass(frozen=True, slots=True)
 class Algorithm:
     body: tuple[Statement, ...]
-    targets: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,17 +182,39 @@ class Local:
     shape: tuple[Expression | None, ...]
     default: Expression | None
     record_fields: tuple[str, ...] | None
+    type: Type = "Real"
+
+
+@dataclass(frozen=True, slots=True)
+class External:
+    """`external "C" result = name(arguments)`, with the annotations that say where its code is."""
+
+    language: str
+    name: str
+    arguments: tuple[Expression, ...]
+    result: str | None
+    includes: tuple[str, ...] = ()
+    include_folders: tuple[str, ...] = ()
+    libraries: tuple[str, ...] = ()
+    library_folders: tuple[str, ...] = ()
+    source_folders: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Function:
-    """A function; or, with no outputs and `constructs` set, a record's constructor."""
+    """A function; or, with no outputs and `constructs` set, a record's constructor.
+
+    `derivative` names the function of its annotation. That which makes an external object names its `destructor`.
+    """
 
     inputs: tuple[Local, ...]
     outputs: tuple[Local, ...]
     locals: tuple[Local, ...]
     body: tuple[Statement, ...]
     constructs: bool
+    external: External | None = None
+    derivative: str | None = None
+    destructor: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,6 +239,7 @@ class Variable:
     minimum: Expression | None = None
     maximum: Expression | None = None
     nominal: Expression | None = None
+    state_select: Expression | None = None
     unit: str = ""
     description: str = ""
     enumeration: Enumeration | None = None
@@ -190,14 +252,26 @@ class Section:
     """What holds during simulation, or at initialisation."""
 
     equations: list[Equation] = field(default_factory=list)
-    clauses: list[When | Assert] = field(default_factory=list)
+    clauses: list[Statement] = field(default_factory=list)
     algorithms: list[Algorithm] = field(default_factory=list)
+    alternatives: list["Alternatives"] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    """An if-equation. Its `else` has the condition True."""
+
+    branches: tuple[tuple[Expression, Section], ...]
+    place: str
 
 
 @dataclass(frozen=True)
 class Model:
+    """`roots` gives the file or folder of each top-level class, to which `modelica://` URIs refer."""
+
     variables: dict[str, Variable]
     running: Section
     initial: Section
     functions: dict[str, Function]
     literals: dict[str, int]
+    roots: dict[str, Path] = field(default_factory=dict)

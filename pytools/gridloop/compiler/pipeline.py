@@ -14,11 +14,13 @@ from gridloop.compiler.targets.fmu import write_fmu
 from gridloop.errors import InputError, did_you_mean
 
 
-def build(request: Request, sources: Sources, modified: str, front_end: FrontEnd, output: Path) -> None:
-    """Write the FMU of `modified`, the model's name with its modifiers."""
+def build(request: Request, sources: Sources, modified: str, front_end: FrontEnd, output: Path) -> set[Path]:
+    """Write the FMU of `modified`, the model's name with its modifiers. Gives the other files that it read."""
     model = front_end.flatten(sources, modified)
     _check_parameters(request, model)
-    write_fmu(translate(model, sources.model.place), request, sources.model, output)
+    program = translate(model, sources.model.place)
+    write_fmu(program, request, sources.model, output)
+    return program.dae.externals.files
 
 
 def translate(model: flat.Model, place: str) -> Program:

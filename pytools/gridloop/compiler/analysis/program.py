@@ -5,7 +5,8 @@ from functools import cached_property
 
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis import dependencies
-from gridloop.compiler.analysis.initialization import Initial, sort_initial
+from gridloop.compiler.analysis.aliases import bypass_aliases
+from gridloop.compiler.analysis.initialization import Initial, separate_homotopy, sort_initial
 from gridloop.compiler.analysis.sorting import Sorted, needed, sort
 from gridloop.compiler.analysis.states import choose_states
 from gridloop.compiler.dae import PARAMETERS, Block, Dae, Loop, Role, Slot, targets
@@ -33,7 +34,9 @@ class Program:
 
 def plan(dae: Dae, place: str) -> Program:
     """Sort the equations, and share them out so that each call computes no more than it must."""
+    separate_homotopy(dae)
     states = choose_states(dae)
+    bypass_aliases(dae)
     nominals = [dae.derived("a nominal value", _nominal(state)) for state in states]
     running = sort(dae, place)
     initial = sort_initial(dae, running)

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gridloop.compiler.analysis.matching import Matching
-from gridloop.compiler.analysis.tearing import listed, solve
-from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Role, Slot, targets
-from gridloop.compiler.scalars import substituted
-from gridloop.errors import InputError, UnsupportedError
+from gridloop.compiler.analysis.tearing import break_discrete_loops, listed, solve
+from gridloop.compiler.dae import Block, Dae, Equation, Role, Slot, targets
+from gridloop.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ def sort(dae: Dae, place: str) -> Sorted:
     undetermined = [slot for slot in unknowns if slot not in matching.equation_of]
     if surplus or undetermined:
         raise _singular(matching, surplus, undetermined, place)
-    _bypass_aliases(dae, matching)
+    break_discrete_loops(dae, matching, unknowns)
     solved: dict[tuple[Slot, ...], Block] = {}
 
     def blocks(slots: Sequence[Slot]) -> list[Block]:
@@ -71,53 +70,11 @@ def _singular(
             f"{where}: the model has too few equations: none determines {listed(undetermined)}.{advice}"
         )
     rivals = matching.rivals(surplus[0])
-    states = [slot for equation in rivals for slot in equation.uses if slot.role is Role.STATE]
-    if states and len(surplus) == len(undetermined):
-        return UnsupportedError(
-            f"{surplus[0].place}: this equation constrains the states {listed(states)}, so the model has a "
-            "high index. Index reduction is not supported by the embedded compiler; merge the states, or put "
-            "something elastic between them."
-        )
     contested = [matching.unknown_of[equation] for equation in rivals[1:]]
     others = ", ".join(dict.fromkeys(equation.place for equation in rivals[1:4]))
     cause = f"{listed(contested)} is already determined at {others}" if contested else "it holds no unknown"
     left_over = f"; and no equation determines {listed(undetermined)}" if undetermined else ""
     return InputError(f"{surplus[0].place}: this equation is one too many: {cause}{left_over}.")
-
-
-def _bypass_aliases(dae: Dae, matching: Matching) -> None:
-    """Where connections make a variable a copy of another, let every equation read the original."""
-    original: dict[Slot, Slot] = {}
-    copies = set()
-    for equation, slot in matching.unknown_of.items():
-        sides = [dae.slot_of(side) for side in (equation.left, equation.right)]
-        source = sides[sides[0] is slot]
-        if slot.role is Role.ALGEBRAIC and slot in sides and source and source.type == "Real":
-            root = source
-            while root in original:
-                root = original[root]
-            if root is not slot:
-                original[slot] = root
-                copies.add(equation)
-    for slot, root in original.items():
-        while root in original:
-            root = original[root]
-        original[slot] = root
-        if root.value is None and root.role in (Role.ALGEBRAIC, Role.STATE):
-            root.value = slot.value
-    equations = [
-        one for one in dae.equations if one not in copies and not original.keys().isdisjoint(one.uses)
-    ]
-    probes = [probe for probe in dae.probes() if not original.keys().isdisjoint(probe.uses)]
-    values = [side for one in equations for side in (one.left, one.right)] + [probe.value for probe in probes]
-    results = iter(substituted(values, [(slot.symbol, root.symbol) for slot, root in original.items()]))
-    for equation in equations:
-        equation.left, equation.right = next(results), next(results)
-    for probe in probes:
-        probe.value = next(results)
-    readers: list[Equation | Assignment] = [*equations, *probes]
-    for reader in readers:
-        reader.uses = tuple(dict.fromkeys(original.get(slot, slot) for slot in reader.uses))
 
 
 def _check_discrete(dae: Dae, matching: Matching, varying: set[Slot]) -> None:

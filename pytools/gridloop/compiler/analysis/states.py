@@ -1,14 +1,169 @@
-"""Choosing the states."""
+"""Choosing the states. Where equations tie candidates together, some get dummy derivatives instead.
 
-from gridloop.compiler.dae import Dae, Role, Slot
-from gridloop.errors import InputError
+The method is that of Mattsson and Söderlind (1993), with one choice for the whole run.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gridloop.compiler import scalars
+from gridloop.compiler.analysis.index_reduction import differentiate_constraints
+from gridloop.compiler.analysis.tearing import listed
+from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot, StateSelect
+from gridloop.errors import InputError, UnsupportedError
+
+
+@dataclass(frozen=True, slots=True)
+class _Entry:
+    """An entry of a Jacobian at the start values. One that `varies` may pass through zero in the run."""
+
+    value: float
+    varies: bool
+
+
+_Row = dict[Slot, _Entry]
 
 
 def choose_states(dae: Dae) -> list[Slot]:
-    """Make a state of each variable whose derivative the model reads."""
-    for slot in dae.derivatives:
+    """Give the role of a state to the variables that the solver integrates, and return them."""
+    written = set(dae.derivatives)
+    for slot in dae.having(Role.ALGEBRAIC):
+        if slot.state_select is StateSelect.ALWAYS:
+            dae.derivative(slot)
+    differentiated = differentiate_constraints(dae)
+    equations = differentiated.highest()
+    candidates = {rate for rate in dae.derivatives.values() if rate not in dae.derivatives}
+    dummies: list[Slot] = []
+    while equations:
+        chosen = _dummies(dae, equations, candidates, written)
+        dummies += chosen
+        lower = (differentiated.origin[one] for one in equations)
+        equations = [one for one in lower if one in differentiated.origin]
+        candidates = {rate.of for rate in chosen if rate.of and rate.of.role is Role.DERIVATIVE}
+    for rate in dummies:
+        rate.role = Role.ALGEBRAIC
+    dae.derivatives = {slot: rate for slot, rate in dae.derivatives.items() if rate.role is Role.DERIVATIVE}
+    for slot in list(dae.derivatives):
+        if slot.role is Role.DERIVATIVE:
+            _separate(dae, slot)
         slot.role = Role.STATE
     for slot in dae.reinits:
         if slot.role is not Role.STATE and slot.variable:
             raise InputError(f"{slot.variable.place}: reinit() needs a state, and {slot.name} is none.")
     return dae.having(Role.STATE)
+
+
+def _separate(dae: Dae, rate: Slot) -> None:
+    """A derivative that is itself a state needs a second slot, since states and derivatives lie apart."""
+    assert rate.of
+    dae.derivatives[rate.of] = dae.new(rate.name, Role.DERIVATIVE, of=rate.of)
+    dae.equations.append(dae.equation(dae.derivatives[rate.of].symbol, rate.symbol, rate.place))
+    rate.name = f"_rate[{rate.order}]"
+    dae.derivatives[rate].name = f"der({rate.name})"
+
+
+def _rank(dae: Dae, rate: Slot, written: set[Slot]) -> tuple[int, bool, bool, bool]:
+    """How much the variable of this derivative deserves to be a state. The first number is its class."""
+    slot = rate.of
+    assert slot
+    if slot.variable is None:
+        return 0, False, False, False
+    wish = StateSelect.ALWAYS if slot in dae.reinits else slot.state_select
+    level = 2 * wish - (wish is StateSelect.DEFAULT and slot not in written)
+    return level, slot in written, slot.fixed, slot.value is not None
+
+
+def _dummies(
+    dae: Dae, equations: Sequence[Equation], candidates: set[Slot], written: set[Slot]
+) -> list[Slot]:
+    """A derivative for each equation, such that the equations can be solved for them.
+
+    Gaussian elimination takes its pivots from the least deserving candidates, and constant ones first.
+    """
+    rows = dict(zip(equations, _jacobian(dae, equations, candidates), strict=True))
+    rank = {rate: _rank(dae, rate, written) for row in rows.values() for rate in row}
+    readers: dict[Slot, dict[Equation, None]] = {rate: {} for rate in rank}
+    for equation, row in rows.items():
+        for rate in row:
+            readers[rate][equation] = None
+    chosen = []
+    for level in sorted({one[0] for one in rank.values()}):
+        columns = sorted((rate for rate in rank if rank[rate][0] == level), key=lambda s: (rank[s], -s.order))
+        for may_vary in (False, True):
+            for rate in columns:
+                options = [one for one in readers[rate] if may_vary or not rows[one][rate].varies]
+                if not options:
+                    continue
+                equation = max(options, key=lambda one: (abs(rows[one][rate].value), -len(rows[one])))
+                rivals = [other for other in rows[equation] if rank[other][0] == level]
+                if may_vary and len(rivals) > 1:
+                    raise _changing(equation, rivals)
+                _eliminate(rows, readers, equation, rate)
+                chosen.append(rate)
+    if rows:
+        place = next(iter(rows)).place
+        raise UnsupportedError(
+            f"{place}: this equation ties states together, but at the start values it determines none of them."
+        )
+    return chosen
+
+
+def _changing(equation: Equation, rates: list[Slot]) -> UnsupportedError:
+    return UnsupportedError(
+        f"{equation.place}: this equation ties {listed([rate.of for rate in rates if rate.of])} together, and "
+        "which of them can be a state changes during the run. A choice of states that changes is not supported "
+        "by the embedded compiler; mark those that suit the whole run with stateSelect = StateSelect.always."
+    )
+
+
+def _eliminate(
+    rows: dict[Equation, _Row], readers: dict[Slot, dict[Equation, None]], equation: Equation, rate: Slot
+) -> None:
+    row = rows.pop(equation)
+    for slot in row:
+        del readers[slot][equation]
+    pivot = row.pop(rate)
+    for other in readers[rate]:
+        own = rows[other].pop(rate)
+        for slot, entry in row.items():
+            old = rows[other].get(slot, _Entry(0, False))
+            change = own.value / pivot.value * entry.value
+            if abs(old.value - change) > 1e-11 * abs(change):
+                varies = old.varies or own.varies or pivot.varies or entry.varies
+                rows[other][slot] = _Entry(old.value - change, varies)
+                readers[slot][other] = None
+            elif rows[other].pop(slot, None):
+                del readers[slot][other]
+    readers[rate] = {}
+
+
+def _jacobian(dae: Dae, equations: Sequence[Equation], candidates: set[Slot]) -> list[_Row]:
+    """Variables stand a little off their start values, which are often zeros that the run leaves at once."""
+    draw = random.Random(0).uniform
+    numbers: dict[Slot, float] = {}
+
+    def number(value: scalars.Scalar) -> float:
+        slots = dae.uses(value)
+        for slot in slots:
+            if slot not in numbers:
+                numbers[slot] = draw(0.001, 0.01)  # a start value may lead back to its own variable
+                start = math.nan if slot.value is None else number(slot.value)
+                exact = slot.role in PARAMETERS and slot.role is not Role.FREE
+                if math.isfinite(start):
+                    numbers[slot] = start if exact else start + numbers[slot]
+        (result,) = scalars.substituted([value], ((slot.symbol, numbers[slot]) for slot in slots))
+        return math.nan if scalars.is_symbolic(scalars.folded(result)) else float(result)
+
+    rows = []
+    for equation in equations:
+        residual, row = scalars.symbolic(scalars.subtract(equation.left, equation.right)), {}
+        for rate in filter(candidates.__contains__, equation.uses):
+            (slope,) = scalars.tangents([residual], [(rate.symbol, 1)])
+            value = number(slope)
+            if value or any(slot.role not in PARAMETERS for slot in dae.uses(slope)):
+                varies = any(slot.is_continuous for slot in dae.uses(slope))
+                row[rate] = _Entry(value if value and math.isfinite(value) else draw(0.5, 1), varies)
+        rows.append(row)
+    return rows

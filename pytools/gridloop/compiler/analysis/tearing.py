@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis.matching import Matching
-from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Loop, Slot
+from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Loop, Role, Slot, Switch
 from gridloop.errors import UnsupportedError
 
 LARGEST_LOOP = 1000
@@ -31,17 +32,42 @@ def isolate(dae: Dae, equation: Equation, unknown: Slot, safely: bool = False) -
     return Assignment(unknown, scalars.symbolic(scalars.divide(scalars.negate(line[1]), line[0])), others)
 
 
+def break_discrete_loops(dae: Dae, matching: Matching, unknowns: Sequence[Slot]) -> None:
+    """Where a loop runs through an Integer or a Boolean, let the others read a held copy of that.
+
+    The runtime then solves the equations again until the copy agrees, as it does for relations.
+    """
+    for group in matching.blocks(unknowns):
+        exact = [slot for slot in group if slot.type != "Real"]
+        if len(group) == 1 and (not exact or isolate(dae, matching.equation_of[group[0]], group[0])):
+            continue
+        for slot in exact:
+            held = dae.new(f"the last guess of {slot.name}", Role.RUNTIME)
+            own = matching.equation_of[slot]
+            readers = {other: matching.equation_of[other] for other in group if other is not slot}
+            if not isolate(dae, own, slot):
+                if slot not in map(dae.slot_of, (own.left, own.right)):
+                    raise UnsupportedError(
+                        f"{own.place}: solving this equation for the {slot.type} {slot.name} is not supported by "
+                        "the embedded compiler."
+                    )
+                value = own.right if dae.slot_of(own.left) is slot else own.left
+                (value,) = scalars.substituted([value], [(slot.symbol, held.symbol)])
+                matching.pair(dae.equation(slot.symbol, value, own.place, own.defines), slot)
+            for other, equation in readers.items():
+                if slot in equation.uses:
+                    matching.pair(changed := replace(equation), other)
+                    dae.substitute([changed], [], {slot: held.symbol})
+            text = f"{slot.name}, in the loop at {own.place}"
+            dae.switches.append(Switch(held, dae.probe("a guess", slot.symbol), [], None, text))
+
+
 def solve(dae: Dae, matching: Matching, group: Sequence[Slot]) -> Block:
     """What computes a group of unknowns from all else."""
     equations = [matching.equation_of[slot] for slot in group]
     if len(group) == 1 and (assignment := isolate(dae, equations[0], group[0])):
         return assignment
     place = equations[0].place
-    if exact := [slot for slot in group if slot.type != "Real"]:
-        raise UnsupportedError(
-            f"{place}: {listed(group)} form an algebraic loop through the {exact[0].type} {exact[0].name}, "
-            "which is not supported by the embedded compiler. Reading it with pre() breaks the loop."
-        )
     unknowns, inner, left = _tear(dae, equations, group)
     if len(unknowns) > LARGEST_LOOP:
         raise UnsupportedError(

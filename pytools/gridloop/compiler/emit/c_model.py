@@ -138,7 +138,7 @@ class _Writer:
             slot: i for i, stage in enumerate(STAGES, 1) for b in functions[stage] for slot in targets(b)
         }
         for slot in self.program.index:
-            public = slot.variable or slot.role in (Role.TIME, Role.DERIVATIVE) or slot in indicators
+            public = slot.is_public or slot in indicators
             access = _START_VALUE * (slot.role is Role.PARAMETER or slot in self.program.initial.exact)
             if slot.role is Role.INPUT:
                 access = _CONTINUOUS_INPUT if slot.is_continuous else _DISCRETE_INPUT
@@ -248,6 +248,8 @@ class _Writer:
             "n_memory": self.memory,
             "initial": self.index(dae.initial),
             "terminal": self.index(dae.terminal) if dae.terminal else 0,
+            "homotopy": self.index(dae.homotopy) if dae.homotopy else 0,
+            "needs_homotopy": int(program.initial.needs_homotopy),
             "dynamic": self.span("states", "others"),
             **{
                 name: self.span(name)

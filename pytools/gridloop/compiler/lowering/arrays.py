@@ -144,7 +144,6 @@ def _elementwise(operation: Callable[..., Scalar]) -> Callable[..., Value]:
 
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     **{name: _elementwise(function) for name, function in scalars.FUNCTIONS.items()},
-    **{f"C {name}": function for name, function in scalars.FUNCTIONS.items()},
     "-": _elementwise(scalars.negate),
     "*": product,
     "/": _elementwise(scalars.divide),
@@ -184,7 +183,6 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "symmetric": lambda value: np.where(np.tri(len(value), dtype=bool), value.T, value),
     "skew": _skew,
     "cross": lambda a, b: product(_skew(a), b),
-    "homotopy": lambda actual, simplified: actual,
     "Integer": lambda value: value,
     "semiLinear": _elementwise(
         lambda x, rising, falling: scalars.multiply(x, scalars.select(scalars.at_most(0, x), rising, falling))

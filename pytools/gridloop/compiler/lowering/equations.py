@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot
+from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot, StateSelect
 from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Scope
@@ -20,18 +20,38 @@ def lower(model: flat.Model) -> Dae:
     return _Lowering(model).run()
 
 
-def _assigned_in_when(body: Iterable[flat.Statement], inside: bool = False) -> Iterator[flat.Expression]:
+def _assigned(body: Iterable[flat.Statement], counts: bool) -> Iterator[flat.Expression]:
+    """The targets of assignments: all of them if it `counts`, or else those in when-clauses."""
     for statement in body:
         match statement:
-            case flat.Assign(flat.Results(targets)) if inside:
+            case flat.Assign(flat.Results(targets)) if counts:
                 yield from (target for target in targets if target is not None)
-            case flat.Assign(target) if inside:
+            case flat.Assign(target) if counts:
                 yield target
-            case flat.For():
-                yield from _assigned_in_when(statement.body, inside)
+            case flat.For() | flat.While():
+                yield from _assigned(statement.body, counts)
             case flat.If(branches) | flat.When(branches):
                 for _, branch in branches:
-                    yield from _assigned_in_when(branch, inside or isinstance(statement, flat.When))
+                    yield from _assigned(branch, counts or isinstance(statement, flat.When))
+
+
+def _bodies(section: flat.Section) -> Iterator[Iterable[flat.Statement]]:
+    yield section.clauses
+    yield from (algorithm.body for algorithm in section.algorithms)
+    for alternatives in section.alternatives:
+        for _, branch in alternatives.branches:
+            yield from _bodies(branch)
+
+
+def _whole(target: flat.Expression, last: bool = True) -> flat.Expression:
+    """An algorithm that assigns an element determines the whole array."""
+    match target:
+        case flat.Field(base, name):
+            return flat.Field(_whole(base, last=False), name)
+        case flat.Index(base, subscripts):
+            kept = tuple(one if isinstance(one, int) and not last else None for one in subscripts)
+            return flat.Index(_whole(base, last=False), kept)
+    return target
 
 
 def _variable_name(target: flat.Expression, last: bool = True) -> str:
@@ -44,15 +64,23 @@ def _variable_name(target: flat.Expression, last: bool = True) -> str:
         case flat.Index(base):
             return _variable_name(base)
         case flat.Name(name):
-            return name[: name.rindex("[")] if last and name.endswith("]") else name
+            return name
     return ""
+
+
+def _size(section: flat.Section) -> int:
+    """The equations as they are written, which is their number where the front end has split arrays."""
+    return len(section.equations) + sum(_size(one.branches[0][1]) for one in section.alternatives)
 
 
 class _Lowering:
     def __init__(self, model: flat.Model) -> None:
         self.model, self.dae = model, Dae()
-        bodies = [model.running.clauses, *(algorithm.body for algorithm in model.running.algorithms)]
-        sampled = {_variable_name(target) for body in bodies for target in _assigned_in_when(body)}
+        targets = [target for body in _bodies(model.running) for target in _assigned(body, counts=False)]
+        names = {_variable_name(target) for target in targets}
+        sampled = names | {
+            name.rpartition("[")[0] for name in names - model.variables.keys() if name.endswith("]")
+        }
         try:
             self.namespace = Namespace(model, self.dae, sampled, self.attribute)
         except ModelFault as fault:
@@ -87,8 +115,9 @@ class _Lowering:
         for variable in self.model.variables.values():
             if variable.binding is not None and variable.variability in ("discrete", "continuous"):
                 self.bind(variable, variable.binding)
-        self.section(self.model.running, self.dae.equations, initial=False)
-        self.section(self.model.initial, self.dae.initial_equations, initial=True)
+        self.dae.equations += self.section(self.model.running, Scope(""), initial=False)
+        at_start = Scope("", events=False, momentary=True)
+        self.dae.initial_equations += self.section(self.model.initial, at_start, initial=True)
         return self.dae
 
     def declare(self, variable: flat.Variable) -> None:
@@ -110,6 +139,11 @@ class _Lowering:
         attributes = zip(slots, elements(variable.start), elements(variable.nominal), strict=True)
         for position, (slot, start, nominal) in enumerate(attributes):
             slot.value, slot.nominal, slot.fixed = start, nominal, fixed[position % len(fixed)]
+            if variable.state_select is not None:
+                wish = arrays.spread(self.attribute(variable, variable.state_select), variable.shape)[
+                    position
+                ]
+                slot.state_select = StateSelect(self.namespace.constant(wish))
             if start is None and variable.enumeration:
                 slot.value = 1
             if slot.role is Role.INPUT:
@@ -127,14 +161,18 @@ class _Lowering:
                     slot.role = Role.ALGEBRAIC if slot.is_continuous else Role.DISCRETE
                 self.dae.equations.append(self.dae.equation(slot.symbol, value, variable.place))
 
-    def section(self, section: flat.Section, equations: list[Equation], initial: bool) -> None:
+    def section(self, section: flat.Section, outer: Scope, initial: bool) -> list[Equation]:
         def scope(place: str) -> Scope:
-            return Scope(place, events=not initial, momentary=initial)
+            return replace(outer, place=place, names={})
 
+        equations = []
         for equation in section.equations:
             with self.at(equation.place):
                 for left, right in self.sides(equation, scope(equation.place).naming(dict(equation.indices))):
                     equations.append(self.dae.equation(left, right, equation.place))
+        for alternatives in section.alternatives:
+            with self.at(alternatives.place):
+                equations += self.alternatives(alternatives, scope(alternatives.place), initial)
         for clause in section.clauses:
             with self.at(clause.place):
                 during = self.dae.initial.symbol if initial else True
@@ -142,17 +180,55 @@ class _Lowering:
         for algorithm in section.algorithms:
             place = algorithm.body[0].place if algorithm.body else ""
             with self.at(place):
-                slots = [slot for name in algorithm.targets for slot in self.slots_named(name)]
-                assigned = {slot: self.interpreter.before(slot) for slot in slots}
+                targets = dict.fromkeys(map(_whole, _assigned(algorithm.body, counts=True)))
+                assigned = {
+                    slot: self.interpreter.before(slot) for one in targets for slot in self.slots_of(one)
+                }
                 found = self.definitions(algorithm.body, replace(scope(place), assigned=assigned), assigned)
                 for definition in found:
                     definition.sampled &= all(
                         isinstance(statement, flat.When) for statement in algorithm.body
                     )
                 equations += found
+        return equations
 
-    def slots_named(self, name: str) -> list[Slot]:
-        value = self.evaluator.value(flat.Name(name), Scope(""))
+    def alternatives(self, alternatives: flat.Alternatives, scope: Scope, initial: bool) -> list[Equation]:
+        """The branches' equations, joined row by row. Branches of unequal length need a constant condition."""
+        taken: list[tuple[Scalar, list[Equation]]] = []
+        sizes = {_size(branch) for _, branch in alternatives.branches}
+        is_balanced = len(sizes | ({0} if alternatives.branches[-1][0] is not True else set())) == 1
+        for test, branch in (*alternatives.branches, (True, flat.Section())):
+            condition = self.evaluator.value(test, scope)
+            if not is_balanced and all(slot.role in PARAMETERS for slot in self.dae.uses(condition)):
+                condition = self.namespace.constant(condition)
+            if scalars.is_symbolic(condition) or condition:
+                taken.append((condition, self.section(branch, scope.under(condition), initial)))
+                if not scalars.is_symbolic(condition):
+                    break
+                scope = scope.under(scalars.logical_not(condition))
+        equations = taken.pop()[1]
+        for condition, branch_equations in reversed(taken):
+            if len(branch_equations) != len(equations):
+                raise ModelFault("the branches of this if-equation differ in their number of equations")
+            equations = self.joined(condition, branch_equations, equations)
+        return equations
+
+    def joined(self, condition: Scalar, if_true: list[Equation], if_false: list[Equation]) -> list[Equation]:
+        """Equations with the same variable on their left side go together, and the rest in their order."""
+        others = {self.dae.slot_of(one.left) or one: one for one in reversed(if_false)}
+        partners = {one: others.pop(self.dae.slot_of(one.left) or one, None) for one in if_true}
+        paired = set(partners.values())
+        rest = (one for one in if_false if one not in paired)
+        found = []
+        for one, partner in partners.items():
+            other = partner or next(rest)
+            left = one.left if partner else scalars.select(condition, one.left, other.left)
+            right = scalars.select(condition, one.right, other.right)
+            found.append(self.dae.equation(left, right, one.place, one.defines if partner else None))
+        return found
+
+    def slots_of(self, target: flat.Expression) -> list[Slot]:
+        value = self.evaluator.value(target, Scope(""))
         slots = (self.dae.slot_of(symbol) for symbol, _ in pairs(value, value))
         return [slot for slot in slots if slot and (slot.role is Role.FREE or slot.role not in PARAMETERS)]
 

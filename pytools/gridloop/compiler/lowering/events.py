@@ -32,16 +32,21 @@ def _varying(dae: Dae, *values: Scalar) -> list[Slot]:
 
 
 def der(dae: Dae, value: Scalar) -> Scalar:
-    if not _varying(dae, value):
-        return 0.0
-    state = dae.slot_of(value)
-    if state is dae.time:
-        return 1.0
-    if state is None or state.role is not Role.ALGEBRAIC:
-        raise NotSupported(f"der() of {f'the input {state.name}' if state else 'an expression'}")
-    if state not in dae.derivatives:
-        dae.derivatives[state] = dae.new(f"der({state.name})", Role.DERIVATIVE, of=state)
-    return dae.derivatives[state].symbol
+    for used in _varying(dae, value):
+        if used.role in (Role.INPUT, Role.DELAYED):
+            raise NotSupported(f"der() of {f'the input {used.name}' if used.variable else 'a delayed value'}")
+    slot = dae.slot_of(value)
+    if slot and slot.role is Role.ALGEBRAIC:
+        return dae.derivative(slot).symbol
+    return scalars.folded(dae.rates([value])[0])
+
+
+def homotopy(dae: Dae, actual: Scalar, simplified: Scalar) -> Scalar:
+    dae.homotopy = dae.homotopy or dae.new("homotopy()", Role.RUNTIME)
+    share = dae.homotopy.symbol
+    rest = scalars.multiply(scalars.subtract(1, share), simplified)
+    blend = scalars.add(select(share, scalars.multiply(share, actual), 0), rest)
+    return select(scalars.less(share, 1), blend, actual)
 
 
 def pre(dae: Dae, value: Scalar) -> Scalar:

@@ -90,6 +90,8 @@ class Evaluator:
                 return self._comprehension(element, indices, scope)
             case flat.Results():
                 raise NotSupported("a list of results in this position")
+            case flat.PartialCall(function):
+                raise NotSupported(f"the function {function} as an argument")
         return expression
 
     def _named(self, name: str, scope: Scope) -> Value:
@@ -187,6 +189,12 @@ class Evaluator:
     def _builtin(self, name: str, arguments: Sequence[flat.Expression], scope: Scope) -> Value:
         if name in ("noEvent", "smooth"):
             return self.value(arguments[-1], replace(scope, events=False))
+        if name == "homotopy":
+            actual = self.value(arguments[0], scope)
+            if not any(slot.is_continuous for slot in self.dae.uses(*arrays.items(actual))):
+                return actual
+            simplified = self.value(arguments[1], replace(scope, events=False))
+            return each(partial(events.homotopy, self.dae), actual, simplified)
         if name in ("der", "pre", "edge", "change"):
             return self._history(name, arguments[0], scope)
         if name in ("and", "or"):  # the second operand is often valid only where the first has not decided
@@ -245,7 +253,7 @@ class Evaluator:
                 return events.sample(dae, start, period, scope.place)
             case "delay", [value, lag, *longest]:
                 return each(partial(self._delay, lag, longest[0] if longest else lag, scope), value)
-        raise NotSupported(f"the external function {name[2:]}" if name.startswith("C ") else f"{name}()")
+        raise NotSupported(f"{name}()")
 
     def _rounding(self, name: str, scope: Scope, x: Scalar, y: Scalar = 1) -> Scalar:
         def down(value: Scalar) -> Scalar:

@@ -76,7 +76,9 @@ class Namespace:
             elif name in self.members:
                 return Instance(name)
             elif shape := self.instance_shapes.get(name):
-                self._values[name] = arrays.shaped(map(Instance, _element_names(name, shape)), shape)
+                elements = _element_names(name, shape)  # variables, where the front end has split the array
+                found = (self.find(one) if one in self.slots else Instance(one) for one in elements)
+                self._values[name] = arrays.shaped(found, shape)
             else:
                 return self.dae.time.symbol if name == "time" else self.model.literals.get(name)
         return self._values[name]

@@ -9,7 +9,7 @@ from functools import partial
 
 from gridloop.compiler import flat, scalars
 from gridloop.compiler.dae import PARAMETERS, Dae, Role, Slot
-from gridloop.compiler.lowering import arrays, events
+from gridloop.compiler.lowering import arrays, events, external
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Evaluator, Scope, position
 from gridloop.compiler.lowering.namespace import Namespace, path
@@ -95,6 +95,8 @@ class Interpreter:
                 self.evaluator.check(
                     scalars.logical_not(holds), value(message), "warning" if warns else "error", scope
                 )
+            case flat.While() | flat.Break() | flat.Return():
+                raise NotSupported(f"`{type(statement).__name__.lower()}`")
             case flat.Terminate(message):
                 self.evaluator.check(True, value(message), "terminate", scope)
 
@@ -237,6 +239,8 @@ class Interpreter:
                 scope.names[local.name] = arrays.FUNCTIONS["fill"](None if local.record_fields else 0, *sizes)
         if function.constructs:
             return [{local.name: scope.names[local.name] for local in function.inputs}]
+        if function.external:
+            return external.call(self.evaluator, self.functions, function, scope)
         # Results count only where the caller's guard holds, so assignments can leave it out; asserts cannot.
         first_check = len(self.dae.checks)
         self.run(function.body, replace(scope, guard=True))

@@ -58,7 +58,7 @@ def _exposed(program: Program, slot: Slot) -> Exposed:
 def interface(program: Program, fmi: int) -> Interface:
     """FMI 3 wants a variable for each event indicator; FMI 2 only their number."""
     dae = program.dae
-    shown = [slot for slot in dae.slots if slot.variable or slot.role in (Role.TIME, Role.DERIVATIVE)]
+    shown = [slot for slot in dae.slots if slot.is_public]
     variables = [_exposed(program, slot) for slot in shown]
     indicators = [indicator for switch in dae.switches for indicator in switch.indicators]
     if fmi == 3:

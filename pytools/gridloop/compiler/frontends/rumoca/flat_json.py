@@ -23,6 +23,7 @@ _OPERATORS = {
 }  # fmt: skip
 _ADDITIVE = {"Add": False, "AddElem": False, "Sub": True, "SubElem": True}
 _ARRAYS = {"Array": "{}", "Horizontal": "[,]", "Vertical": "[;]"}
+_STATE_SELECT = {"Never": 1, "Avoid": 2, "Prefer": 4, "Always": 5}
 _NAMED_ARGUMENT = "__rumoca_named_arg__."
 
 
@@ -132,6 +133,7 @@ class Reader:
             minimum=self.optional(node["min"]),
             maximum=self.optional(node["max"]),
             nominal=self.optional(node["nominal"]),
+            state_select=_STATE_SELECT.get(str(node.get("state_select"))),
             unit=node["unit"] or "",
             description=node["description"] or "",
             enumeration=enumeration,
@@ -188,8 +190,7 @@ class Reader:
             equations=list(self.equations(data[f"{prefix}equations"], data[f"{prefix}structured_equations"])),
             clauses=[*whens, *map(self.assertion, data[f"{prefix}assert_equations"])],
             algorithms=[
-                flat.Algorithm(self.statements(node["statements"]), tuple(map(self.name, node["outputs"])))
-                for node in data[f"{prefix}algorithms"]
+                flat.Algorithm(self.statements(node["statements"])) for node in data[f"{prefix}algorithms"]
             ],
         )
 
@@ -298,18 +299,15 @@ class Reader:
         inputs, outputs, others = (
             tuple(map(self.local, node[group])) for group in ("inputs", "outputs", "locals")
         )
-        place = self.place(node.get("span"))
-        body = self.statements(node["body"])
-        if external := node["external"]:
+        body, external = self.statements(node["body"]), None
+        if given := node["external"]:
             self.place(node.get("span"))
+            name = given["function_name"] or node["name"].rpartition(".")[2]
             if len(outputs) != 1:
                 raise self.refusal(f"the external function {node['name']}")
-            name = external["function_name"] or node["name"].rpartition(".")[2]
-            arguments = tuple(map(self.expression, external["args"])) or tuple(
-                flat.Name(i.name) for i in inputs
-            )
-            body = (flat.Assign(flat.Name(outputs[0].name), flat.Builtin(f"C {name}", arguments), place),)
-        return flat.Function(inputs, outputs, others, body, node["is_constructor"])
+            arguments = self.all(given["args"]) or tuple(flat.Name(one.name) for one in inputs)
+            external = flat.External("C", name, arguments, outputs[0].name)
+        return flat.Function(inputs, outputs, others, body, node["is_constructor"], external)
 
     def local(self, node: Json) -> flat.Local:
         shape = tuple(map(self.subscript, node["shape_expr"])) or tuple(node["effective_type"]["dimensions"])
