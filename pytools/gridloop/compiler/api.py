@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from gridloop import locations
 from gridloop.compiler.build import build_fmu
-from gridloop.compiler.request import Compiler, Request, Solver, Value
+from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver, Value
 from gridloop.errors import InputError
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import read
@@ -25,6 +25,7 @@ def export(
     fmi: Literal[2, 3] = 2,
     platform: str | Sequence[str] | None = None,
     compiler: Compiler = "embedded",
+    front_end: FrontEndName = "auto",
     libraries: Sequence[PathLike] = (),
     parameters: Mapping[str, Value] | None = None,
     solver: Solver = "auto",
@@ -48,6 +49,9 @@ def export(
         ``aarch64-darwin``, or ``all``. By default, this machine's.
     compiler
         ``embedded`` hands what it does not support to OpenModelica, where that is installed.
+    front_end
+        Who flattens the model for the embedded compiler: ``rumoca`` or ``openmodelica``. ``auto`` takes
+        OpenModelica where it is installed, except for models made of the bundled library alone.
     libraries
         Folders with further packages, such as the Modelica Standard Library. ``MODELICAPATH`` adds more.
     parameters
@@ -84,6 +88,7 @@ def export(
         libraries=tuple(map(Path, [libraries] if isinstance(libraries, str | os.PathLike) else libraries)),
         parameters=parameters or {},
         compiler=compiler,
+        front_end=front_end,
         fmi=fmi,
         platforms=(platform,) if isinstance(platform, str) else tuple(platform or ()),
         solver=solver,

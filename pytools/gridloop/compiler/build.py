@@ -10,10 +10,10 @@ from typing import get_args
 
 from gridloop import __version__, locations
 from gridloop.compiler import openmodelica
-from gridloop.compiler.frontends import RUMOCA
+from gridloop.compiler.frontends import OPENMODELICA, RUMOCA, FrontEnd
 from gridloop.compiler.modifiers import modified_class
 from gridloop.compiler.parameters import can_set, check_ranges, check_sizes, read_parameters, scalar_elements
-from gridloop.compiler.request import Compiler, Request, Solver, Value
+from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver, Value
 from gridloop.compiler.sources import Sources, gather
 from gridloop.errors import InputError, UnsupportedError, did_you_mean
 from gridloop.native.cache import cached, digest
@@ -35,7 +35,7 @@ def build_fmu(request: Request) -> Path:
     if request.compiler == "openmodelica":
         return _with_openmodelica(request, sources)
     try:
-        return _cached(request, sources, RUMOCA.identity())
+        return _cached(request, sources, _front_end(request, sources).identity())
     except InputError as refusal:
         _blame_parameters(request)
         if not isinstance(refusal, UnsupportedError):
@@ -51,6 +51,13 @@ def build_fmu(request: Request) -> Path:
             raise UnsupportedError(f"{refusal}\nOpenModelica did not build it either: {failure}") from None
 
 
+def _front_end(request: Request, sources: Sources) -> FrontEnd:
+    if request.front_end == "auto":
+        is_bundled = sources.roots == (locations.LIBRARY,)
+        return RUMOCA if is_bundled or not openmodelica.find_omc() else OPENMODELICA
+    return RUMOCA if request.front_end == "rumoca" else OPENMODELICA
+
+
 def _blame_parameters(request: Request) -> None:
     """Where a model does not build with these values, name one that is out of range or of the wrong size.
 
@@ -62,7 +69,9 @@ def _blame_parameters(request: Request) -> None:
             return
         simpler = replace(request, parameters=values)
         try:
-            known = read_parameters(_cached(simpler, gather(simpler), RUMOCA.identity()))
+            known = read_parameters(
+                _cached(simpler, sources := gather(simpler), _front_end(simpler, sources).identity())
+            )
         except InputError:
             continue
         check(request.parameters, known)
@@ -82,7 +91,7 @@ def _cached(request: Request, sources: Sources, tool: str) -> Path:
         else:
             from gridloop.compiler import pipeline
 
-            pipeline.build(request, sources, text, RUMOCA, folder / "model.fmu")
+            pipeline.build(request, sources, text, _front_end(request, sources), folder / "model.fmu")
 
     options = repr(replace(request, source=None, libraries=(), parameters={}))
     return cached("fmu", [_own_code(), tool, options, text, *sources.content()], build) / "model.fmu"
@@ -108,6 +117,7 @@ def _checked(request: Request) -> Request:
     """The request with its platforms spelt out."""
     for option, value, known in (
         ("compiler", request.compiler, get_args(Compiler)),
+        ("front end", request.front_end, get_args(FrontEndName)),
         ("solver", request.solver, get_args(Solver)),
         ("FMI version", request.fmi, (2, 3)),
     ):

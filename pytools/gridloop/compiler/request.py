@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 Compiler = Literal["embedded", "openmodelica"]
+FrontEndName = Literal["auto", "rumoca", "openmodelica"]
 Solver = Literal["auto", "explicit", "implicit", "rk4", "euler"]
 Value = bool | int | float | str | Sequence["Value"]
 
@@ -18,6 +19,7 @@ class Request:
     folders that hold further packages, such as the Modelica Standard Library. `parameters` become the FMU's
     defaults; a string names an enumeration literal. `platforms` are names of `toolchain.PLATFORMS`, none
     meaning this machine's. `solver_step` is the step of the fixed-step solvers, `rk4` and `euler`.
+    `front_end` flattens the model for the embedded compiler.
     """
 
     model: str
@@ -30,3 +32,4 @@ class Request:
     solver: Solver = "auto"
     solver_step: float | None = None
     tolerance: float = 1e-6
+    front_end: FrontEndName = "auto"

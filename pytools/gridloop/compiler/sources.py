@@ -24,6 +24,17 @@ class Sources:
     roots: tuple[Path, ...]
     model: ClassText
 
+    @property
+    def top_level(self) -> dict[str, Path]:
+        """The file or folder of each top-level class."""
+        found = {}
+        for name, file in self.files.items():
+            if name.parts[1:] == ("package.mo",):
+                found[name.parts[0]] = file.path.parent
+            elif len(name.parts) == 1:
+                found |= {one.name: file.path for one in classes(file) if "." not in one.name}
+        return found
+
     def content(self) -> Iterator[str]:
         """All that a build depends on, wherever the files lie."""
         for name in sorted(self.files):

@@ -1,10 +1,11 @@
 """Modelica text to a flat model. A front end is whatever returns a `flat.Model`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from gridloop.compiler import openmodelica
 from gridloop.compiler.sources import Sources
 from gridloop.native.toolchain import package_version
 
@@ -22,7 +23,8 @@ class FrontEnd:
     def flatten(self, sources: Sources, modified: str) -> "flat.Model":
         """The flat model of `modified`, the model's name with its modifiers."""
         model: flat.Model = import_module(f"{__name__}.{self.module}").flatten(sources, modified)
-        return model
+        return replace(model, roots=sources.top_level)
 
 
 RUMOCA = FrontEnd("rumoca.frontend", lambda: f"rumoca {package_version('rumoca')}")
+OPENMODELICA = FrontEnd("omc.frontend", lambda: f"flattened by {openmodelica.identity()}")
