@@ -1,4 +1,4 @@
-"""Building an FMU with the user's own OpenModelica."""
+"""Finding and running the user's OpenModelica, and having it build a whole FMU."""
 
 import logging
 import os
@@ -8,25 +8,53 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from platformdirs import user_data_path
+
 from gridloop.compiler.modifiers import WRAPPER
+from gridloop.compiler.omc_dependencies import dependencies
 from gridloop.compiler.parameters import scalar_elements
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import Sources
 from gridloop.errors import InputError
 from gridloop.modelica_text.writer import quoted
+from gridloop.native.cache import cached
 from gridloop.native.program import run_program
 from gridloop.native.supervisor import Limit, WorkerLost
 from gridloop.native.toolchain import host_platform
 
+TESTED_RELEASE = "1.26.3"
+HOW_TO_DOWNLOAD = (
+    "Install OpenModelica from https://openmodelica.org/download/. If gridloop does not find it then, put "
+    "`omc` on the PATH or set OPENMODELICAHOME to its folder."
+)
 HOW_TO_GET = (
-    "Install OpenModelica from https://openmodelica.org/download/, then put `omc` on the PATH or set "
+    "Install OpenModelica from https://openmodelica.org/download/, or run "
+    "`gridloop doctor --install-openmodelica`. For one that is installed, put `omc` on the PATH or set "
     "OPENMODELICAHOME to its folder."
+    if sys.platform != "win32"
+    else HOW_TO_DOWNLOAD
 )
 MOST_SECONDS = 3600
+
+# gridloop's master runs an FMU that holds this file by Model Exchange.
+_ADVICE_FILE = "extra/org.gridloop/use-model-exchange.txt"
+_ADVICE = (
+    "Import it as Model Exchange, as gridloop does. As Co-Simulation, an FMU of omc's acts on an event only "
+    "at the end of the communication step, and misses a pulse that lies inside one."
+)
+# The ModelicaServices that comes with the MSL's sources resolves no `modelica://` names.
+_LOAD_RESOURCE = """within ModelicaServices.ExternalReferences;
+function loadResource
+  input String uri;
+  output String fileReference;
+algorithm
+  fileReference := OpenModelica.Scripting.uriToFilename(uri);
+end loadResource;"""
 
 _SESSION = """
 import sys
@@ -37,10 +65,34 @@ session.sendExpression(sys.argv[2], parsed=False)
 
 
 def find_omc() -> Path | None:
-    """`omc` in OPENMODELICAHOME, which OpenModelica's Windows installer sets, or else on the PATH."""
-    home = os.environ.get("OPENMODELICAHOME")
-    found = (home and shutil.which("omc", path=Path(home) / "bin")) or shutil.which("omc")
+    """`omc` in OPENMODELICAHOME, on the PATH, in `download_folder()`, or where its installers put it."""
+    found = next(filter(None, (shutil.which("omc", path=folder) for folder in _search_path())), None)
     return Path(found).resolve() if found else None
+
+
+def download_folder() -> Path:
+    """Holds the `openmodelica-RELEASE` that `gridloop doctor` installs. It outlives the build cache."""
+    return user_data_path("gridloop", appauthor=False)
+
+
+def _search_path() -> Iterator[Path | None]:
+    """None stands for the PATH."""
+    if home := os.environ.get("OPENMODELICAHOME"):
+        yield Path(home, "bin")
+    yield None
+    yield from _newest_first(download_folder(), "openmodelica-*")
+    if sys.platform == "win32":
+        for folder in (os.environ.get("PROGRAMFILES", "C:/Program Files"), "C:/"):
+            yield from _newest_first(Path(folder), "OpenModelica*")
+    elif sys.platform == "darwin":
+        yield from (Path(home, "bin") for home in ("/opt/openmodelica", "/opt/local", "/opt/homebrew"))
+
+
+def _newest_first(folder: Path, pattern: str) -> list[Path]:
+    homes: list[Path] = []
+    with suppress(OSError):
+        homes = sorted(folder.glob(pattern), key=lambda home: [*map(int, re.findall(r"\d+", home.name))])
+    return [home / "bin" for home in reversed(homes)]
 
 
 def _omc() -> Path:
@@ -51,12 +103,32 @@ def _omc() -> Path:
 
 
 def identity() -> str:
-    """The version of the omc that would build."""
-    return _version(_omc())
+    """The version of the omc that would build. It is asked once, and again when its file has changed."""
+    omc = _omc()
+    file = omc.stat()
+    return _remembered_version(omc, (file.st_size, file.st_mtime_ns, file.st_ctime_ns))
+
+
+def release() -> str:
+    """The numbers of `identity()`, such as 1.26.3."""
+    numbers = re.search(r"\d+\.\d+\.\d+", identity())
+    return numbers[0] if numbers else identity()
 
 
 @cache
-def _version(omc: Path) -> str:
+def _remembered_version(omc: Path, stamp: tuple[int, ...]) -> str:
+    with suppress(OSError), omc.open("rb") as file:
+        if file.read(2) == b"#!":  # a script stays the same when the omc that it starts is replaced
+            return version_of(omc)
+
+    def ask(folder: Path) -> None:
+        (folder / "version").write_text(version_of(omc), encoding="utf-8")
+
+    return (cached("omc", [str(omc), str(stamp)], ask) / "version").read_text(encoding="utf-8")
+
+
+def version_of(omc: Path) -> str:
+    """What this omc says that it is."""
     try:
         answer = subprocess.run([omc, "--version"], capture_output=True, text=True, timeout=60, check=True)
     except (OSError, subprocess.SubprocessError) as error:
@@ -65,8 +137,13 @@ def _version(omc: Path) -> str:
 
 
 def environment() -> dict[str, str]:
-    """For omc's process. One from conda calls the C compiler and CMake that were installed beside it."""
-    return os.environ | {"PATH": os.pathsep.join([*os.get_exec_path(), str(_omc().parent)])}
+    """For omc's process. One from conda gets the C compiler and CMake that were installed beside it.
+
+    Without `CC`, that omc calls a compiler by the path that it had where the package was built.
+    """
+    beside = _omc().parent
+    compiler = next(({"CC": path.name} for path in beside.glob("*-conda-*-cc")), {})
+    return {**compiler, **os.environ, "PATH": os.pathsep.join([*os.get_exec_path(), str(beside)])}
 
 
 def run_script(commands: list[str], folder: Path) -> str:
@@ -91,11 +168,17 @@ def run_script(commands: list[str], folder: Path) -> str:
 def load_commands(roots: tuple[Path, ...]) -> list[str]:
     """Commands that load these files and package folders, and nothing from elsewhere."""
     files = (root / "package.mo" if root.is_dir() else root for root in roots)
-    return [f"loadFile({quoted(file.as_posix())}, uses = false)" for file in files]
+    commands = [f"loadFile({quoted(file.as_posix())}, uses = false)" for file in files]
+    if any(root.name.removesuffix(".mo").partition(" ")[0] == "ModelicaServices" for root in roots):
+        commands.append(f"loadString({quoted(_LOAD_RESOURCE)})")
+    return commands
 
 
-def build(request: Request, sources: Sources, modified: str, output: Path) -> None:
-    """Write the FMU. omc's warnings become notices, and its errors the message."""
+def build(request: Request, sources: Sources, modified: str, output: Path) -> set[Path]:
+    """Write the FMU, and give the files besides Modelica sources that went into it.
+
+    omc's warnings become notices, and its errors the message.
+    """
     _check_options(request)
     _check_texts(request, sources)
     commands = [*load_commands(sources.roots), 'setCommandLineOptions("--fmiFlags=s:cvode")']
@@ -116,6 +199,16 @@ def build(request: Request, sources: Sources, modified: str, output: Path) -> No
         if said:
             logging.getLogger("gridloop").warning("omc, on %s:\n%s", request.model, said)
         shutil.move(folder / f"{name}.fmu", output)
+    with zipfile.ZipFile(output, "a") as archive:
+        if not re.search(rb'numberOfEventIndicators="0"', archive.read("modelDescription.xml")):
+            archive.writestr(_ADVICE_FILE, f"{_ADVICE}\n")
+        return dependencies(archive)
+
+
+def advice(fmu: Path) -> str:
+    """What whoever takes this FMU into another tool must know; mostly nothing."""
+    with zipfile.ZipFile(fmu) as archive:
+        return _ADVICE if _ADVICE_FILE in archive.namelist() else ""
 
 
 def _check_states(fmu: Path, request: Request, sources: Sources) -> None:

@@ -83,7 +83,7 @@ class ComponentPlan(Structure):
         ("name identifier token resources", c_char_p),
         ("log_categories", POINTER(c_char_p)),
         ("log_category_count number fmi model_exchange states indicators", c_int32),
-        ("tolerance", c_double),
+        ("tolerance longest_step", c_double),
     )
 
 

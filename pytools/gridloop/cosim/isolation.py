@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shutil
 import tempfile
 import weakref
@@ -14,7 +15,7 @@ from typing import Self
 import numpy as np
 
 from gridloop.cosim.fmus.binaries import locate
-from gridloop.cosim.kernel.kernel import timed_out
+from gridloop.cosim.kernel.kernel import NO_REASON, timed_out
 from gridloop.cosim.kernel.library import build_kernel
 from gridloop.cosim.kernel.shared_status import HEADER, position, read_status
 from gridloop.cosim.planning.wiring import Wiring
@@ -142,9 +143,8 @@ class IsolatedSimulator:
                 shutil.rmtree(scratch, ignore_errors=True)
         if isinstance(answer.error, RunError):
             # A new error, because one that a local variable holds would keep itself and its trace alive.
-            raise RunError(
-                str(answer.error), answer.error.component, answer.error.time, trace, answer.error.kind
-            )
+            message = _with_last_printed(answer.error, wiring, trace.log)
+            raise RunError(message, answer.error.component, answer.error.time, trace, answer.error.kind)
         if progress:
             progress(1.0)
         return trace, answer, cycles
@@ -241,6 +241,21 @@ def _prepare(folder: Path, wiring: Wiring) -> None:
             f"the signals would take {needed >> 20:,} MiB, and {folder} has {free >> 20:,} MiB free. "
             "Record fewer signals, or set record_step.",
         )
+
+
+def _with_last_printed(error: RunError, wiring: Wiring, log: Path | None) -> str:
+    """omc's FMUs print the errors of external functions, such as a table's, instead of logging them."""
+    message = str(error)
+    from_omc = any(one.name == error.component and one.description.is_from_omc for one in wiring.components)
+    if not log or (NO_REASON not in message and not (from_omc and error.kind == "crashed")):
+        return message
+    with log.open("rb") as file:
+        file.seek(max(log.stat().st_size - 2000, 0))
+        lines = file.read().decode(errors="replace").splitlines()
+    # omc starts a line with its stream and level: "LOG_ASSERT | debug | ".
+    texts = (re.sub(r"^[\w |]*\| [\w |]{7} \| ", "", line).strip() for line in lines if "| info " not in line)
+    last = "; ".join([*dict.fromkeys(filter(None, texts))][-3:])
+    return f"{message.replace(NO_REASON, '.')} The last that was printed: {last}" if last else message
 
 
 def _crashed_in_probe(error: RunError, job: Job) -> bool:

@@ -136,7 +136,10 @@ def _by_target(*groups: Iterable[Driver]) -> dict[str, Driver]:
 def _shape(system: System) -> list[object]:
     """What `change` cannot change."""
     return [
-        [(part.name, part.fmu, part.step, list(part.parameters)) for part in system.components],
+        [
+            (part.name, part.fmu, part.step, part.interface, list(part.parameters))
+            for part in system.components
+        ],
         [link.target for link in system.connections],
         [driven.target for driven in system.inputs],
     ]

@@ -43,7 +43,9 @@ def probe(
         for variable in description.inputs
         if variable.required
     }
-    alone = Component(component.name, component.fmu, {**required, **component.parameters})
+    alone = Component(
+        component.name, component.fmu, {**required, **component.parameters}, interface=component.interface
+    )
     try:
         own = Wiring(System((alone,)), Settings(start + 4 * step, step, start, record=()))
         kernel = Kernel(own, trusting, libraries, status, False, PROBING + number)

@@ -15,11 +15,15 @@ from numpy.typing import NDArray
 from gridloop.errors import InputError
 
 Value = bool | int | float | str | Sequence["Value"]
+Interface = Literal["model-exchange", "co-simulation"]
 
 
 @dataclass(frozen=True)
 class Component:
-    """An FMU with its parameter values. A list sets an array; `step` is the component's own rate."""
+    """An FMU with its parameter values. A list sets an array; `step` is the component's own rate.
+
+    `interface` chooses between the two that an FMU may offer; by default it is the one that suits the FMU.
+    """
 
     name: str
     fmu: Path
@@ -27,6 +31,7 @@ class Component:
     step: float | None = None
     place: str = ""
     parameter_places: Mapping[str, str] = field(default_factory=dict)
+    interface: Interface | None = None
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,22 @@
 """`gridloop doctor`."""
 
+from typing import Annotated
+
 import typer
 
 from gridloop.cli.terminal import print_line
 
 
-def command() -> None:
+def command(
+    install: Annotated[
+        bool,
+        typer.Option("--install-openmodelica", help="First get omc from conda-forge, for this user alone."),
+    ] = False,
+) -> None:
     """Show the compilers and libraries that were found, and the path to open in OMEdit."""
     from gridloop.compiler.installation import doctor
 
-    findings = doctor()
+    findings = doctor(install_openmodelica=install)
     width = max(len(finding.subject) for finding in findings)
     for finding in findings:
         print_line(f"{finding.subject:{width}}  {finding.text}")

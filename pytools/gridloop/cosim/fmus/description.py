@@ -51,6 +51,7 @@ class Description:
     the flags that are true, such as "canGetAndSetFMUState", in FMI 3's spelling) belong to the one that
     runs, the first. `platforms` are the folders under `binaries`. `derivatives` maps each continuous state
     to its derivative, in the FMU's order. `experiment` is the DefaultExperiment, by FMI's attribute names.
+    `caution` tells how the interface that runs is known to go wrong, if it is.
     """
 
     fmi: int
@@ -69,11 +70,17 @@ class Description:
     units: Mapping[str, BaseUnit]
     experiment: Mapping[str, float]
     log_categories: tuple[str, ...]
+    caution: str = ""
 
     @property
     def is_own(self) -> bool:
         """Whether gridloop generated its code."""
         return self.tool.startswith("gridloop")
+
+    @property
+    def is_from_omc(self) -> bool:
+        """Whether OpenModelica generated its code."""
+        return self.tool.startswith("OpenModelica")
 
     def with_causality(self, *causalities: str) -> list[Variable]:
         """The variables with any of these causalities, in the FMU's order."""

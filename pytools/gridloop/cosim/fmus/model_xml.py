@@ -12,7 +12,7 @@ from pathlib import Path
 
 from gridloop.cosim.fmus.archive import Element, Stamp, entry_name, opened, read_entry, stamp
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Description, Variable
-from gridloop.cosim.system import Value
+from gridloop.cosim.system import Interface, Value
 from gridloop.errors import InputError
 from gridloop.units import BASE_UNITS, BaseUnit
 
@@ -22,17 +22,23 @@ _FMI3_FLAGS = {
     "canSerializeFMUstate": "canSerializeFMUState",
     "providesDirectionalDerivative": "providesDirectionalDerivatives",
 }
+_INTERFACES = {"co-simulation": "CoSimulation", "model-exchange": "ModelExchange"}
+# gridloop puts this file into the FMUs with state events that it has omc build.
+_USE_MODEL_EXCHANGE = "extra/org.gridloop/use-model-exchange.txt"
 _INTEGERS = [f"{sign}Int{bits}" for bits in (8, 16, 32, 64) for sign in ("", "U")]
 _TYPES = {*FLOATS, *_INTEGERS, *TEXTS, "Boolean", "Enumeration", "Clock"}
 
 
-def describe(fmu: str | PathLike[str]) -> Description:
+def describe(fmu: str | PathLike[str], interface: Interface | None = None) -> Description:
     """What the FMU holds. None of its code runs, and an unchanged file is read only once."""
-    return _describe(stamp(Path(fmu)))
+    description = _describe(stamp(Path(fmu)), interface)
+    if interface and description.interfaces[0] != _INTERFACES[interface]:
+        raise InputError(f'{fmu}: does not offer the interface "{interface}".')
+    return description
 
 
 @lru_cache(maxsize=256)
-def _describe(file: Stamp) -> Description:
+def _describe(file: Stamp, chosen: Interface | None) -> Description:
     path = file[0]
     place = f"{path}: modelDescription.xml"
     with opened(path) as archive:
@@ -44,20 +50,22 @@ def _describe(file: Stamp) -> Description:
     if not version.startswith(("2.", "3.")):
         raise InputError(f'{path}: its FMI version is "{version}"; export it again as FMI 2 or FMI 3.')
     try:
-        return _description(root, int(version[0]), files)
+        return _description(root, int(version[0]), files, chosen)
     except KeyError as error:
         raise InputError(f"{place} is not valid: {error} is missing.") from error
     except ValueError as error:
         raise InputError(f"{place} is not valid: {error}") from error
 
 
-def _description(root: Element, fmi: int, files: list[str]) -> Description:
-    interfaces = [name for name in ("CoSimulation", "ModelExchange") if root.find(name) is not None]
+def _description(root: Element, fmi: int, files: list[str], chosen: Interface | None) -> Description:
+    interfaces = [name for name in _INTERFACES.values() if root.find(name) is not None]
     if not interfaces:
         raise ValueError("it offers neither Co-Simulation nor Model Exchange.")
     variables, names, derivatives = _variables(root, fmi)
-    if not derivatives and root.get("generationTool", "").startswith("OpenModelica"):
-        interfaces.reverse()  # Without states, omc 1.25's doStep fails at the first event inside a step.
+    # Without states, omc 1.25's doStep fails at the first event inside a step.
+    is_stateless = not derivatives and root.get("generationTool", "").startswith("OpenModelica")
+    if chosen == "model-exchange" or (not chosen and (is_stateless or _USE_MODEL_EXCHANGE in files)):
+        interfaces.reverse()
     if not derivatives and interfaces[0] == "ModelExchange":
         # Reading any output sets off a sample that is due, so all inputs must have arrived by then.
         variables = {name: replace(variable, dependencies=None) for name, variable in variables.items()}
@@ -67,7 +75,7 @@ def _description(root: Element, fmi: int, files: list[str]) -> Description:
         raise ValueError(f'"{identifier}" is not a model identifier.')
     indicators = [names[int(e.attrib["valueReference"])] for e in root.iterfind("*/EventIndicator")]
     binaries = [name.split("/") for name in files if name.startswith("binaries/")]
-    return Description(
+    description = Description(
         fmi=fmi,
         name=root.get("modelName", identifier),
         description=root.get("description", ""),
@@ -90,6 +98,23 @@ def _description(root: Element, fmi: int, files: list[str]) -> Description:
             for key, value in experiment.items()
         },
         log_categories=tuple(category.get("name", "") for category in root.iterfind("LogCategories/*")),
+    )
+    return replace(description, caution=_caution(description, files))
+
+
+def _caution(description: Description, files: list[str]) -> str:
+    if not description.is_from_omc or description.interfaces[0] != "CoSimulation":
+        return ""
+    faults = []
+    if description.derivatives and not any(name.endswith("_flags.json") for name in files):
+        faults.append("takes one step of forward Euler for each communication step")
+    if description.event_indicators:
+        faults.append("acts on an event only at the end of the step")
+    if not faults:
+        return ""
+    return (
+        f"OpenModelica's Co-Simulation {' and '.join(faults)}. Keep the step short, or export the FMU for "
+        "Model Exchange alone, or give gridloop the Modelica model."
     )
 
 

@@ -219,8 +219,10 @@ bool integrate(Component *component, double end) {
         if (events == MAX_EVENTS) return give_up(component, "it has over 100,000 events in one step", 0);
         if (!settle(component)) return false;
         if (component->kernel->ended && component->kernel->status->ended_by == component->number) return true;
-        bool timed = clock->next_event <= end + slack;
-        double target = timed ? fmax(clock->next_event, clock->time) : end;
+        double parts = ceil((end - clock->time) / component->plan->longest_step - 1e-6);
+        double stop = parts > 1 ? clock->time + (end - clock->time) / parts : end;
+        bool timed = clock->next_event <= stop + slack;
+        double target = timed ? fmax(clock->next_event, clock->time) : stop;
         if (it->restart) {
             if (!vector(component, GET_X, it->N_VGetArrayPointer(it->x), component->plan->states)) return false;
             it->CVodeReInit(it->memory, clock->time, it->x);

@@ -20,6 +20,8 @@ from gridloop.cosim.system import fault
 from gridloop.cosim.trace import Array, RunError
 from gridloop.errors import GridloopError
 
+NO_REASON = ", and the FMU gave no reason."
+
 _STATUSES = {2: "discard", 3: "an error", 4: "a fatal error", 5: "pending"}
 
 
@@ -156,10 +158,7 @@ class Kernel:
         elif status.detail < 0:
             cause = f"its binary lacks a function that is needed ({call})."
         else:
-            cause = (
-                said
-                or f"{call} returned {_STATUSES.get(status.detail, 'an error')}, and the FMU gave no reason."
-            )
+            cause = said or f"{call} returned {_STATUSES.get(status.detail, 'an error')}{NO_REASON}"
         during = f", while {loop} was being solved" if loop else ""
         return RunError(f"{where.describe('failed')}{during}: {cause}", where.component, where.time)
 

@@ -1,6 +1,7 @@
 """A wired and scheduled system, laid out in the kernel's structures."""
 
 import hashlib
+import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -26,12 +27,12 @@ from gridloop.cosim.abi import (
     native_type,
 )
 from gridloop.cosim.fmus.binaries import Libraries, sundials
-from gridloop.cosim.fmus.description import FLOATS
+from gridloop.cosim.fmus.description import FLOATS, Description
 from gridloop.cosim.planning.ordering import Action, Loop
 from gridloop.cosim.planning.schedule import Route, Schedule, interpolates, route
 from gridloop.cosim.planning.signals import Port, Signal
 from gridloop.cosim.planning.wiring import Link, Wiring, check_connection, check_input
-from gridloop.cosim.system import Connection, Input
+from gridloop.cosim.system import Connection, Input, Settings
 
 # The integrator restarts whenever an input changes, and each restart adds an error of about this size.
 _MODEL_EXCHANGE_TOLERANCE = 1e-8
@@ -44,7 +45,11 @@ class Layout:
         self, wiring: Wiring, schedule: Schedule, components: list[ComponentPlan], log: bool
     ) -> None:
         self.wiring, self._catalogue = wiring, wiring.catalogue
-        self.notices = tuple(schedule.notices)
+        self.notices = tuple(schedule.notices) + tuple(
+            f'component "{component.name}": {component.description.caution}'
+            for component in wiring.components
+            if component.description.caution
+        )
         self.loops: list[Loop] = []
         self.cell_of: dict[Port, int] = {}
         self._cells: list[Cell] = []
@@ -329,4 +334,16 @@ def component_plan(wiring: Wiring, index: int, number: int, libraries: Libraries
         states=sum(wiring.catalogue.size(Port(index, name)) for name in description.derivatives.values()),
         indicators=description.event_indicators,
         tolerance=min(description.experiment.get("tolerance") or 1, _MODEL_EXCHANGE_TOLERANCE),
+        longest_step=_longest_step(description, wiring.settings),
     )
+
+
+def _longest_step(description: Description, settings: Settings) -> float:
+    """omc gives a whole condition one indicator, which is 1 or -1, so only short steps find a pulse.
+
+    Its own simulations look at each interval of the experiment, and by default 500 times in a run.
+    """
+    span = settings.stop - settings.start
+    if not description.is_from_omc or not 0 < span < math.inf:
+        return math.inf
+    return min(max(description.experiment.get("stepSize") or span, span / 20_000), span / 500)

@@ -70,7 +70,7 @@ typedef struct {
     const char *name, *identifier, *token, *resources;
     const char *const *log_categories;
     int32_t log_category_count, number, fmi, model_exchange, states, indicators;
-    double tolerance;
+    double tolerance, longest_step; /* of the integrator for Model Exchange */
 } ComponentPlan;
 
 /* `partial` says whether the components at this rate can take a shorter last step. */

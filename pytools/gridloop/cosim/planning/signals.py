@@ -39,7 +39,7 @@ class Catalogue:
             if component.name in self.numbers:
                 raise fault(component.place, f'there are two components named "{component.name}".')
             try:
-                description = describe(component.fmu)
+                description = describe(component.fmu, component.interface)
             except InputError as error:
                 raise fault(component.place, f'component "{component.name}": {error}') from error
             self.numbers[component.name] = len(self.components)
