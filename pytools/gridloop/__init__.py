@@ -34,6 +34,7 @@ _PUBLIC = {
     "sweep": "sweeps",
     "prequalify": "gridcode",
     "Prequalification": "gridcode",
+    "verify": "verification",
 }
 
 __all__ = sorted(_PUBLIC)

@@ -17,7 +17,7 @@ from typing import IO, Any, Literal
 
 from gridloop.errors import InputError
 
-Kind = Literal["run", "sweep", "comparison", "calibration", "prequalification", "design"]
+Kind = Literal["run", "sweep", "comparison", "calibration", "prequalification", "design", "verification"]
 
 REPORT = "report.html"
 # The file by which a folder shows what kind of work it holds.
@@ -28,6 +28,7 @@ RECORDS: Mapping[Kind, str] = {
     "calibration": "calibration.json",
     "prequalification": "prequalification.json",
     "design": "design.json",
+    "verification": "verification.csv",
 }
 
 # Earlier releases take the lock here too.

@@ -7,6 +7,7 @@ import re
 import pytest
 
 import gridloop
+from gridloop.compiler import openmodelica
 
 
 def documented(name):
@@ -41,6 +42,8 @@ def test_the_docstring_has_an_example_and_describes_each_argument_and_the_result
 @pytest.mark.slow
 @pytest.mark.parametrize("name", gridloop.__all__)
 def test_the_examples_give_what_they_show(name, tmp_path, monkeypatch):
+    if name == "verify" and not openmodelica.find_omc():
+        pytest.skip("needs OpenModelica")
     monkeypatch.chdir(tmp_path)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     for label, one in documented(name).items():

@@ -14,6 +14,7 @@ import numpy as np
 
 from gridloop.documents.wording import counted
 from gridloop.errors import InputError
+from gridloop.native.cores import usable_cores
 from gridloop.output import REPORT, ResultFolder, check_results_folder
 from gridloop.study import Study
 from gridloop.sweeps import analysis, search
@@ -24,7 +25,7 @@ from gridloop.sweeps.points import MAX_POINTS, make_points, method_of
 from gridloop.sweeps.result import RUNS, SweepResult
 from gridloop.sweeps.run_table import RunTable
 from gridloop.sweeps.workers.payload import pack
-from gridloop.sweeps.workers.pool import LocalPool, Pool, usable_cores
+from gridloop.sweeps.workers.pool import LocalPool, Pool
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,14 +1,10 @@
 """Workers on this machine's cores, and the batches that any pool hands out."""
 
-import math
-import os
 import queue
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import islice
-from pathlib import Path
 from typing import Protocol
 
 from gridloop.sweeps.job import Point
@@ -16,9 +12,6 @@ from gridloop.sweeps.outcome import Outcome
 from gridloop.sweeps.workers.worker import Batch, Worker
 
 _BATCH_SECONDS, _LARGEST_BATCH = 0.5, 500
-_CGROUP = Path("/sys/fs/cgroup")
-# A container's CPU time and the period that it is for, in versions 2 and 1 of Linux's control groups.
-_QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
 
 
 class Pool(Protocol):
@@ -49,21 +42,6 @@ class Batches:
             batch = list(islice(self._points, max(1, int(size))))
             self._left -= len(batch)
             return batch
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, a container's quota included."""
-    import psutil
-
-    counts = [os.cpu_count() or 1]
-    with suppress(AttributeError):  # macOS has no affinity
-        counts.append(len(psutil.Process().cpu_affinity()))
-    for names in _QUOTA_FILES:
-        with suppress(OSError, ValueError):  # no quota is "max", or -1
-            quota, period = (int(word) for name in names for word in (_CGROUP / name).read_bytes().split())
-            if quota > 0 and period > 0:
-                counts.append(math.ceil(quota / period))
-    return min(counts)
 
 
 class LocalPool:

@@ -1,15 +1,15 @@
-"""How many workers a sweep starts."""
+"""How many workers are started."""
 
 import os
 
 import psutil
 import pytest
 
-from gridloop.sweeps.workers import pool
+from gridloop.native import cores
 
 
 @pytest.mark.parametrize(
-    ("files", "cores"),
+    ("files", "count"),
     [
         ({}, 6),
         ({"cpu.max": "max 100000"}, 6),
@@ -18,11 +18,11 @@ from gridloop.sweeps.workers import pool
         ({"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, 1),
     ],
 )
-def test_affinity_and_a_containers_quota_limit_the_cores(files, cores, tmp_path, monkeypatch):
+def test_affinity_and_a_containers_quota_limit_the_cores(files, count, tmp_path, monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 8)
     monkeypatch.setattr(psutil.Process, "cpu_affinity", lambda self: range(6), raising=False)
-    monkeypatch.setattr(pool, "_CGROUP", tmp_path)
+    monkeypatch.setattr(cores, "_CGROUP", tmp_path)
     (tmp_path / "cpu").mkdir()
     for name, text in files.items():
         (tmp_path / name).write_text(f"{text}\n", encoding="utf-8")
-    assert pool.usable_cores() == cores
+    assert cores.usable_cores() == count

@@ -1,0 +1,80 @@
+"""The process that verifies one model after another. It may crash or hang with any of them."""
+
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from gridloop.compiler import Request, build
+from gridloop.compiler.sources import Sources, gather
+from gridloop.errors import GridloopError, InputError, UnsupportedError
+from gridloop.native.cache import digest
+from gridloop.verification.comparison import compare
+from gridloop.verification.outcome import Outcome, Row
+from gridloop.verification.reference import reference, reference_key
+
+
+@dataclass(frozen=True)
+class Job:
+    """`setting` is a hash of gridloop and the options. The `earlier` outcome stands if nothing changed."""
+
+    request: Request
+    setting: str
+    earlier: Outcome | None = None
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What begins now. If it does not end, the model gets `row`, with the reason added to its cause."""
+
+    row: Row
+    fingerprint: str
+
+
+def serve(jobs: Iterator[Job]) -> Iterator[Stage | Outcome]:
+    """For each job, its stages and then its outcome."""
+    for job in jobs:
+        try:
+            sources = gather(job.request)
+        except InputError as error:
+            yield Outcome(Row(job.request.model, "refused", str(error)))
+            continue
+        fingerprint = digest([job.setting, *reference_key(sources)])
+        if job.earlier and job.earlier.fingerprint == fingerprint:
+            yield job.earlier
+        else:
+            yield (yield from _verify(job.request, sources, fingerprint))
+
+
+def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[Stage, None, Outcome]:
+    row = Row(request.model, "omc fails", "its simulation")
+    yield Stage(row, fingerprint)
+    try:
+        theirs = reference(sources)
+    except InputError as error:
+        return Outcome(replace(row, cause=str(error)))
+    if isinstance(theirs, str):
+        return Outcome(replace(row, cause=theirs), [], fingerprint)
+
+    row = Row(request.model, "differs", "the export", tolerance=theirs.tolerance, omc_seconds=theirs.seconds)
+    yield Stage(row, fingerprint)
+    began = time.perf_counter()
+    try:
+        fmu = _own_fmu(replace(request, tolerance=theirs.tolerance), sources)
+    except InputError as error:
+        is_handed = isinstance(error, UnsupportedError)
+        row = replace(row, verdict="handed to omc" if is_handed else "refused", cause=str(error))
+        return Outcome(row, [], fingerprint)
+
+    row = replace(row, export_seconds=time.perf_counter() - began, fmu_bytes=fmu.stat().st_size)
+    yield Stage(replace(row, cause="the FMU's run"), fingerprint)
+    try:
+        return replace(compare(row, fmu, theirs), fingerprint=fingerprint)
+    except GridloopError as error:
+        return Outcome(replace(row, cause=f"the FMU does not run: {error}"), [], fingerprint)
+
+
+def _own_fmu(request: Request, sources: Sources) -> Path:
+    """`build_fmu` without the hand-over to omc, whose FMU takes a minute and is not ours to verify."""
+    request = build._checked(request)
+    return build._cached(request, sources, build._front_end(request, sources).identity())
