@@ -52,6 +52,10 @@ class Translator:
             int, tuple[Node, Symbolic]
         ] = {}  # the expression is kept so that its identity stays taken
 
+    def spell(self, symbol: Symbolic, text: str) -> None:
+        """Give a symbol that is no slot its C."""
+        self._nodes[scalars.identity(symbol)] = Node(text), symbol
+
     def node(self, expression: Symbolic) -> Node:
         identity = scalars.identity
         stack: list[tuple[Symbolic, int, list[int] | None]] = [(expression, identity(expression), None)]
@@ -98,7 +102,9 @@ def _operation(code: str, operands: tuple[Node, ...]) -> Node:
     return Node(_FORMS[code], operands)
 
 
-def render(assignments: Sequence[tuple[Slot, Node]], leaf_text: Callable[[Slot | float], str]) -> list[str]:
+def render(
+    assignments: Sequence[tuple[Slot | str, Node]], leaf_text: Callable[[Slot | float], str]
+) -> list[str]:
     """C statements for assignments in order. What is used twice, or lies deep, gets a temporary."""
     users: Counter[Node] = Counter()
     pending = [node for _, node in assignments]
@@ -124,9 +130,9 @@ def render(assignments: Sequence[tuple[Slot, Node]], leaf_text: Callable[[Slot |
                 node.form.format(*(text for text, _ in parts)),
                 1 + max((depth for _, depth in parts), default=0),
             )
-            if users[node] > 1 or texts[node][1] > _DEEPEST:
+            if (users[node] > 1 and (node.operands or node.type != "double")) or texts[node][1] > _DEEPEST:
                 lines.append(f"const {node.type} t{len(lines)} = {texts[node][0]};")
                 texts[node] = f"t{len(lines) - 1}", 0
         value = texts[root][0] if root.leaf is None else leaf_text(root.leaf)
-        lines.append(f"{leaf_text(target)} = {value};")
+        lines.append(f"{target if isinstance(target, str) else leaf_text(target)} = {value};")
     return lines

@@ -1,7 +1,7 @@
 """Modelica's arrays, as NumPy arrays of objects, and the built-in functions that need nothing but values."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,35 @@ def each(operation: Callable[..., Scalar], *operands: Value) -> Value:
     if not shape:
         return operation(*operands)
     return shaped(map(operation, *(spread(operand, shape) for operand in operands)), shape)
+
+
+def pairs(left: Value, right: Value) -> Iterator[tuple[Scalar, Scalar]]:
+    """The scalars of two arrays or records, side by side."""
+    if isinstance(left, dict) and isinstance(right, dict):
+        for name in left:
+            yield from pairs(left[name], right.get(name))
+    elif is_array(left) or is_array(right):
+        shape = shape_of(left) or shape_of(right)
+        for one, other in zip(spread(left, shape), spread(right, shape), strict=True):
+            yield from pairs(one, other)
+    else:
+        yield left, right
+
+
+def mapped(operation: Callable[[Scalar], Scalar], value: Value) -> Value:
+    """Apply to the scalars of arrays and records, in the order of `pairs`."""
+    if isinstance(value, dict):
+        return {name: mapped(operation, inner) for name, inner in value.items()}
+    return each(lambda item: mapped(operation, item), value) if is_array(value) else operation(value)
+
+
+def fingerprint(value: Value) -> Hashable:
+    """Equal for values that are made of the same numbers and nodes, for as long as those live."""
+    if isinstance(value, int | float | str):
+        return value or repr(value)  # -0.0 is not 0.0
+    if isinstance(value, dict):
+        return "record", *((name, fingerprint(inner)) for name, inner in value.items())
+    return (value.shape, *map(fingerprint, items(value))) if is_array(value) else (id(value),)
 
 
 def total(values: Sequence[Scalar]) -> Scalar:

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from gridloop.compiler import flat, scalars
 from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot, StateSelect
-from gridloop.compiler.lowering import arrays
-from gridloop.compiler.lowering.arrays import Value
+from gridloop.compiler.lowering import arrays, traversal
+from gridloop.compiler.lowering.arrays import Value, pairs
 from gridloop.compiler.lowering.expressions import Scope
 from gridloop.compiler.lowering.namespace import Namespace
-from gridloop.compiler.lowering.statements import Interpreter, pairs
+from gridloop.compiler.lowering.statements import Interpreter
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 from gridloop.errors import InputError, UnsupportedError
 
@@ -20,38 +20,12 @@ def lower(model: flat.Model) -> Dae:
     return _Lowering(model).run()
 
 
-def _assigned(body: Iterable[flat.Statement], counts: bool) -> Iterator[flat.Expression]:
-    """The targets of assignments: all of them if it `counts`, or else those in when-clauses."""
-    for statement in body:
-        match statement:
-            case flat.Assign(flat.Results(targets)) if counts:
-                yield from (target for target in targets if target is not None)
-            case flat.Assign(target) if counts:
-                yield target
-            case flat.For() | flat.While():
-                yield from _assigned(statement.body, counts)
-            case flat.If(branches) | flat.When(branches):
-                for _, branch in branches:
-                    yield from _assigned(branch, counts or isinstance(statement, flat.When))
-
-
 def _bodies(section: flat.Section) -> Iterator[Iterable[flat.Statement]]:
     yield section.clauses
     yield from (algorithm.body for algorithm in section.algorithms)
     for alternatives in section.alternatives:
         for _, branch in alternatives.branches:
             yield from _bodies(branch)
-
-
-def _whole(target: flat.Expression, last: bool = True) -> flat.Expression:
-    """An algorithm that assigns an element determines the whole array."""
-    match target:
-        case flat.Field(base, name):
-            return flat.Field(_whole(base, last=False), name)
-        case flat.Index(base, subscripts):
-            kept = tuple(one if isinstance(one, int) and not last else None for one in subscripts)
-            return flat.Index(_whole(base, last=False), kept)
-    return target
 
 
 def _variable_name(target: flat.Expression, last: bool = True) -> str:
@@ -76,7 +50,9 @@ def _size(section: flat.Section) -> int:
 class _Lowering:
     def __init__(self, model: flat.Model) -> None:
         self.model, self.dae = model, Dae()
-        targets = [target for body in _bodies(model.running) for target in _assigned(body, counts=False)]
+        targets = [
+            target for body in _bodies(model.running) for target in traversal.targets(body, in_when_only=True)
+        ]
         names = {_variable_name(target) for target in targets}
         sampled = names | {
             name.rpartition("[")[0] for name in names - model.variables.keys() if name.endswith("]")
@@ -106,7 +82,8 @@ class _Lowering:
 
     def attribute(self, variable: flat.Variable, expression: flat.Expression) -> Value:
         with self.at(variable.place):
-            return self.evaluator.value(expression, Scope(variable.place, events=False, momentary=True))
+            value = self.evaluator.value(expression, Scope(variable.place, events=False, momentary=True))
+            return self.evaluator.text(value) if variable.type == "String" else value
 
     def run(self) -> Dae:
         for variable in self.model.variables.values():
@@ -180,10 +157,8 @@ class _Lowering:
         for algorithm in section.algorithms:
             place = algorithm.body[0].place if algorithm.body else ""
             with self.at(place):
-                targets = dict.fromkeys(map(_whole, _assigned(algorithm.body, counts=True)))
-                assigned = {
-                    slot: self.interpreter.before(slot) for one in targets for slot in self.slots_of(one)
-                }
+                slots = self.interpreter.slots_assigned(algorithm.body)
+                assigned = {slot: self.interpreter.before(slot) for slot in slots}
                 found = self.definitions(algorithm.body, replace(scope(place), assigned=assigned), assigned)
                 for definition in found:
                     definition.sampled &= all(
@@ -193,7 +168,7 @@ class _Lowering:
         return equations
 
     def alternatives(self, alternatives: flat.Alternatives, scope: Scope, initial: bool) -> list[Equation]:
-        """The branches' equations, joined row by row. Branches of unequal length need a constant condition."""
+        """The branches' equations, joined row by row. Unlike branches need a constant condition."""
         taken: list[tuple[Scalar, list[Equation]]] = []
         sizes = {_size(branch) for _, branch in alternatives.branches}
         is_balanced = len(sizes | ({0} if alternatives.branches[-1][0] is not True else set())) == 1
@@ -227,14 +202,9 @@ class _Lowering:
             found.append(self.dae.equation(left, right, one.place, one.defines if partner else None))
         return found
 
-    def slots_of(self, target: flat.Expression) -> list[Slot]:
-        value = self.evaluator.value(target, Scope(""))
-        slots = (self.dae.slot_of(symbol) for symbol, _ in pairs(value, value))
-        return [slot for slot in slots if slot and (slot.role is Role.FREE or slot.role not in PARAMETERS)]
-
     def sides(self, equation: flat.Equation, scope: Scope) -> Iterator[tuple[Scalar, Scalar]]:
         if isinstance(equation.left, flat.Results) and isinstance(equation.right, flat.Call):
-            results = self.interpreter.call(equation.right, scope)
+            results = self.evaluator.call(equation.right, scope)
             for target, result in zip(equation.left.targets, results, strict=False):
                 if target is not None:
                     yield from pairs(self.evaluator.value(target, scope), result)

@@ -1,19 +1,38 @@
 """Evaluating flat expressions to arrays of scalar expressions."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import Dae, Slot
-from gridloop.compiler.lowering import arrays, events
+from gridloop.compiler.dae import Dae, Role, Slot
+from gridloop.compiler.lowering import arrays, branches, events, strings
 from gridloop.compiler.lowering.arrays import Value, each
+from gridloop.compiler.lowering.branches import Choice
 from gridloop.compiler.lowering.events import Message
 from gridloop.compiler.lowering.namespace import Instance, Namespace, path
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
+
+
+@dataclass(frozen=True)
+class Violation:
+    """An assert or terminate, with the condition under which it speaks."""
+
+    condition: Scalar
+    message: Scalar
+    severity: str
+    place: str
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A function as a value, with some of its inputs given."""
+
+    function: str
+    given: dict[str, Value]
 
 
 @dataclass(frozen=True)
@@ -21,7 +40,8 @@ class Scope:
     """Where an expression stands.
 
     `guard` is the condition under which it counts. `assigned` holds what a model's algorithm has given its
-    variables so far. `momentary` is true in when-clauses and initial sections.
+    variables so far. `momentary` is true in when-clauses and initial sections. In a loop that runs at run
+    time, `violations` gathers the asserts of a pass.
     """
 
     place: str
@@ -31,9 +51,10 @@ class Scope:
     momentary: bool = False
     assigned: dict[Slot, Scalar] | None = None
     call_depth: int = 0
+    violations: list[Violation] | None = None
 
     def under(self, condition: Scalar) -> "Scope":
-        return replace(self, guard=scalars.logical_and(self.guard, condition))
+        return self if condition is True else replace(self, guard=scalars.logical_and(self.guard, condition))
 
     def naming(self, names: dict[str, Value]) -> "Scope":
         return replace(self, names={**self.names, **names})
@@ -43,28 +64,60 @@ Caller = Callable[[flat.Call, Scope], list[Value]]
 
 
 class Evaluator:
-    """`call` gives the results of a function call."""
+    """`call` gives the results of a function call. `guards_read` counts what has depended on a guard."""
 
     def __init__(self, dae: Dae, namespace: Namespace, call: Caller) -> None:
         self.dae, self.namespace, self.call = dae, namespace, call
+        self.guards_read = 0
+        self._shared: dict[Hashable, tuple[Value, Sequence[Value]]] = {}
 
     def value(self, expression: flat.Expression, scope: Scope) -> Value:
         """Records come as dicts of their fields."""
-        return self._read(self.reference(expression, scope), scope)
+        return self.read(self.reference(expression, scope), scope)
 
     def constant(self, expression: flat.Expression, scope: Scope) -> Value:
-        return each(self._whole_if_can, self.value(expression, scope))
+        return each(self.number, self.value(expression, scope))
 
-    def _whole_if_can(self, value: Scalar) -> Scalar:
+    def number(self, value: Scalar) -> Scalar:
+        if self._is_in_loop(value):
+            raise NotSupported("a size or range that changes in a loop of unknown length")
         number = self.namespace.constant(value)
         return int(number) if isinstance(number, float) and number.is_integer() else number
 
-    def _read(self, value: Value, scope: Scope) -> Value:
+    def _is_in_loop(self, value: Scalar) -> bool:
+        return not all(self.dae.slot_of(one) or scalars.opaque_of(one) for one in scalars.symbols_in(value))
+
+    def is_parametric(self, value: Scalar) -> bool:
+        """Whether the value can be known when the model is compiled."""
+        roles = (Role.CONSTANT, Role.PARAMETER, Role.DERIVED)
+        return all(slot.role in roles for slot in self.dae.uses(value)) and not self._is_in_loop(value)
+
+    def decided(self, value: Value) -> Value:
+        """The value that a choice between sizes or strings comes to."""
+        while isinstance(value, Choice):
+            if self.is_parametric(value.condition):
+                value = value.if_true if self.namespace.constant(value.condition) else value.if_false
+            elif strings.is_text(value):
+                return Message((value,))
+            else:
+                raise NotSupported("a value whose size, text or function is chosen at run time")
+        return value
+
+    def shared(self, operation: Callable[..., Value], *operands: Value) -> Value:
+        """The same operation on the same operands gives the same node, by which calls are then recognised."""
+        if not any(map(is_symbolic, operands)) or any(map(arrays.is_array, operands)):
+            return operation(*operands)
+        key = (operation, *map(arrays.fingerprint, operands))
+        if key not in self._shared:
+            self._shared[key] = operation(*operands), operands
+        return self._shared[key][0]
+
+    def read(self, value: Value, scope: Scope) -> Value:
         if isinstance(value, Instance):
             members = self.namespace.members[value.name]
-            return {name: self._read(self.member(value, name), scope) for name in members}
+            return {name: self.read(self.member(value, name), scope) for name in members}
         if arrays.is_array(value) and value.size and (scope.assigned or isinstance(value.flat[0], Instance)):
-            return each(lambda item: self._read(item, scope), value)
+            return each(lambda item: self.read(item, scope), value)
         return scope.assigned.get(self.dae.slot_of(value), value) if scope.assigned else value  # type: ignore[arg-type]
 
     def reference(self, expression: flat.Expression, scope: Scope) -> Value:
@@ -76,31 +129,39 @@ class Evaluator:
                 indices = [None if index is None else self.value(index, scope) for index in subscripts]
                 whole = self.reference(base, scope)
                 if any(is_symbolic(item) for index in indices for item in arrays.items(index)):
-                    whole = self._read(whole, scope)
+                    whole = self.read(whole, scope)
                 return self.subscripted(whole, indices, scope)
             case flat.Field(base, name):
                 return self.member(self.reference(base, scope), name)
             case flat.Builtin(name, arguments):
                 return self._builtin(name, arguments, scope)
             case flat.Call():
-                return self.call(expression, scope)[0]
-            case flat.Conditional(branches, otherwise):
-                return self._conditional(branches, otherwise, scope)
+                results = self.call(expression, scope)
+                if not results:
+                    raise ModelFault(f"{expression.function} has no result")
+                return results[0]
+            case flat.Conditional(arms, otherwise):
+                return self._conditional(arms, otherwise, scope)
             case flat.Comprehension(element, indices):
                 return self._comprehension(element, indices, scope)
             case flat.Results():
                 raise NotSupported("a list of results in this position")
-            case flat.PartialCall(function):
-                raise NotSupported(f"the function {function} as an argument")
+            case flat.PartialCall(function, named):
+                inner = scope.names.get(function) or Closure(function, {})
+                given = {name: self.value(value, scope) for name, value in named}
+                return Closure(inner.function, inner.given | given)
         return expression
 
     def _named(self, name: str, scope: Scope) -> Value:
         if name in scope.names:
-            return scope.names[name]
-        parts = None if name.isidentifier() else path(name)
-        found = None if parts and parts[0][0] in scope.names else self.namespace.find(name)
+            return self.decided(scope.names[name])
+        is_local = scope.names and not name.isidentifier() and path(name)[0][0] in scope.names
+        found = None if is_local else self.namespace.find(name)
         if found is not None:
             return found
+        if name in self.namespace.model.functions:
+            return Closure(name, {})
+        parts = path(name)
         if not parts or (len(parts) == 1 and not parts[0][1]):
             raise NotSupported(f"the reference to {name}, which the front end left unresolved,")
         for position, (part, index) in enumerate(parts):
@@ -148,30 +209,33 @@ class Evaluator:
         self.check(outside, message, "error", scope)
 
     def check(self, violated: Scalar, message: Scalar, severity: str, scope: Scope) -> None:
-        counts = scalars.logical_and(scope.guard, violated)
-        events.check(self.dae, counts, message, severity, scope.momentary, scope.place)
+        if not is_symbolic(violated) and not violated:
+            return
+        self.guards_read += 1
+        for condition, text in strings.variants(scalars.logical_and(scope.guard, violated), message):
+            if scope.violations is None:
+                events.check(self.dae, condition, text, severity, scope.momentary, scope.place)
+            else:
+                scope.violations.append(Violation(condition, text, severity, scope.place))
 
     def _conditional(
         self,
-        branches: Sequence[tuple[flat.Expression, flat.Expression]],
+        arms: Sequence[tuple[flat.Expression, flat.Expression]],
         otherwise: flat.Expression,
         scope: Scope,
     ) -> Value:
         taken = []
-        for test, result in (*branches, (True, otherwise)):
+        for test, result in (*arms, (True, otherwise)):
             condition = self.value(test, scope)
             if is_symbolic(condition) or condition:
                 taken.append((condition, self.value(result, scope.under(condition))))
                 if not is_symbolic(condition):
                     break
-                scope = scope.under(scalars.logical_not(condition))
+                scope = scope.under(self.shared(scalars.logical_not, condition))
         value = taken.pop()[1]
         for condition, result in reversed(taken):
-            if arrays.shape_of(result) != arrays.shape_of(value) or isinstance(result, str):
-                value = result if self.namespace.constant(condition) else value
-            else:
-                value = each(partial(scalars.select, condition), result, value)
-        return value
+            value = self.shared(branches.merged, condition, result, value)
+        return self.decided(value)
 
     def _comprehension(
         self, element: flat.Expression, indices: Sequence[tuple[str, flat.Expression]], scope: Scope
@@ -189,6 +253,8 @@ class Evaluator:
     def _builtin(self, name: str, arguments: Sequence[flat.Expression], scope: Scope) -> Value:
         if name in ("noEvent", "smooth"):
             return self.value(arguments[-1], replace(scope, events=False))
+        if name == "pure":
+            return self.value(arguments[0], scope)
         if name == "homotopy":
             actual = self.value(arguments[0], scope)
             if not any(slot.is_continuous for slot in self.dae.uses(*arrays.items(actual))):
@@ -201,31 +267,60 @@ class Evaluator:
             first = self.value(arguments[0], scope)
             if not arrays.is_array(first) and not is_symbolic(first) and bool(first) == (name == "or"):
                 return bool(first)
-            return arrays.FUNCTIONS[name](first, self.value(arguments[1], scope))
+            if is_symbolic(first):
+                scope = scope.under(first if name == "and" else self.shared(scalars.logical_not, first))
+            return self.shared(arrays.FUNCTIONS[name], first, self.value(arguments[1], scope))
+        if name in scope.names:
+            return self.call(flat.Call(name, tuple(arguments)), scope)[0]
         if name in ("sum", "min", "max", "product") and isinstance(arguments[0], flat.Comprehension):
             return self._reduction(name, arguments[0], scope)
         values = [self.value(argument, scope) for argument in arguments]
         if name in arrays.CONSTANT_ARGUMENTS:
             known = arrays.CONSTANT_ARGUMENTS[name]
-            values[known] = [self._whole_if_can(value) for value in values[known]]
+            values[known] = [self.number(value) for value in values[known]]
         if name in arrays.FUNCTIONS:
-            return arrays.FUNCTIONS[name](*values)
+            return self.shared(arrays.FUNCTIONS[name], *values)
+        if name == "String":
+            return self._string(arguments[0], values[0], values[1:])
         return self._operator(name, values, scope)
+
+    def _string(self, argument: flat.Expression, value: Scalar, options: list[Scalar]) -> Scalar:
+        variable = (
+            self.namespace.model.variables.get(argument.name) if isinstance(argument, flat.Name) else None
+        )
+        if variable and variable.enumeration:
+            return self.decided(strings.one_of(value, variable.enumeration.literals, 1))
+        if variable and variable.type == "Boolean":
+            return self.decided(strings.one_of(value, ("false", "true"), 0))
+        if isinstance(argument, flat.Name) and argument.name in self.namespace.model.literals:
+            value = argument.name.rpartition(".")[2]
+        return strings.of(value, list(map(self.number, options)))
+
+    def text(self, value: Value) -> Value:
+        """Strings as they are with the parameters' values, which can then no longer be set."""
+        if isinstance(value, Message):
+            return "".join(map(self._part, value.parts))
+        return each(self.text, value) if arrays.is_array(value) else value
+
+    def _part(self, part: Scalar) -> str:
+        if isinstance(part, Choice):
+            return str(self.text(part.if_true if self.number(part.condition) else part.if_false))
+        return part if isinstance(part, str) else str(strings.of(self.number(part), []))
 
     def _reduction(self, name: str, terms: flat.Comprehension, scope: Scope) -> Value:
         names = [index for index, _ in terms.indices]
         points = itertools.product(*(self.value(values, scope) for _, values in terms.indices))
         values = [self.value(terms.element, scope.naming(dict(zip(names, p, strict=True)))) for p in points]
-        return _sum(values) if name == "sum" else arrays.FUNCTIONS[name](arrays.stack(values))
+        return _sum(*values) if name == "sum" else arrays.FUNCTIONS[name](arrays.stack(values))
 
     def _history(self, name: str, argument: flat.Expression, scope: Scope) -> Value:
         variable = self.value(argument, replace(scope, assigned=None))
         if name == "der":
             return each(partial(events.der, self.dae), variable)
-        before = _fields(partial(events.pre, self.dae), variable)
+        before = arrays.mapped(partial(events.pre, self.dae), variable)
         if name == "pre":
             return before
-        now = self._read(variable, scope)
+        now = self.read(variable, scope)
         if name == "edge":
             return each(scalars.logical_and, now, each(scalars.logical_not, before))
         return each(scalars.unequal, now, before)
@@ -234,15 +329,15 @@ class Evaluator:
         dae = self.dae
         match name, values:
             case "+", _:
-                return _sum(values)
-            case "String", [value]:
-                return Message((value,)) if is_symbolic(value) else f"{value:g}"
+                return self.shared(_sum, *values)
             case "<" | ">" | "<=" | ">=", [a, b]:
                 high, low = (a, b) if name in (">", "<=") else (b, a)
                 if not scope.events:
-                    return scalars.less(low, high) if len(name) == 1 else scalars.at_most(high, low)
-                strict = events.exceeds(dae, high, low, scope.place)
-                return strict if len(name) == 1 else scalars.logical_not(strict)
+                    if len(name) == 1:
+                        return self.shared(scalars.less, low, high)
+                    return self.shared(scalars.at_most, high, low)
+                strict = self._exceeds(high, low, scope.place)
+                return strict if len(name) == 1 else self.shared(scalars.logical_not, strict)
             case "floor" | "integer" | "ceil" | "mod" | "div" | "rem", _:
                 return each(partial(self._rounding, name, scope), *values)
             case "initial", []:
@@ -254,6 +349,13 @@ class Evaluator:
             case "delay", [value, lag, *longest]:
                 return each(partial(self._delay, lag, longest[0] if longest else lag, scope), value)
         raise NotSupported(f"{name}()")
+
+    def _exceeds(self, high: Scalar, low: Scalar, place: str) -> Scalar:
+        """A relation that stands in several places is one event."""
+        key = (">", arrays.fingerprint(high), arrays.fingerprint(low))
+        if key not in self._shared:
+            self._shared[key] = events.exceeds(self.dae, high, low, place), (high, low)
+        return self._shared[key][0]
 
     def _rounding(self, name: str, scope: Scope, x: Scalar, y: Scalar = 1) -> Scalar:
         def down(value: Scalar) -> Scalar:
@@ -297,17 +399,8 @@ def _choose(index: Scalar, choices: list[Value], first: int) -> Value:
     return each(partial(scalars.select, scalars.less(index, first + half)), lower, upper)
 
 
-def _fields(operation: Callable[[Scalar], Scalar], value: Value) -> Value:
-    if isinstance(value, dict):
-        return {name: _fields(operation, inner) for name, inner in value.items()}
-    return each(partial(_fields, operation), value) if arrays.is_array(value) else operation(value)
-
-
-def _sum(terms: Sequence[Value]) -> Value:
-    if terms and all(isinstance(term, str) for term in terms):
-        return "".join(terms)
+def _sum(*terms: Value) -> Value:
     if any(isinstance(term, str | Message) for term in terms):
-        return Message(
-            tuple(part for term in terms for part in (term.parts if isinstance(term, Message) else [term]))
-        )
-    return scalars.reduce(partial(each, scalars.add), terms, 0)
+        return strings.joined(terms)
+    add = partial(each, scalars.add) if any(map(arrays.is_array, terms)) else scalars.add
+    return scalars.reduce(add, terms, 0)

@@ -1,127 +1,299 @@
 """Running statements symbolically: functions, algorithm sections and the insides of when-clauses.
 
-Every branch runs, and each assignment keeps the old value where its guard is false.
+Where a condition is known only at run time, every branch runs from the same state, and the states are joined.
 """
 
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from gridloop.compiler import flat, scalars
 from gridloop.compiler.dae import PARAMETERS, Dae, Role, Slot
-from gridloop.compiler.lowering import arrays, events, external
-from gridloop.compiler.lowering.arrays import Value
-from gridloop.compiler.lowering.expressions import Evaluator, Scope, position
-from gridloop.compiler.lowering.namespace import Namespace, path
-from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic, select
+from gridloop.compiler.lowering import arrays, assignments, branches, events, loops, traversal
+from gridloop.compiler.lowering.arrays import Value, pairs
+from gridloop.compiler.lowering.branches import Exit, State
+from gridloop.compiler.lowering.expressions import Evaluator, Scope
+from gridloop.compiler.lowering.functions import Functions
+from gridloop.compiler.lowering.namespace import Namespace
+from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
 
-DEEPEST_CALL = 30
 MOST_STATEMENTS = 2_000_000
+_MOST_UNROLLED = 1000  # passes of a while-loop; the rest are left to run time
 
-Step = str | list[Value]  # into a record's field, or an array's subscripts
-
-
-def pairs(left: Value, right: Value) -> Iterator[tuple[Scalar, Scalar]]:
-    """The scalars of two arrays or records, side by side."""
-    if isinstance(left, dict) and isinstance(right, dict):
-        for name in left:
-            yield from pairs(left[name], right[name])
-    elif arrays.is_array(left) or arrays.is_array(right):
-        shape = arrays.shape_of(left) or arrays.shape_of(right)
-        for one, other in zip(arrays.spread(left, shape), arrays.spread(right, shape), strict=True):
-            yield from pairs(one, other)
-    else:
-        yield left, right
+Body = Sequence[flat.Statement]
 
 
-def _mentions_initial(condition: flat.Expression) -> bool:
+def _is_initial(condition: flat.Expression, through: str) -> bool:
     if not isinstance(condition, flat.Builtin):
         return False
-    either = condition.name in ("or", "{}") and any(map(_mentions_initial, condition.arguments))
-    return either or condition.name == "initial"
+    if condition.name in ("{}", through):
+        return any(_is_initial(one, through) for one in condition.arguments)
+    return condition.name == "initial"
 
 
 class Interpreter:
     """`written` collects the new values of model variables while a when-clause or algorithm runs."""
 
     def __init__(self, model: flat.Model, dae: Dae, namespace: Namespace) -> None:
-        self.functions, self.dae, self.namespace = model.functions, dae, namespace
-        self.evaluator = Evaluator(dae, namespace, self.call)
+        self.dae, self.namespace = dae, namespace
+        self.evaluator = Evaluator(dae, namespace, lambda call, scope: self.functions.call(call, scope))
+        self.functions: Functions = Functions(model.functions, self.evaluator, self.run)
         self.written: dict[Slot, Scalar] = {}
         self.only_ticks = True
         self.place = ""
         self._statements_run = 0
 
-    def run(self, body: Sequence[flat.Statement], scope: Scope) -> None:
-        for statement in body:
-            self._statements_run += 1
-            if self._statements_run > MOST_STATEMENTS:
-                raise ModelFault(f"loops may unroll to {MOST_STATEMENTS:,} statements at most")
-            self.place = statement.place
-            self._run_one(statement, replace(scope, place=statement.place))
+    def run(self, body: Body, scope: Scope) -> None:
+        """A whole function, algorithm or clause."""
+        caller = self.place
+        self._resume(self._block(body, scope), scope)
+        self.place = caller
 
-    def _run_one(self, statement: flat.Statement, scope: Scope) -> None:
+    def _block(self, body: Body, scope: Scope) -> list[Exit]:
+        exits: list[Exit] = []
+        for statement in body:
+            self._count(1)
+            self._statements_run += 1
+            self.place = statement.place
+            if scope.place != statement.place:
+                scope = replace(scope, place=statement.place)
+            if found := self._statement(statement, scope):
+                exits += found
+                if branches.is_certain(found):
+                    break
+                scope = scope.under(scalars.logical_not(branches.any_taken(found)))
+        return exits
+
+    def _count(self, coming: int) -> None:
+        if self._statements_run + coming > MOST_STATEMENTS:
+            raise ModelFault(f"loops may unroll to {MOST_STATEMENTS:,} statements at most")
+
+    def _statement(self, statement: flat.Statement, scope: Scope) -> list[Exit]:
         value = partial(self.evaluator.value, scope=scope)
         match statement:
             case flat.Assign(flat.Results(targets), flat.Call() as call):
-                for target, result in zip(targets, self.call(call, scope), strict=False):
+                for target, result in zip(targets, self.functions.call(call, scope), strict=False):
                     if target is not None:
                         self._assign(target, result, scope)
             case flat.Assign(target, expression):
                 self._assign(target, value(expression), scope)
-            case flat.For(index, values, body):
-                outer = scope.names.get(index)
-                for scope.names[index] in value(values):
-                    self.run(body, scope)
-                scope.names.pop(index, None)
-                if outer is not None:
-                    scope.names[index] = outer
-            case flat.If(branches):
-                for test, body in branches:
-                    condition = self.evaluator.value(test, scope)
-                    scope = self._branch(condition, body, scope)
-                    if not is_symbolic(condition) and condition:
-                        break
-            case flat.When(branches):
-                self._when(branches, scope)
+            case flat.For():
+                return self._for(statement, scope)
+            case flat.While():
+                return self._while(statement, replace(scope, events=False))
+            case flat.Break() | flat.Return():
+                return [Exit(True, dict(self._state(scope)), isinstance(statement, flat.Return))]
+            case flat.If(arms):
+                return self._branches(arms, self.evaluator.value, scope)
+            case flat.When(arms):
+                inside = replace(scope, events=False, momentary=True)
+                return self._branches(arms, lambda test, _: self._fires(test, scope), inside, run_all=True)
             case flat.Reinit(state, expression):
-                for symbol, new in pairs(
-                    self.evaluator.value(state, replace(scope, assigned=None)), value(expression)
-                ):
+                symbols = self.evaluator.value(state, replace(scope, assigned=None))
+                for symbol, new in pairs(symbols, value(expression)):
                     events.reinit(self.dae, self._slot(symbol), scope.guard, new)
             case flat.Assert(condition, message, level):
-                warns = level is not None and self.evaluator.constant(level, scope) == self._warning_level()
-                holds = self.evaluator.value(condition, replace(scope, events=False))
-                self.evaluator.check(
-                    scalars.logical_not(holds), value(message), "warning" if warns else "error", scope
-                )
-            case flat.While() | flat.Break() | flat.Return():
-                raise NotSupported(f"`{type(statement).__name__.lower()}`")
+                warning = self.namespace.find("AssertionLevel.warning")
+                warns = level is not None and self.evaluator.constant(level, scope) == warning
+                fails = scalars.logical_not(self.evaluator.value(condition, replace(scope, events=False)))
+                if is_symbolic(fails) or fails:
+                    text = self.evaluator.value(message, replace(scope, events=False).under(fails))
+                    self.evaluator.check(fails, text, "warning" if warns else "error", scope)
             case flat.Terminate(message):
                 self.evaluator.check(True, value(message), "terminate", scope)
+        return []
 
-    def _warning_level(self) -> Scalar:
-        return self.namespace.find("AssertionLevel.warning")
+    def _state(self, scope: Scope) -> State:
+        return scope.names if scope.call_depth else self.written
 
-    def _branch(self, condition: Scalar, body: Sequence[flat.Statement], scope: Scope) -> Scope:
-        """Run one branch, and give the scope of those after it."""
-        if is_symbolic(condition) or condition:
-            self.run(body, scope.under(condition))
-        return scope.under(scalars.logical_not(condition))
+    def _restore(self, state: State, scope: Scope) -> None:
+        self._state(scope).clear()
+        self._state(scope).update(state)
 
-    def _when(
-        self, branches: Sequence[tuple[flat.Expression, Sequence[flat.Statement]]], scope: Scope
-    ) -> None:
-        inside = replace(scope, events=False, momentary=True)
-        for test, body in branches:
-            conditions = arrays.items(self.evaluator.value(test, scope))
-            self.only_ticks &= all(
-                events.is_tick(self.dae, one) or self.dae.slot_of(one) is self.dae.initial
-                for one in conditions
-            )
-            active = events.fires(self.dae, conditions, _mentions_initial(test), scope.place)
-            self.run(body, inside.under(active))
-            inside = inside.under(scalars.logical_not(active))
+    def _join(self, outcomes: Sequence[tuple[Scalar, State]], scope: Scope) -> None:
+        def unassigned(key: Any) -> Value:
+            return self.before(key) if isinstance(key, Slot) else None
+
+        self._restore(branches.joined(outcomes, unassigned), scope)
+
+    def _resume(self, exits: Sequence[Exit], scope: Scope) -> None:
+        """Go on from wherever the statements were left."""
+        if exits:
+            last = [] if branches.is_certain(exits) else [(True, self._state(scope))]
+            self._join([*((one.condition, one.state) for one in exits), *last], scope)
+
+    def _branches(
+        self,
+        arms: flat.Branches,
+        decide: Callable[[flat.Expression, Scope], Scalar],
+        scope: Scope,
+        run_all: bool = False,
+    ) -> list[Exit]:
+        """With `run_all`, a branch that is never taken still tells which variables it determines."""
+        exits: list[Exit] = []
+        outcomes: list[tuple[Scalar, State]] = []
+        before, remaining = None, True
+        for test, body in (*arms, (None, ())):
+            condition = True if test is None else decide(test, scope)
+            is_last = not is_symbolic(condition) and bool(condition)
+            if is_last and before is None:
+                return self._block(body, scope)
+            if is_symbolic(condition) or is_last or run_all:
+                before = dict(self._state(scope)) if before is None else before
+                found = self._block(body, scope.under(is_last or condition))
+                exits += [one.under(condition).under(remaining) for one in found]
+                if not branches.is_certain(found):
+                    outcomes.append((condition, dict(self._state(scope))))
+                if is_last:
+                    break
+                self._restore(before, scope)
+                otherwise = self.evaluator.shared(scalars.logical_not, condition)
+                scope, remaining = scope.under(otherwise), scalars.logical_and(remaining, otherwise)
+        if not outcomes:
+            return [*exits[:-1], replace(exits[-1], condition=True)]
+        self._join(outcomes, scope)
+        return exits
+
+    def _fires(self, test: flat.Expression, scope: Scope) -> Scalar:
+        conditions = arrays.items(self.evaluator.value(test, scope))
+        self.only_ticks &= all(
+            events.is_tick(self.dae, one) or self.dae.slot_of(one) is self.dae.initial for one in conditions
+        )
+        at_start = _is_initial(test, through="{}")
+        if not at_start and _is_initial(test, through="or"):
+            notice = "%s: `when initial() or c` is not active at initialisation; `when {initial(), c}` is."
+            logging.getLogger("gridloop").warning(notice, scope.place)
+        return events.fires(self.dae, conditions, at_start, scope.place)
+
+    def _leave_loop(self, exits: list[Exit], scope: Scope) -> list[Exit]:
+        """Go on after the loop from its `break`s, and give its `return`s."""
+        if breaks := [(one.condition, one.state) for one in exits if not one.returns]:
+            self._join(breaks if branches.is_certain(exits) else [*breaks, (True, self._state(scope))], scope)
+        return branches.returns_among(exits)
+
+    def _for(self, loop: flat.For, scope: Scope) -> list[Exit]:
+        outer = {loop.index: scope.names[loop.index]} if loop.index in scope.names else {}
+        if bounds := self._varying_bounds(loop.values, scope):
+            exits = self._count_at_run_time(loop, bounds, scope)
+        else:
+            exits, inside = [], scope
+            values = self.evaluator.value(loop.values, scope)
+            if len(values) > 1 and any(isinstance(one, flat.For) for one in loop.body):
+                self._count(len(values) * self._fewest(loop, [], scope))
+            for scope.names[loop.index] in values:
+                if found := self._block(loop.body, inside):
+                    exits += found
+                    if branches.is_certain(found):
+                        break
+                    inside = inside.under(scalars.logical_not(branches.any_taken(found)))
+            exits = self._leave_loop(exits, scope)
+        for names in (scope.names, *(one.state for one in exits)):
+            names.pop(loop.index, None)
+            names.update(outer)
+        return exits
+
+    def _fewest(self, loop: flat.For, changing: list[str], scope: Scope) -> int:
+        """A lower bound on the statements of one pass, from the inner loops whose ranges are known."""
+        if any(isinstance(node, flat.Break | flat.Return) for node in traversal.nodes(loop.body)):
+            return 0
+        changing = [*changing, loop.index, *traversal.locals_assigned(loop.body)]
+        count = len(loop.body)
+        for inner in loop.body:
+            if (
+                isinstance(inner, flat.For)
+                and set(changing).isdisjoint(traversal.locals_in(inner.values))
+                and not self._varying_bounds(inner.values, scope)
+                and (passes := len(self.evaluator.value(inner.values, scope)))
+            ):
+                count += passes * self._fewest(inner, changing, scope)
+        return count
+
+    def _varying_bounds(self, values: flat.Expression, scope: Scope) -> list[Scalar]:
+        """The start, step and end of a range, if parameters alone do not give them."""
+        if not isinstance(values, flat.Builtin) or values.name != ":":
+            return []
+        bounds = [self.evaluator.value(one, scope) for one in values.arguments]
+        return [] if all(map(self.evaluator.is_parametric, bounds)) else bounds
+
+    def _count_at_run_time(self, loop: flat.For, bounds: list[Scalar], scope: Scope) -> list[Exit]:
+        start, step, end = bounds
+        last = scalars.add(scalars.divide(scalars.subtract(end, start), step), 1e-12)
+        counter: State = {"passes": 0}
+
+        def body(inside: Scope) -> list[Exit]:
+            inside.names[loop.index] = scalars.add(start, scalars.multiply(counter["passes"], step))
+            counter["passes"] = scalars.add(counter["passes"], 1)
+            return self._block(loop.body, inside)
+
+        def goes_on(_: Scope) -> Scalar:
+            return scalars.at_most(counter["passes"], last)
+
+        return self._repeat(loop.body, goes_on(scope), body, goes_on, scope, [(counter, "passes")])
+
+    def _while(self, loop: flat.While, scope: Scope) -> list[Exit]:
+        """It unrolls for as long as its course is known, or where it must and parameters decide."""
+        exits: list[Exit] = []
+        inside, must_unroll, passes = scope, False, 0
+        goes_on = partial(self.evaluator.value, loop.condition)
+        while not branches.is_certain(exits):
+            self.place = loop.place
+            enters = goes_on(inside)
+            course = scalars.logical_and(scalars.logical_not(branches.any_taken(exits)), enters)
+            if not must_unroll and (is_symbolic(course) or (course and passes == _MOST_UNROLLED)):
+                before, names = dict(self._state(scope)), dict(scope.names)
+                try:
+                    exits += self._repeat(loop.body, enters, partial(self._block, loop.body), goes_on, inside)
+                    break
+                except NotSupported:
+                    if not self.evaluator.is_parametric(course):
+                        raise
+                    must_unroll = True
+                    scope.names.clear()
+                    scope.names.update(names)
+                    self._restore(before, scope)
+            if not self.evaluator.number(course):
+                break
+            found = self._block(loop.body, inside)
+            inside = inside.under(scalars.logical_not(branches.any_taken(found)))
+            exits, passes = exits + found, passes + 1
+        return self._leave_loop(exits, scope)
+
+    def _repeat(
+        self,
+        statements: Body,
+        enters: Scalar,
+        body: Callable[[Scope], list[Exit]],
+        goes_on: Callable[[Scope], Scalar],
+        scope: Scope,
+        cells: Iterable[loops.Cell] = (),
+    ) -> list[Exit]:
+        """Run a loop at run time."""
+
+        def one_pass(inside: Scope) -> tuple[Scalar, Scalar]:
+            exits = body(inside)
+            stays = not branches.is_certain(exits) and scalars.logical_not(branches.any_taken(exits))
+            again = False if stays is False else scalars.logical_and(stays, goes_on(inside.under(stays)))
+            self._resume(exits, inside)
+            return again, branches.any_taken(branches.returns_among(exits))
+
+        state = self._state(scope)
+        keys = traversal.locals_assigned(statements) if scope.call_depth else self.slots_assigned(statements)
+        cells = [*cells, *((state, key) for key in keys if key in state)]
+        returned = loops.repeat(self.evaluator, cells, enters, one_pass, scope)
+        if is_symbolic(returned) or returned:
+            return [Exit(returned if is_symbolic(returned) else True, dict(state), returns=True)]
+        return []
+
+    def slots_assigned(self, body: Body) -> list[Slot]:
+        """The model variables that an algorithm determines."""
+        targets = dict.fromkeys(map(traversal.whole, traversal.targets(body)))
+        values = (self.evaluator.value(target, Scope("")) for target in targets)
+        slots = dict.fromkeys(
+            self.dae.slot_of(symbol) for value in values for symbol, _ in pairs(value, value)
+        )
+        return [slot for slot in slots if slot and (slot.role is Role.FREE or slot.role not in PARAMETERS)]
 
     def _slot(self, symbol: Scalar) -> Slot:
         slot = self.dae.slot_of(symbol)
@@ -136,124 +308,24 @@ class Interpreter:
         return 0 if slot.value is None else slot.value
 
     def _assign(self, target: flat.Expression, value: Value, scope: Scope) -> None:
+        evaluator = self.evaluator
         if scope.call_depth:
-            name, steps = self._steps(target, scope)
-            scope.names[name] = self._stored(scope.names[name], steps, value, scope.guard, scope)
+            name, steps = assignments.steps_to(evaluator, target, scope)
+            scope.names[name] = assignments.stored(evaluator, scope.names[name], steps, value, scope)
             return
-        if isinstance(target, flat.Index):  # a subscript that varies makes each element a conditional target
-            whole = self.evaluator.value(target.base, replace(scope, assigned=None))
-            steps = [self._subscripts(target, scope)]
-            old = self.evaluator.value(target.base, scope)
-            if scope.assigned is not None and any(map(is_symbolic, steps[0])):
-                stored = self._stored(old, steps, value, scope.guard, scope)
-                self.written.update((self._slot(symbol), new) for symbol, new in pairs(whole, stored))
-                return
-        for symbol, new in pairs(self.evaluator.value(target, replace(scope, assigned=None)), value):
+        if isinstance(target, flat.Index):
+            indices = assignments.subscripts(evaluator, target, scope)
+            symbols = evaluator.reference(target.base, scope)
+            if scope.assigned is not None and any(map(is_symbolic, indices)):  # any element may be the one
+                value = assignments.stored(
+                    evaluator, evaluator.value(target.base, scope), [indices], value, scope
+                )
+            else:
+                symbols = evaluator.subscripted(symbols, indices, scope)
+        else:
+            symbols = evaluator.reference(target, scope)
+        for symbol, new in pairs(evaluator.read(symbols, replace(scope, assigned=None)), value):
             slot = self._slot(symbol)
             if slot.role in PARAMETERS and slot.role is not Role.FREE:
                 raise ModelFault(f"{slot.name} is a parameter, so it cannot be assigned")
-            old = self.written[slot] if slot in self.written else self.before(slot)
-            self.written[slot] = select(scope.guard, new, old)
-
-    def _subscripts(self, target: flat.Index, scope: Scope) -> list[Value]:
-        return [None if index is None else self.evaluator.value(index, scope) for index in target.subscripts]
-
-    def _steps(self, target: flat.Expression, scope: Scope) -> tuple[str, list[Step]]:
-        match target:
-            case flat.Index(base):
-                name, steps = self._steps(base, scope)
-                return name, [*steps, self._subscripts(target, scope)]
-            case flat.Field(base, member):
-                name, steps = self._steps(base, scope)
-                return name, [*steps, member]
-            case flat.Name(name) if path(name)[0][0] in scope.names:
-                whole: list[Step] = [step for part, index in path(name) for step in (part, list(index))]
-                return path(name)[0][0], whole[1:]
-        raise NotSupported("the target of this assignment")
-
-    def _stored(self, old: Value, steps: Sequence[Step], new: Value, guard: Scalar, scope: Scope) -> Value:
-        """A copy of `old` with `new` at the end of `steps`, where `guard` holds."""
-        if not steps:
-            fits = arrays.shape_of(old) == arrays.shape_of(new) and old is not None
-            return arrays.each(partial(_merged, guard), new, old) if fits else new
-        step, rest = steps[0], steps[1:]
-        if isinstance(step, str):
-            return {**(old or {}), step: self._stored((old or {}).get(step), rest, new, guard, scope)}
-        if not step:
-            return self._stored(old, rest, new, guard, scope)
-        if not arrays.is_array(old):
-            raise NotSupported("an assignment to an element of an array of unknown size")
-        index, rest = step[0], [step[1:], *rest]
-        if index is None or arrays.is_array(index):
-            for one, part in zip(range(1, len(old) + 1) if index is None else index, new, strict=True):
-                old = self._stored(old, [[one, *step[1:]], *rest[1:]], part, guard, scope)
-            return old
-        self.evaluator.check_subscript(index, len(old), scope)
-        result = old.copy()
-        if is_symbolic(index):
-            for at in range(len(old)):
-                hit = scalars.logical_and(guard, scalars.equal(index, at + 1))
-                result[at] = self._stored(old[at], rest, new, hit, scope)
-        elif 0 <= (at := position(index)) < len(old):
-            result[at] = self._stored(old[at], rest, new, guard, scope)
-        return result
-
-    def call(self, call: flat.Call, scope: Scope) -> list[Value]:
-        """The results of a function, inlined."""
-        arguments = [self.evaluator.value(argument, scope) for argument in call.arguments]
-        function = self.functions.get(call.function)
-        if function is None:
-            if call.function in arrays.FUNCTIONS:
-                return [arrays.FUNCTIONS[call.function](*arguments)]
-            raise NotSupported(f"the function {call.function}")
-        if scope.call_depth >= DEEPEST_CALL:
-            raise NotSupported(f"calling {call.function} more than {DEEPEST_CALL} deep")
-        given = dict(zip((local.name for local in function.inputs), arguments, strict=False))
-        given |= {name: self.evaluator.value(value, scope) for name, value in call.named}
-        caller = self.place
-        results = self._vectorised(function, given, scope)
-        self.place = caller
-        return results
-
-    def _vectorised(self, function: flat.Function, given: dict[str, Value], scope: Scope) -> list[Value]:
-        """A function of scalars applies to each element of arrays."""
-        ranks = {local.name: len(local.shape) for local in function.inputs}
-        over = [name for name, value in given.items() if len(arrays.shape_of(value)) > ranks[name]]
-        if not over or function.constructs:
-            return self._inline(function, given, scope)
-        calls = (
-            self._vectorised(function, given | {name: given[name][i] for name in over}, scope)
-            for i in range(len(given[over[0]]))
-        )
-        return [arrays.stack([results[0] for results in calls])]
-
-    def _inline(self, function: flat.Function, given: dict[str, Value], caller: Scope) -> list[Value]:
-        scope = replace(
-            caller, names=dict(given), events=False, assigned=None, call_depth=caller.call_depth + 1
-        )
-        for local in (*function.inputs, *function.outputs, *function.locals):
-            if local.name not in scope.names and local.default is not None:
-                scope.names[local.name] = self.evaluator.value(local.default, scope)
-            elif local.name not in scope.names:
-                sizes = [0 if size is None else self.evaluator.constant(size, scope) for size in local.shape]
-                scope.names[local.name] = arrays.FUNCTIONS["fill"](None if local.record_fields else 0, *sizes)
-        if function.constructs:
-            return [{local.name: scope.names[local.name] for local in function.inputs}]
-        if function.external:
-            return external.call(self.evaluator, self.functions, function, scope)
-        # Results count only where the caller's guard holds, so assignments can leave it out; asserts cannot.
-        first_check = len(self.dae.checks)
-        self.run(function.body, replace(scope, guard=True))
-        for check in self.dae.checks[first_check:]:
-            violated = check.violated
-            violated.value = scalars.symbolic(scalars.logical_and(caller.guard, violated.value))
-            violated.uses = self.dae.uses(violated.value)
-        return [scope.names[local.name] for local in function.outputs]
-
-
-def _merged(guard: Scalar, new: Scalar, old: Scalar) -> Scalar:
-    if isinstance(new, dict) and isinstance(old, dict):
-        return {
-            name: arrays.each(partial(_merged, guard), value, old.get(name)) for name, value in new.items()
-        }
-    return new if old is None else select(guard, new, old)
+            self.written[slot] = new

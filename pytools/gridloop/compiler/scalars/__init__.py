@@ -6,10 +6,10 @@ from gridloop.compiler.scalars.graph import (
     operands_of,
     operation_of,
     strong_components,
-    substituted,
     symbol,
     symbols_in,
 )
+from gridloop.compiler.scalars.iteration import MOST_PASSES, Iteration, iterate, substituted
 from gridloop.compiler.scalars.linearity import split_linear
 from gridloop.compiler.scalars.opaque import RESULT, Opaque, opaque_of, parts_of, result_of
 from gridloop.compiler.scalars.operations import (
@@ -43,7 +43,9 @@ from gridloop.compiler.scalars.operations import (
 
 __all__ = [
     "FUNCTIONS",
+    "MOST_PASSES",
     "RESULT",
+    "Iteration",
     "ModelFault",
     "NotSupported",
     "Opaque",
@@ -57,6 +59,7 @@ __all__ = [
     "folded",
     "identity",
     "is_symbolic",
+    "iterate",
     "less",
     "logical_and",
     "logical_not",

@@ -33,7 +33,7 @@ def operands_of(expression: Symbolic) -> list[Symbolic]:
     return list(map(expression.dep, range(expression.n_dep())))
 
 
-def substituted(values: Sequence[Scalar], pairs: Iterable[tuple[Symbolic, Scalar]]) -> list[Symbolic]:
+def replaced(values: Sequence[Scalar], pairs: Iterable[tuple[Symbolic, Scalar]]) -> list[Symbolic]:
     """Each symbol replaced by its value. All at once, which is fast and keeps what is shared shared."""
     pairs = list(pairs)
     if not values or not pairs:
