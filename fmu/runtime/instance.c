@@ -18,7 +18,7 @@ GL_API gl_instance *gl_create(const char *name, const char *token, int co_simula
         size_t count;
     } parts[] = {
         {&m->v, 2 * (size_t)gl_model.n_values},
-        {&m->memory, (size_t)gl_model.n_memory},
+        {&m->memory, (size_t)gl_model.n_memory + GL_TABLE_CELLS},
         {&m->before_event, (size_t)gl_model.dynamic.count},
         {&m->x0, n},
         {&m->indicators0, indicators},

@@ -1,10 +1,10 @@
 /* Saving and restoring an instance. A state is its own serialised form:
- * the model's token, the values by value reference, the loops' and delays' memory, and the progress.
+ * the model's token, the values by value reference, the loops' and delays' memory, the tables, and the progress.
  * At a communication point it holds the values from before that instant's event. */
 #include "runtime.h"
 
 static size_t values_size(void) { return (size_t)gl_model.n_values * sizeof(double); }
-static size_t memory_size(void) { return (size_t)gl_model.n_memory * sizeof(double); }
+static size_t memory_size(void) { return ((size_t)gl_model.n_memory + GL_TABLE_CELLS) * sizeof(double); }
 
 GL_API size_t gl_state_size(void) { return GL_TOKEN_SIZE + values_size() + memory_size() + sizeof(gl_progress); }
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from gridloop.compiler import flat, scalars
+from gridloop.compiler import flat, resources, scalars
 from gridloop.compiler.dae import Dae, Role, Slot
 from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
@@ -42,11 +42,13 @@ class Namespace:
         evaluate: Callable[[flat.Variable, flat.Expression], Value],
     ) -> None:
         self.model, self.dae, self.evaluate = model, dae, evaluate
+        dae.externals.roots = model.roots
         self.slots: dict[str, list[Slot]] = {}
         self.members: dict[str, dict[str, None]] = {}
         self.instance_shapes: dict[str, tuple[int, ...]] = {}
         self._values: dict[str, Value] = {}
         self._bound: dict[str, bool] = {}
+        self._objects: dict[Slot, Value] = {}
         for variable in model.variables.values():
             owners = self._register_owners(variable.name)
             role = _role(variable, any(name in sampled for name in (variable.name, *owners)))
@@ -89,9 +91,15 @@ class Namespace:
             variable.variability == "constant"
             or variable.structural
             or variable.final
-            or variable.type == "String"
+            or variable.type in ("String", "Object")
         ):
             self.bind(variable)
+        if variable.type == "Object":
+            if not self._bound.get(variable.name) or variable.binding is None:
+                raise NotSupported(
+                    f"{variable.name}, an external object that is not bound to its constructor,"
+                )
+            return arrays.shaped(map(self._objects.get, slots), variable.shape)
         return arrays.shaped(
             (s.value if s.role is Role.CONSTANT else s.symbol for s in slots), variable.shape
         )
@@ -107,6 +115,10 @@ class Namespace:
         default = "" if variable.type == "String" else 1 if variable.enumeration else 0
         values = arrays.spread(default if given is None else self.evaluate(variable, given), variable.shape)
         for slot, value in zip(self.slots[variable.name], values, strict=True):
+            if variable.type == "Object":
+                self._objects[slot], slot.role, slot.value = value, Role.CONSTANT, 0
+                continue
+            value = resources.portable(self.dae.externals, value) if isinstance(value, str) else value
             slot.value = value
             if slot.role is Role.FREE:
                 continue
@@ -136,6 +148,8 @@ class Namespace:
             if freeze:
                 slot.role, slot.value = Role.CONSTANT, numbers[-1]
         (result,) = scalars.substituted([value], zip((slot.symbol for slot in slots), numbers, strict=True))
+        if scalars.symbols_in(result):
+            raise NotSupported("a size, range or loop that depends on a result of C code")
         number = float(result)
         return int(number) if number.is_integer() else number
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from string import Template
 
 from gridloop import locations
+from gridloop.compiler.externals import Externals
 from gridloop.native.cache import cached
 from gridloop.native.toolchain import Platform, cc, fmi_headers, host_platform, toolchain_version
 
@@ -30,12 +31,17 @@ def runtime_files(fmi: int) -> dict[str, bytes]:
     return {path.name: path.read_bytes() for path in paths if path.name != f"fmi{5 - fmi}.c"}
 
 
-def source_files(model_c: str, identifier: str, fmi: int) -> dict[str, bytes]:
+def source_files(model_c: str, externals: Externals, identifier: str, fmi: int) -> dict[str, bytes]:
     """The FMU's `sources` folder."""
     files = {"model.c": model_c.encode(), **runtime_files(fmi)}
+    files |= {
+        name: (locations.FMU_RUNTIME / "optional" / name).read_bytes() for name in sorted(externals.runtime)
+    }
     for name in ("all.c", "buildDescription.xml"):
         template = Template((locations.FMU_TEMPLATES / name).read_text(encoding="utf-8"))
-        files[name] = template.substitute(fmi=fmi, identifier=identifier).encode()
+        files[name] = template.substitute(
+            fmi=fmi, identifier=identifier, table_cells=externals.table_cells
+        ).encode()
     return files
 
 

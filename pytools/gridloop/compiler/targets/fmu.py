@@ -6,11 +6,14 @@ from pathlib import Path
 
 from gridloop.compiler.analysis.program import Program
 from gridloop.compiler.emit.c_model import TOKEN, model_c
+from gridloop.compiler.externals import Externals
 from gridloop.compiler.request import Request
+from gridloop.compiler.resources import files_in
 from gridloop.compiler.targets import documentation
-from gridloop.compiler.targets.binaries import runtime_files, shared_library, source_files
+from gridloop.compiler.targets.binaries import shared_library, source_files
 from gridloop.compiler.targets.description import model_description, model_identifier
 from gridloop.compiler.targets.interface import interface
+from gridloop.errors import InputError
 from gridloop.modelica_text.elements import ClassText
 from gridloop.native.cache import digest
 from gridloop.native.toolchain import platform_named
@@ -21,20 +24,32 @@ def write_fmu(program: Program, request: Request, text: ClassText, output: Path)
     shown = interface(program, request.fmi)
     code = model_c(program, request)
     description = model_description(program, shown, request, text)
-    token = digest([code, description, *runtime_files(request.fmi).values()])
-    code = token.join(code.rsplit(TOKEN, 1))
-    identifier = model_identifier(request.model)
-    c_files = source_files(code, identifier, request.fmi)
+    identifier, externals = model_identifier(request.model), program.dae.externals
+    c_files, packed = source_files(code, externals, identifier, request.fmi), _resources(externals)
+    token = digest([description, *c_files.values(), *packed.values()])
+    c_files["model.c"] = token.join(code.rsplit(TOKEN, 1)).encode()
     files: dict[str, str | bytes] = {
         "modelDescription.xml": description.replace(TOKEN, token, 1),
         "documentation/index.html": documentation.page(shown, request, text),
         "documentation/licenses/license.txt": documentation.licence(),
         **{f"sources/{name}": data for name, data in c_files.items()},
+        **packed,
     }
     for target in map(platform_named, request.platforms):
         folder = target.fmi2_folder if request.fmi == 2 else target.name
         files[f"binaries/{folder}/{identifier}{target.suffix}"] = shared_library(c_files, identifier, target)
     _write_archive(files, output)
+
+
+def _resources(externals: Externals) -> dict[str, bytes]:
+    try:
+        return {
+            Path("resources", name, file.relative_to(path)).as_posix(): file.read_bytes()
+            for name, path in externals.resources.items()
+            for file in files_in(path)
+        }
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot read this resource: {error.strerror}.") from None
 
 
 def _write_archive(files: Mapping[str, str | bytes], output: Path) -> None:

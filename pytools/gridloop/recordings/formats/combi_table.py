@@ -1,40 +1,12 @@
-"""The text format of Modelica's CombiTimeTable: `#1`, then `double name(rows, columns)` and the numbers."""
+"""The text files of Modelica's CombiTimeTable."""
 
-import re
-
-import numpy as np
-
-from gridloop.errors import InputError
+from gridloop.modelica_text.table_text import read_matrix
 from gridloop.recordings.table import Column, Table, choose_table
-
-_DECLARATION = re.compile(
-    rb"^[ \t]*(?:double|float)[ \t]+(\w+)[ \t]*\( *(\d{1,12}) *, *(\d{1,12}) *\)", re.MULTILINE
-)
-
-
-def is_modelica_text(content: bytes) -> bool:
-    return content.lstrip().startswith(b"#1") and _DECLARATION.search(content[:100_000]) is not None
 
 
 def read_modelica_text(source: str, content: bytes, wanted: str | None) -> Table:
     """One matrix. Its first column is the time; the others take its name, numbered if there are several."""
-    content = re.sub(rb"#.*", b"", content)
-    declarations = list(_DECLARATION.finditer(content))
-    names = [declaration[1].decode() for declaration in declarations]
-    index = names.index(choose_table(source, names, wanted, "table"))
-    declaration, name = declarations[index], names[index]
-    end = declarations[index + 1].start() if index + 1 < len(names) else len(content)
-    rows, width = int(declaration[2]), int(declaration[3])
-    line = content.count(b"\n", 0, declaration.start()) + 1
-    cells = content[declaration.end() : end].translate(bytes.maketrans(b",;", b"  ")).split()
-    if len(cells) != rows * width or width < 2 or rows < 1:
-        raise InputError(
-            f'{source}:{line}: table "{name}" is declared as {rows} by {width} but holds {len(cells)} '
-            "numbers. It needs as many as declared, in a time column and at least one more."
-        )
-    try:
-        matrix = np.array([float(cell) for cell in cells]).reshape(rows, width)
-    except ValueError as error:
-        raise InputError(f'{source}:{line}: table "{name}" holds text among its numbers: {error}.') from None
+    name, matrix = read_matrix(source, content, lambda names: choose_table(source, names, wanted, "table"))
+    width = matrix.shape[1]
     columns = [Column(name if width == 2 else f"{name}_{k + 1}", matrix[:, k]) for k in range(1, width)]
     return Table(source, "Modelica table text", columns, seconds=matrix[:, 0])

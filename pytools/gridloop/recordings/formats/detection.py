@@ -5,7 +5,8 @@ import stat
 from pathlib import Path
 
 from gridloop.errors import InputError, did_you_mean
-from gridloop.recordings.formats.combi_table import is_modelica_text, read_modelica_text
+from gridloop.modelica_text.table_text import is_modelica_text
+from gridloop.recordings.formats.combi_table import read_modelica_text
 from gridloop.recordings.formats.delimited import read_delimited, to_utf8
 from gridloop.recordings.options import ReadOptions, option
 from gridloop.recordings.table import MAX_BYTES, Table
