@@ -8,9 +8,9 @@ from pathlib import Path
 class Externals:
     """`files` are all that a build has read, so that an edit of one starts a new build.
 
-    `roots` are the flat model's. `resources` are what the FMU carries, by their names in it. `runtime` names the
-    optional files of the runtime that the model includes, and `table_cells` counts the numbers of those tables
-    that follow parameters.
+    `roots` are the flat model's. `resources` are what the FMU carries, by their names in it. `runtime` names
+    the optional files of the runtime that the model includes, and `table_cells` counts the numbers of those
+    tables that follow parameters.
     """
 
     files: set[Path] = field(default_factory=set)

@@ -72,18 +72,19 @@ def pack(externals: Externals, text: str) -> str:
 
 def portable(externals: Externals, text: str) -> str:
     """A front end may have evaluated loadResource itself, and left the absolute path of a library's file."""
-    if not os.path.isabs(text):
+    if not Path(text).is_absolute():
         return text
     if _MODELICA_URI.fullmatch(text):
         return pack(externals, text)
-    name = os.path.exists(text) and _name_in_library(externals, _normal(Path(text)))
+    exists = os.path.exists(text)  # noqa: PTH110 (Path.exists raises for a text that is too long)
+    name = exists and _name_in_library(externals, _normal(Path(text)))
     return pack(externals, text) if name else text
 
 
 def files_in(path: Path) -> list[Path]:
     """A file itself, or all that a folder holds."""
     found, size = [], 0
-    for one in filter(os.path.isfile, path.rglob("*") if os.path.isdir(path) else [path]):
+    for one in filter(os.path.isfile, path.rglob("*") if path.is_dir() else [path]):
         found.append(one)
         size += one.stat().st_size
         if size > MOST_BYTES or len(found) > MOST_FILES:

@@ -44,7 +44,7 @@ _LOOKUPS = {
 @dataclass(eq=False)
 class Table:
     """An external object. `text` is its `gl_table` in C, and `ready` a parameter that is 0 once its cells are
-    in place. `columns` are those of its outputs, and `limits` the first and last abscissa of each dimension."""
+    in place. `columns` are those of its outputs, and `limits` the ends of each abscissa."""
 
     dae: Dae
     kind: str
@@ -237,5 +237,5 @@ def _check_order(evaluator: Evaluator, table: Table, axis: str, may_repeat: bool
 
 def _refuse_unknown_cells(place: str, *_: Sequence[Scalar]) -> list[Scalar]:
     raise UnsupportedError(
-        f"{place}: a table whose entries follow from its own results is not supported by the embedded compiler."
+        f"{place}: a table that depends on its own results is not supported by the embedded compiler."
     )
