@@ -32,10 +32,7 @@ def dependencies(fmu: ZipFile) -> set[Path]:
 
 def _resources(fmu: ZipFile) -> Iterator[Path]:
     """omc packs a file under its whole path, less the colon of a drive."""
-    for entry in fmu.infolist():
-        name = entry.filename
-        if not entry.flag_bits & 0x800 and sys.platform != "win32":  # not marked as UTF-8: the disk's bytes
-            name = name.encode("cp437").decode(errors="surrogateescape")
+    for name in fmu.namelist():
         top, _, path = name.partition("/")
         if top == "resources" and "/" in path:
             yield Path(path.replace("/", ":/", 1) if sys.platform == "win32" else f"/{path}")

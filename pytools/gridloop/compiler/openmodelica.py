@@ -198,11 +198,22 @@ def build(request: Request, sources: Sources, modified: str, output: Path) -> se
         _check_states(folder / f"{name}.fmu", request, sources)
         if said:
             logging.getLogger("gridloop").warning("omc, on %s:\n%s", request.model, said)
-        shutil.move(folder / f"{name}.fmu", output)
-    with zipfile.ZipFile(output, "a") as archive:
-        if not re.search(rb'numberOfEventIndicators="0"', archive.read("modelDescription.xml")):
-            archive.writestr(_ADVICE_FILE, f"{_ADVICE}\n")
+        _repack(folder / f"{name}.fmu", output)
+    with zipfile.ZipFile(output) as archive:
         return dependencies(archive)
+
+
+def _repack(built: Path, output: Path) -> None:
+    """Add the advice. omc's `zip` may not mark names as UTF-8, which loses a resource under /home/josé."""
+    try:
+        old = zipfile.ZipFile(built, metadata_encoding="utf-8")
+    except UnicodeDecodeError:
+        old = zipfile.ZipFile(built)
+    with old, zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as new:
+        if b'numberOfEventIndicators="0"' not in old.read("modelDescription.xml"):
+            new.writestr(_ADVICE_FILE, f"{_ADVICE}\n")
+        for entry in old.infolist():
+            new.writestr(entry, old.read(entry))
 
 
 def advice(fmu: Path) -> str:

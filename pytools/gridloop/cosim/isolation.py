@@ -252,8 +252,9 @@ def _with_last_printed(error: RunError, wiring: Wiring, log: Path | None) -> str
     with log.open("rb") as file:
         file.seek(max(log.stat().st_size - 2000, 0))
         lines = file.read().decode(errors="replace").splitlines()
-    # omc starts a line with its stream and level: "LOG_ASSERT | debug | ".
-    texts = (re.sub(r"^[\w |]*\| [\w |]{7} \| ", "", line).strip() for line in lines if "| info " not in line)
+    # omc starts a line with its stream and level: "LOG_ASSERT | debug | ". The kernel's own start with "[".
+    printed = (line for line in lines if not re.match(r"\w+ *\| info |\[\S+ t=", line))
+    texts = (re.sub(r"^[\w |]*\| [\w |]{7} \| ", "", line).strip() for line in printed)
     last = "; ".join([*dict.fromkeys(filter(None, texts))][-3:])
     return f"{message.replace(NO_REASON, '.')} The last that was printed: {last}" if last else message
 

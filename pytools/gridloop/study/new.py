@@ -1,8 +1,9 @@
-"""A new study of the user's own: the starter, or a copy of another study with all that it needs."""
+"""A new study of the user's own: the starter, one around their model, or a copy of another study."""
 
+import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator, MutableMapping
+from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -24,7 +25,14 @@ _STARTER = Path(__file__).parent / "starter" / STUDY_FILE
 _FILE_KEYS = ("file", "fmu", "source", "cases", "recording", "recordings")
 
 
-def new_study(folder: str | PathLike[str], template: str | PathLike[str] | None = None) -> Path:
+def new_study(
+    folder: str | PathLike[str],
+    template: str | PathLike[str] | None = None,
+    *,
+    source: str | PathLike[str] | None = None,
+    model: str | None = None,
+    libraries: Sequence[str | PathLike[str]] = (),
+) -> Path:
     """Write a working study of your own. No existing file is replaced.
 
     Parameters
@@ -34,6 +42,13 @@ def new_study(folder: str | PathLike[str], template: str | PathLike[str] | None 
     template : str or path, optional
         A study file or bundled name to copy, with its data, the files that it extends and, as the package
         ``Models``, its library classes. By default the study is a small one around an editable model.
+    source : str or path, optional
+        Your own ``.mo`` file or package folder, which may also stand in the place of `template`. The study
+        runs its model over its experiment, and refers to it where it lies.
+    model : str, optional
+        The full name of that model, if `source` holds several; or of a model in a library.
+    libraries : list of str or path
+        Folders with further packages that the model needs.
 
     Returns
     -------
@@ -43,17 +58,50 @@ def new_study(folder: str | PathLike[str], template: str | PathLike[str] | None 
     Raises
     ------
     InputError
-        If one of its files exists already, or the template cannot be copied.
+        If one of its files exists already, the template cannot be copied, or the model does not compile.
 
     Examples
     --------
     >>> study = gridloop.new_study("battery")
     >>> sorted(file.name for file in study.parent.iterdir())
     ['Battery.mo', 'study.toml']
+    >>> gridloop.new_study("mine", source="battery/Battery.mo").name
+    'study.toml'
     """
+    if template and not source and (Path(template).suffix == ".mo" or _is_package(Path(template))):
+        template, source = None, template
+    if not (source or model):
+        if libraries:
+            raise InputError("a library goes with a model of your own: give --source or --model too.")
+        return _copy_study(Path(folder), template)
+    if template:
+        raise InputError("start from a study (--from) or from a model (--source, --model), not from both.")
+    from gridloop.study.starter.own_model import study_text
+
+    path = Path(folder, STUDY_FILE)
+    folders = [Path(one) for one in ([libraries] if isinstance(libraries, str | PathLike) else libraries)]
+    _check_unused(path)
+    text = study_text(path.parent, model, Path(source) if source else None, folders)
+    with draft_in(path.parent) as draft:
+        (draft / STUDY_FILE).write_text(text, encoding="utf-8")
+        _check_unused(path)
+        (draft / STUDY_FILE).rename(path)
+    return path
+
+
+def _is_package(folder: Path) -> bool:
+    return os.path.isfile(folder / "package.mo") and not os.path.isfile(folder / STUDY_FILE)  # noqa: PTH113
+
+
+def _check_unused(path: Path) -> None:
+    if os.path.lexists(path):
+        raise InputError(f"{path} already exists. Choose another folder.")
+
+
+def _copy_study(folder: Path, template: str | PathLike[str] | None) -> Path:
     import tomlkit
 
-    folder, original = Path(folder), Study.load(template or _STARTER).path
+    original = Study.load(template or _STARTER).path
     chain = list(read_chain(original))
     if is_ssp(chain[-1]):
         raise InputError(f"{chain[-1]}: an SSP system cannot be copied. Name it in a study's `extends`.")
@@ -70,8 +118,7 @@ def new_study(folder: str | PathLike[str], template: str | PathLike[str] | None 
         _copy_classes(copy.models, draft / PACKAGE)
         entries = sorted(draft.iterdir())
         for entry in entries:
-            if (folder / entry.name).exists():
-                raise InputError(f"{folder / entry.name} already exists. Choose another folder.")
+            _check_unused(folder / entry.name)
         for entry in entries:
             entry.rename(folder / entry.name)
     return folder / STUDY_FILE
