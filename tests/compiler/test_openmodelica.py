@@ -39,9 +39,11 @@ SITE = {
         parameter Boolean lose = false;
         output Real load = firstNumber(if lose then "nowhere.txt" else file);
         output Real pulse(start = 0, fixed = true), height(start = 1, fixed = true), outlet;
+        output Real blip(start = 0, fixed = true);
         Real speed(start = 0, fixed = true), travel(start = 0, fixed = true), inlet;
       equation
         der(pulse) = if time >= 0.2 and time < 0.32 then 1 else 0;
+        der(blip) = if time >= 0.91 and time < 0.915 then 1 else 0;
         der(height) = speed;
         der(speed) = -8;
         when height < 0 then
@@ -119,10 +121,10 @@ def test_it_takes_over_with_a_notice_and_its_fmu_has_its_files_and_finds_its_eve
             cosim.System((cosim.Component("m", fmu, **choices),)), cosim.Settings(1.2, step)
         )
 
-    for step in (0.1, 0.4):  # the pulse ends inside a step, or lies inside one
+    for step in (0.1, 0.4):
         trace = run(step)
-        final = [trace[f"m.{name}"][-1] for name in ("load", "pulse", "height", "outlet")]
-        assert final == pytest.approx([42, 0.12, 1 - 4 * 0.2**2, 0.7], abs=1e-5)
+        final = [trace[f"m.{name}"][-1] for name in ("load", "pulse", "blip", "height", "outlet")]
+        assert final == pytest.approx([42, 0.12, 0.005, 1 - 4 * 0.2**2, 0.7], abs=1e-5)
         assert not trace.notices
     assert "only at the end of the step" in run(0.1, interface="co-simulation").notices[0]
     with pytest.raises(gridloop.RunError, match=r"no number in nowhere\.txt"):
