@@ -27,7 +27,10 @@ package Rig
     Real i(start = 0, fixed = true, unit = "A");
     Boolean on(start = false, fixed = true);
     output Real v = if on then 10 else u;
+  protected
+    Real charge(start = 0, fixed = true);
   equation
+    der(charge) = i;
     when sample(0, 0.02) then on = not pre(on); end when;
     0.1*der(i) = v - R*i;
     assert(time < 0.3 or i > lowest, "too <little> current");
@@ -100,7 +103,13 @@ def test_each_example_gets_its_row_and_only_what_changed_is_verified_again(comma
     folder = source.parent / "results/Rig/verify"
     table = pd.read_csv(folder / "verification.csv", index_col="model")
     chopper, logic, unbalanced = table.itertuples()
-    assert (chopper.signals, chopper.tolerance, logic.signals, logic.error) == (2, 1e-7, 2, 0)
+    assert (chopper.signals, chopper.hidden, chopper.tolerance, logic.signals, logic.error) == (
+        2,
+        1,
+        1e-7,
+        2,
+        0,
+    )
     assert 0 < chopper.error < 1e-4 and chopper.fmu_bytes > 10_000 and chopper.omc_seconds > 0
     assert "Too few equations" in unbalanced.cause
     assert (folder / "report.html").read_text(encoding="utf-8").count('class="plot"') == 2

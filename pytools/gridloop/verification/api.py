@@ -70,8 +70,9 @@ def verify(
         A row for each model, by its name. `verdict` is ``right``, ``differs``, ``handed to omc``, ``refused``
         or ``omc fails``, and `cause` says why. `signal` is the worst, `error` its largest deviation as a
         share of its range, and `time` when that was. Of the `signals` compared, `floored` moved too little to
-        have a range at this `tolerance`. `seconds` and `omc_seconds` are the CPU times of the two runs,
-        `export_seconds` is by the wall clock, and `fmu_bytes` is the FMU's size.
+        have a range at this `tolerance`; `hidden` more are not in omc's result. `seconds` and `omc_seconds`
+        are the CPU times of the two runs, `export_seconds` is by the wall clock, and `fmu_bytes` is the
+        FMU's size.
 
     Raises
     ------
@@ -89,7 +90,7 @@ def verify(
     """
     names = [models] if isinstance(models, str) else list(models)
     _check_options(names, front_end, timeout, jobs)
-    omc = openmodelica.identity()
+    omc = openmodelica.release()
     request = Request(
         model="",
         source=None if source is None else Path(source),

@@ -26,7 +26,7 @@ _SHORT_OF_STOP = 1e-5
 def compare(row: Row, fmu: Path, reference: Reference) -> Outcome:
     """`row` with the verdict on this FMU. Its code runs in this process."""
     description, results = describe(fmu), reference.results()
-    names = _signals(description, reference, results)
+    names = compared_signals(description, reference, results)
     if broken := [name for name in names if not np.isfinite(results[name]).all()]:
         return Outcome(replace(row, verdict="omc fails", cause=f"its {listing(broken, 3)} is not finite"))
     trace, seconds, fault = _simulate(fmu, description, reference, names)
@@ -46,13 +46,14 @@ def compare(row: Row, fmu: Path, reference: Reference) -> Outcome:
     if not deviations:
         return Outcome(row if fault else replace(row, verdict="omc fails", cause="it gives no variable"))
     deviations.sort(key=lambda one: -one.error)
-    row = _judged(row, deviations)
+    hidden = sum(name not in results for name in {*reference.wanted, *description.derivatives})
+    row = _judged(replace(row, hidden=hidden), deviations)
     # Where all agree, signals that move show more than noise does.
     shown = sorted(deviations, key=lambda one: one.error <= LIMIT and one.floored)[:_OVERLAYS]
     return Outcome(row, [_overlay(one, description, _POINTS[row.verdict]) for one in shown])
 
 
-def _signals(description: Description, reference: Reference, results: Results) -> list[str]:
+def compared_signals(description: Description, reference: Reference, results: Results) -> list[str]:
     """Either tool's states and outputs; if omc's result holds none of them, all the other variables."""
     shared = [
         one.name

@@ -21,6 +21,7 @@ class Row:
     time: float = math.nan
     signals: int = 0
     floored: int = 0
+    hidden: int = 0
     tolerance: float = math.nan
     seconds: float = math.nan
     omc_seconds: float = math.nan

@@ -13,7 +13,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Self, TypedDict
 from xml.etree import ElementTree
 
 import numpy as np
@@ -28,6 +28,14 @@ from gridloop.verification.resources import resource_hashes
 
 # An entry of the cache holds how the run went and, if it went well, these two files of omc's.
 RUN, SETUP, RESULT = "run.json", "m_init.xml", "m_res.mat"
+
+
+class Run(TypedDict):
+    """How a run of omc's executable went: its CPU time, and the end of what it printed."""
+
+    ok: bool
+    seconds: float
+    output: str
 
 
 class Results:
@@ -101,7 +109,7 @@ def reference(sources: Sources) -> Reference | str:
     A failure to build is an InputError and is not kept, since the cause may be a missing C compiler.
     """
     folder = cached("reference", reference_key(sources), lambda entry: _simulate(sources, entry))
-    run = json.loads((folder / RUN).read_bytes())
+    run: Run = json.loads((folder / RUN).read_bytes())
     return Reference.read(folder, run["seconds"]) if run["ok"] else _failure(run["output"])
 
 
@@ -112,27 +120,34 @@ def build_commands(sources: Sources) -> list[str]:
     return [*openmodelica.load_commands(sources.roots), *choice[:1]]
 
 
-def _simulate(sources: Sources, entry: Path) -> None:
+def build_executable(sources: Sources, folder: Path) -> Path:
+    """omc's simulation of the model, as a program in `folder`."""
     commands = [*build_commands(sources), f'buildModel({sources.model.name}, fileNamePrefix = "m")']
+    said = openmodelica.run_script(commands, folder)
+    executable = folder / ("m.exe" if sys.platform == "win32" else "m")
+    if not executable.exists():
+        raise InputError(f"it builds no executable: {_errors(said)}")
+    return executable
+
+
+def run_executable(executable: Path, *flags: str) -> Run:
+    """Run it in its folder. It is an InputError if it does not even start."""
+    environment, began = openmodelica.environment(), _children_seconds()
+    run = subprocess.run([executable, *flags], cwd=executable.parent, env=environment, capture_output=True)
+    seconds, output = _children_seconds() - began, (run.stdout + run.stderr).decode(errors="replace")[-4000:]
+    if run.returncode and " | " not in output:
+        raise InputError(f"its executable ended with status {run.returncode}. {output[-300:]}".strip())
+    return Run(ok=run.returncode == 0, seconds=seconds, output=output)
+
+
+def _simulate(sources: Sources, entry: Path) -> None:
     # Inside the entry, which the next try clears if a time limit has ended this one.
     with tempfile.TemporaryDirectory(dir=entry, ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary).resolve()
-        said = openmodelica.run_script(commands, folder)
-        executable = folder / ("m.exe" if sys.platform == "win32" else "m")
-        if not executable.exists():
-            raise InputError(f"it builds no executable: {_errors(said)}")
-        began = _children_seconds()
-        run = subprocess.run([executable], cwd=folder, env=openmodelica.environment(), capture_output=True)
-        seconds = _children_seconds() - began
-        output = (run.stdout + run.stderr).decode(errors="replace")[-4000:]
-        if run.returncode and "LOG_" not in output:
-            raise InputError(f"its executable ended with status {run.returncode}. {output[-300:]}".strip())
-        is_ok = run.returncode == 0 and (folder / RESULT).exists()
-        for name in (SETUP, RESULT) if is_ok else ():
+        run = run_executable(build_executable(sources, folder))
+        for name in (SETUP, RESULT) if run["ok"] else ():
             (folder / name).rename(entry / name)
-    (entry / RUN).write_text(
-        json.dumps({"ok": is_ok, "seconds": seconds, "output": output}), encoding="utf-8"
-    )
+    (entry / RUN).write_text(json.dumps(run), encoding="utf-8")
 
 
 def _children_seconds() -> float:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from markupsafe import Markup
+
 from gridloop.documents.wording import counted
 from gridloop.pages import page
 from gridloop.pages.figures import COLOURS, Curve, Panel, time_figure
@@ -52,7 +54,7 @@ def write_report(path: Path, title: str, outcomes: Sequence[Outcome], omc: str) 
             page.Section("What is compared", [page.paragraphs(_METHOD)]),
         ],
         kind="Verification",
-        introduction=f"gridloop's FMUs against the simulations of {omc}.",
+        introduction=f"gridloop's FMUs against the simulations of OpenModelica {omc}.",
         verdict=(
             False if "differs" in verdicts else True if "right" in verdicts else None,
             f"{counted(len(ordered), 'model')}: {tally(verdicts)}",
@@ -63,10 +65,11 @@ def write_report(path: Path, title: str, outcomes: Sequence[Outcome], omc: str) 
 
 def _cells(row: Row) -> list[page.Cell]:
     compared = f"of {row.signals:,}" + (f", {row.floored:,} at the floor" if row.floored else "")
+    compared += f"; omc hides {row.hidden:,} more" if row.hidden else ""
     numbers = (row.time, round(row.seconds, 4), round(row.omc_seconds, 4), round(row.fmu_bytes / 1000, 0))
     return [
         page.badge({"right": True, "differs": False}.get(row.verdict), row.verdict),
-        page.joined([row.model, page.remark(row.cause)]),
+        page.joined([Markup(".<wbr>").join(row.model.split(".")), page.remark(row.cause)]),
         row.signal and page.joined([page.code(row.signal), page.remark(compared)]),
         percent(row.error).replace(" ", "\N{NO-BREAK SPACE}"),
         *(None if math.isnan(number) else number for number in numbers),
