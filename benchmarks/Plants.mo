@@ -65,7 +65,7 @@ package Plants "Three kinds of model that libraries are full of, written without
     Circuits.Diode upper[3], lower[3];
     Circuits.Choke choke(L = 2e-3);
     Circuits.Capacitor link(C = 2e-3);
-    Circuits.Resistor load(R = 15);
+    Circuits.Resistor load(R = 15), earthing(R = 1e4);
     Circuits.Ground ground;
     output Real v_dc = link.v;
   equation
@@ -79,6 +79,8 @@ package Plants "Three kinds of model that libraries are full of, written without
     connect(choke.n, link.p);
     connect(link.p, load.p);
     connect(link.n, load.n);
+    connect(link.n, earthing.p);
+    connect(earthing.n, ground.p);
     annotation(experiment(StopTime = 1, Interval = 1e-4, Tolerance = 1e-6));
   end Rectifier;
 

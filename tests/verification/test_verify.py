@@ -51,6 +51,11 @@ package Rig
     end Unbalanced;
     partial model Base annotation(experiment(StopTime = 1)); end Base;
   end More;
+  model Pendulum "It turns over, so neither x nor y can be the state throughout"
+    Real x(start = 1), y(start = 0, fixed = true), u, v(start = 8, fixed = true), F;
+  equation
+    der(x) = u; der(y) = v; der(u) = -F*x; der(v) = -F*y - 9.81; x^2 + y^2 = 1;
+  end Pendulum;
   model Part Real x = time; end Part;
 end Rig;
 """
@@ -125,6 +130,13 @@ def test_each_example_gets_its_row_and_only_what_changed_is_verified_again(comma
     source.write_text(RIG.replace("2.1*time", "2.1*unknown"), encoding="utf-8")
     assert not kept(front_end="rumoca")
     assert ",omc fails," in (folder / "verification.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+@needs_omc
+def test_a_model_beyond_our_back_end_is_told_without_building_omcs_fmu(source):
+    row = gridloop.verify("Rig.Pendulum", source=source).loc["Rig.Pendulum"]
+    assert row.verdict == "handed to omc" and "stateSelect" in row.cause, row.cause
 
 
 @pytest.mark.slow
