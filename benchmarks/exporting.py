@@ -207,9 +207,11 @@ def model_beside_omc(folder: Path, request: Request) -> Iterator[Ratio]:
         precise = precise_run(executable, usual)
         rows = [compare(Row(name, "differs"), fmu, precise).row for _ in range(ROUNDS)]
         if math.isnan(ours := min(row.seconds for row in rows)):
-            raise InputError(rows[0].cause)
-        errors = f"errors {rows[0].error:.1e} and {omc_error(results, precise, fmu):.1e} of range"
-        yield Ratio(f"{SIMULATION}: {name}", theirs / ours, f"{ours:.3g} s, omc {theirs:.3g} s; {errors}", 1)
+            yield Ratio(f"{SIMULATION}: {name}", 0, f"{rows[0].cause}; omc {theirs:.3g} s", at_least=1)
+        else:
+            errors = f"errors {rows[0].error:.1e} and {omc_error(results, precise, fmu):.1e} of range"
+            sides = f"{ours:.3g} s, omc {theirs:.3g} s; {errors}"
+            yield Ratio(f"{SIMULATION}: {name}", theirs / ours, sides, at_least=1)
         theirs = omc_export(Path(temporary), request)
         yield Ratio(f"{EXPORT}: {name}", theirs / exporting, f"{exporting:.1f} s, omc {theirs:.1f} s", 4)
         ours, theirs = (path.stat().st_size / 1000 for path in (fmu, Path(temporary, "omc.fmu")))
