@@ -1,117 +1,58 @@
 /* Initialisation and event iteration, as the Modelica specification's appendix B describes them. */
 #include "runtime.h"
 
+#include "chattering.c"
+#include "switches.c"
+
 #define MOST_PASSES 200
-#define BURST_EVENTS 1000
-#define BURST_SECONDS 1e-4
-
-static int differ(double a, double b) { return a != b && (a == a || b == b); }
-
-static int watches_anything(void) {
-    return gl_model.held.count || gl_model.n_checks || gl_model.n_delays || gl_model.n_pre > gl_model.n_pre_discrete;
-}
-
-GL_API int gl_switches_differ(const gl_instance *m) {
-    for (int i = 0; i < gl_model.held.count; i++)
-        if (differ(m->v[gl_model.held.first + i], m->v[gl_model.live.first + i])) return 1;
-    return 0;
-}
-
-/* Returns how many switches moved, `most` at most. */
-static int latch(gl_instance *m, int most) {
-    double *held = m->v + gl_model.held.first, *live = m->v + gl_model.live.first;
-    int moved = 0;
-    for (int i = 0; i < gl_model.held.count && moved < most; i++)
-        if (differ(held[i], live[i])) {
-            held[i] = live[i];
-            m->last_switch = i;
-            moved++;
-        }
-    return moved;
-}
-
-static const char *last_switch_text(const gl_instance *m, char *text, size_t size) {
-    return gl_text(gl_model.switch_texts[m->last_switch], text, size);
-}
-
-/* Solves `equations` until the relations agree with the values. pre() stays put meanwhile, so a round
- * with wrong relations leaves no trace. It logs nothing; on failure, `unsolved` is the loop at fault, if any. */
-static int try_with_switches(gl_instance *m, gl_function *equations) {
-    for (int round = 0; round < MOST_PASSES + gl_model.held.count; round++) {
-        m->unsolved = NULL;
-        if (gl_model.n_delays) gl_delays_read(m);
-        equations(m, m->v);
-        const gl_loop *unsolved = m->unsolved;
-        m->stage = GL_STORED;
-        if (watches_anything()) gl_try_stage(m, GL_WATCH);
-        /* Switches that all move at once can circle; one at a time they settle. */
-        if (latch(m, round < MOST_PASSES / 4 ? gl_model.held.count : 1)) continue;
-        if (unsolved) m->unsolved = unsolved;
-        return !m->unsolved;
-    }
-    m->unsolved = NULL;
-    return 0;
-}
-
-static int solve_with_switches(gl_instance *m, gl_function *equations) {
-    char text[256];
-    if (try_with_switches(m, equations)) return 1;
-    if (m->unsolved) return gl_explain(m, "the equations have no solution");
-    return gl_fail(m, "at t = %.9g s: %s flips back and forth without settling", m->v[0],
-                   last_switch_text(m, text, sizeof text));
-}
 
 /* Returns the slot of a discrete variable that changed, or 0. */
 static int update_pre(gl_instance *m, int first, int end) {
     int changed = 0;
     for (int i = first; i < end; i++) {
         const gl_copy pre = gl_model.pre[i];
-        if (i < gl_model.n_pre_discrete && differ(m->v[pre.to], m->v[pre.from])) changed = pre.from;
+        if (i < gl_model.n_pre_discrete && gl_differ(m->v[pre.to], m->v[pre.from])) changed = pre.from;
         m->v[pre.to] = m->v[pre.from];
     }
     return changed;
 }
 
-static void guess_start(gl_instance *m) {
+/* Every loop starts from its start values. With `held_at_start`, so do the relations; otherwise they are
+ * those of the solution in which none holds. */
+static void guess_start(gl_instance *m, int held_at_start) {
     memset(m->memory, 0, (size_t)gl_model.n_memory * sizeof(double));
     memset(m->v + gl_model.held.first, 0, (size_t)gl_model.held.count * sizeof(double));
     gl_model.start(m, m->v);
-    if (gl_model.held.count) { /* the start values give the first guess of the relations */
-        m->stage = GL_STORED;
-        gl_try_stage(m, GL_WATCH);
-        latch(m, gl_model.held.count);
-        gl_model.start(m, m->v);
-    }
+    if (!gl_model.held.count) return;
+    m->only_guessing = held_at_start;
+    for (int round = 0; round <= held_at_start; round++) gl_follow_switches(m);
+    m->only_guessing = 0;
+    gl_model.start(m, m->v);
 }
 
 /* From the simplified forms to the actual ones in equal steps, each solution being the next one's guess. */
 static int follow_homotopy(gl_instance *m, int steps) {
-    int solved = 1;
     m->v[gl_model.homotopy] = 0;
-    guess_start(m);
-    for (int step = 0; solved && step <= steps; step++) {
-        m->v[gl_model.homotopy] = (double)step / steps;
-        if (step < steps) {
-            m->unsolved = NULL;
-            gl_model.initialise(m, m->v);
-            solved = !m->unsolved;
-            m->stage = GL_STORED;
-            if (gl_model.held.count) gl_try_stage(m, GL_WATCH);
-            latch(m, gl_model.held.count);
-        } else solved = try_with_switches(m, gl_model.initialise);
+    guess_start(m, 1);
+    for (int step = 0; step < steps; step++) {
+        if (!gl_try_switches(m, gl_model.initialise) && m->unsolved) return 0;
+        m->v[gl_model.homotopy] = (double)(step + 1) / steps;
     }
-    return solved;
+    return gl_try_switches(m, gl_model.initialise);
 }
 
 /* Solves the initial equations from the start values. It may be repeated with other parameters and inputs. */
 GL_API int gl_initialise(gl_instance *m) {
     if (m->p.initialised) return 1;
     m->v[gl_model.initial] = 1;
-    m->p.initialised = gl_model.needs_homotopy && (follow_homotopy(m, 4) || follow_homotopy(m, 64));
-    if (m->p.initialised) return 1;
+    int solved = gl_model.needs_homotopy && (follow_homotopy(m, 4) || follow_homotopy(m, 64));
     if (gl_model.homotopy) m->v[gl_model.homotopy] = 1;
-    guess_start(m);
-    m->p.initialised = solve_with_switches(m, gl_model.initialise);
+    if (!solved && gl_model.held.count) {
+        guess_start(m, 1);
+        solved = gl_try_switches(m, gl_model.initialise);
+    }
+    if (!solved) guess_start(m, 0);
+    m->p.initialised = solved || gl_solve_switches(m, gl_model.initialise);
     return m->p.initialised;
 }
 
@@ -188,33 +129,23 @@ static int apply_reinits(gl_instance *m) {
     int any = 0;
     for (int i = 0; i < gl_model.n_reinits; i++) {
         const gl_copy reinit = gl_model.reinits[i];
-        any |= differ(m->v[reinit.to], m->v[reinit.from]);
+        any |= gl_differ(m->v[reinit.to], m->v[reinit.from]);
         m->v[reinit.to] = m->v[reinit.from];
     }
     return any;
-}
-
-/* Counts a state event, and fails if they come too densely for time to advance. */
-GL_API int gl_count_state_event(gl_instance *m) {
-    char text[256];
-    if (++m->p.burst_events < BURST_EVENTS) return 1;
-    const double span = m->v[0] - m->p.burst_start;
-    m->p.burst_events = 0;
-    m->p.burst_start = m->v[0];
-    if (span > BURST_SECONDS + BURST_EVENTS * 1e-11 * fabs(m->v[0])) return 1;
-    return gl_fail(m, "at t = %.9g s: chattering: %s switched %d times in %.3g s. Give it a hysteresis, or smooth it",
-                   m->v[0], last_switch_text(m, text, sizeof text), BURST_EVENTS, span);
 }
 
 GL_API int gl_event(gl_instance *m) {
     char name[256];
     int ticking = raise_ticks(m), changed = 0;
     gl_delays_release(m);
+    gl_release_sticking(m);
     update_pre(m, 0, gl_model.n_pre_unknowns);
     for (int pass = 0; pass < MOST_PASSES; pass++) {
-        if (!solve_with_switches(m, gl_model.event) || !gl_run_checks(m, 1)) return 0;
+        if (!gl_solve_switches(m, gl_model.event) || !gl_run_checks(m, 1)) return 0;
         changed = update_pre(m, 0, gl_model.n_pre);
         const int jumped = apply_reinits(m);
+        m->p.burst_jumped |= jumped;
         if (!changed && !jumped && !ticking) {
             gl_schedule(m);
             return gl_run_checks(m, 0);

@@ -22,6 +22,6 @@ GL_API int gl_complete_step(gl_instance *m, int *needs_event) {
     *needs_event = 0;
     if (!gl_reach_stage(m, GL_WATCH)) return 0;
     /* Past a crossing the values are not valid until the event has run. */
-    *needs_event = gl_switches_differ(m);
+    *needs_event = gl_switches_differ(m) || gl_any_sticks(m);
     return gl_delays_record(m) && (*needs_event || gl_run_checks(m, 0));
 }

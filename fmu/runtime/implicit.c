@@ -21,6 +21,7 @@ static const gl_tableau sdirk = {
 static int update_jacobian(gl_instance *m, double t0) {
     const int n = gl_model.states.count;
     gl_copy_values(m->v + gl_model.states.first, m->x0, n);
+    gl_restore_guesses(m);
     m->v[0] = t0;
     m->stage = GL_STORED;
     if (!gl_try_stage(m, GL_LOCALS)) return 0;

@@ -30,6 +30,7 @@ static void move_to(gl_instance *m, double time) {
 }
 
 static double attempt(gl_instance *m, const step_t *step) {
+    gl_restore_guesses(m);
     if (!gl_model.states.count) {
         move_to(m, step->t1);
         return 0;
@@ -107,6 +108,7 @@ static int any_crossed(const gl_instance *m) {
 /* Puts the model at `time` inside the step. The implicit method has no interpolant that is safe in a fast
  * transient, so it steps there anew. */
 static int look_at(gl_instance *m, const step_t *step, double time) {
+    gl_restore_guesses(m);
     if (!gl_model.states.count) move_to(m, time);
     else if (step->method) {
         gl_explicit_interpolate(m, step->method, step->h, (time - step->t0) / step->h);
@@ -116,12 +118,12 @@ static int look_at(gl_instance *m, const step_t *step, double time) {
 }
 
 /* Regula falsi with the Illinois rule on the earliest crossing. Starts and ends just past a crossing. */
-static int locate(gl_instance *m, const step_t *step) {
+static int locate(gl_instance *m, const step_t *step, double span) {
     const int n = gl_model.indicators.count;
     const double *now = m->v + gl_model.indicators.first;
     double *before = m->indicators0, *after = m->indicators1;
     double left = step->t0, right = m->v[0], weight = 1;
-    const double resolution = 1e-12 + 10 * gl_instant(right);
+    const double resolution = gl_min(1e-12, 1e-6 * span) + 10 * gl_instant(right);
     int side = 0;
     gl_copy_values(after, now, n);
     for (int round = 0; right - left > resolution; round++) {
@@ -179,6 +181,7 @@ static int inspect_halfway(gl_instance *m, const step_t *step, double span, int 
     m->p.watch_step = bends ? gl_max(step->h / 2, shortest) : gl_max(m->p.watch_step, 2 * step->h);
     if (bends) m->p.unwatched_steps = 0;
     if (!*undone && step->method && any_crossed(m)) return 1;
+    if (*undone) gl_restore_guesses(m);
     gl_copy_values(x, *undone ? m->x0 : m->scratch, gl_model.states.count);
     move_to(m, *undone ? step->t0 : step->t1);
     return gl_reach_stage(m, GL_WATCH);
@@ -202,6 +205,7 @@ static int begin_step(gl_instance *m) {
         if (isnan(indicators[i])) return gl_explain(m, "a relation compares NaN");
         m->indicators0[i] = indicators[i];
     }
+    gl_keep_guesses(m);
     gl_copy_values(m->x0, x, n);
     gl_copy_values(m->slopes, x + n, n);
     return 1;
@@ -218,18 +222,22 @@ GL_API int gl_integrate(gl_instance *m, double target, int *crossed) {
                               "its solver, or chatters inside noEvent", step.t0, MOST_STEPS);
         if (!begin_step(m)) return 0;
         double longest = gl_model.n_delays ? gl_delays_longest_step(m) : HUGE_VAL;
-        if (watching) longest = gl_min(longest, gl_max(m->p.watch_step, 100 * gl_instant(step.t0)));
+        const int dwelling = m->p.dwell > 0 && step.t0 + gl_instant(step.t0) < m->p.dwell_end;
+        const int sticking = gl_any_sticks(m);
+        if (sticking) longest = gl_min(longest, m->p.longest_sticking);
+        if (dwelling) longest = gl_min(longest, m->p.dwell_end - step.t0);
+        else if (watching) longest = gl_min(longest, gl_max(m->p.watch_step, 100 * gl_instant(step.t0)));
         if (!(has_fixed_step() ? fixed_step(m, &step, target) : controlled_step(m, &step, target, span, longest)))
             return 0;
         if (!watching && !gl_model.n_checks && !gl_model.n_delays) continue;
         if (!gl_reach_stage(m, GL_WATCH)) return 0;
-        if (watching && !has_fixed_step()) {
+        if (watching && !has_fixed_step() && !dwelling) {
             int undone = 0;
             if (needs_inspection(m, &step) && !inspect_halfway(m, &step, span, &undone)) return 0;
             if (undone) continue;
-            if (any_crossed(m) && !locate(m, &step)) return 0;
+            if (any_crossed(m) && !locate(m, &step, span)) return 0;
         }
-        *crossed = any_crossed(m);
+        *crossed = any_crossed(m) || sticking;
         if (gl_model.n_delays && !has_fixed_step() && !record_inside(m, &step)) return 0;
         if (!gl_delays_record(m) || (!*crossed && !gl_run_checks(m, 0))) return 0;
     }

@@ -3,7 +3,8 @@
 #include "runtime.h"
 
 #define MOST_NEWTON_STEPS 100
-#define MOST_NUDGES 3
+#define SMALL_NUDGES 3
+#define MOST_NUDGES 10
 #define CONVERGED 1e-11
 
 enum { UNFACTORED, STALE, EXACT };
@@ -42,7 +43,23 @@ static int is_solved_exactly(const gl_instance *m, const gl_loop *loop) {
     return 1;
 }
 
-static int iterate(gl_instance *m, const gl_loop *loop, double *work) {
+static double largest(const double *values, int count) {
+    double found = 0;
+    for (int i = 0; i < count; i++) found = gl_max(found, fabs(values[i]));
+    return found;
+}
+
+/* How much of a correction takes no unknown more than halfway to its min or max. */
+static double share_within_bounds(const gl_loop *loop, const double *origin, const double *correction) {
+    double share = 1;
+    for (int i = 0; i < loop->size; i++) {
+        const double room = correction[i] > 0 ? origin[i] - loop->bounds[2 * i] : loop->bounds[2 * i + 1] - origin[i];
+        if (room > 0 && share * fabs(correction[i]) > room / 2) share = room / 2 / fabs(correction[i]);
+    }
+    return share;
+}
+
+static int iterate(gl_instance *m, const gl_loop *loop, double *work, int bounded) {
     const int n = loop->size;
     double *age = m->memory + loop->memory, *origin = work, *correction = work + n, *next = work + 2 * n;
     int has_correction = 0;
@@ -57,12 +74,13 @@ static int iterate(gl_instance *m, const gl_loop *loop, double *work) {
         read_unknowns(m, loop, origin);
         if (!has_correction) size = correct(m, loop, origin, correction);
         if (size < (exact ? CONVERGED : 1e-14)) return 1;
-        double share = 1, next_size;
+        double share = bounded ? share_within_bounds(loop, origin, correction) : 1, next_size;
         for (;; share /= 2) {
             go_to(m, loop, origin, correction, share);
             next_size = correct(m, loop, origin, next);
             if (next_size < size || !exact || share < 1e-8) break;
             if (size < 1e-7 && next_size < 1e-7) return 1; /* rounding allows no better */
+            if (largest(correction, n) + largest(next, n) < 1e-10 * largest(origin, n)) return 1;
         }
         *age = share == 1 && next_size < 0.05 * size ? STALE : UNFACTORED;
         if (*age == STALE && next_size < CONVERGED) return 1;
@@ -77,22 +95,44 @@ static int iterate(gl_instance *m, const gl_loop *loop, double *work) {
     return 0;
 }
 
+/* A guess of 0, the default, is often a singular point. And where the solution has ended, as a comparator's
+ * does, the next may lie on the other side, or far off. */
+static double nudged(double guess, double scale, int nudge) {
+    if (nudge <= SMALL_NUDGES) return guess + 0.1 * nudge * nudge * scale;
+    const int far = nudge - SMALL_NUDGES - 1;
+    return far ? (far % 2 ? -1 : 1) * pow(10, (far + 1) / 2) * (fabs(guess) + scale) : -guess;
+}
+
+/* A trial that the solver gives up must not leave a loop on another of its solutions. */
+GL_API void gl_keep_guesses(gl_instance *m) {
+    for (int i = 0; i < gl_model.n_guesses; i++) m->memory[gl_model.kept_guesses + i] = m->v[gl_model.guesses[i]];
+}
+
+GL_API void gl_restore_guesses(gl_instance *m) {
+    for (int i = 0; i < gl_model.n_guesses; i++) m->v[gl_model.guesses[i]] = m->memory[gl_model.kept_guesses + i];
+}
+
 GL_API void gl_solve_loop(gl_instance *m, const gl_loop *loop) {
     const int n = loop->size;
     double *age = m->memory + loop->memory, *guess = age + 1 + n * n + n;
     if (*age == EXACT) *age = STALE;
     read_unknowns(m, loop, guess);
     loop->residual(m, m->v);
-    for (int nudge = 1; !iterate(m, loop, guess + n); nudge++) {
+    if (m->only_guessing) return;
+    /* From start values the way is long, and a full step may end near a solution that was not meant. */
+    if (loop->bounds && m->v[gl_model.initial] != 0) {
+        if (iterate(m, loop, guess + n, 1)) return;
+        *age = UNFACTORED;
+        go_to(m, loop, guess, guess, 0);
+    }
+    for (int nudge = 1; !iterate(m, loop, guess + n, 0); nudge++) {
         *age = UNFACTORED;
         if (nudge > MOST_NUDGES) {
             go_to(m, loop, guess, guess, 0);
             if (!m->unsolved) m->unsolved = loop;
             return;
         }
-        /* A guess of 0, the default, is often a singular point. */
-        for (int i = 0; i < n; i++)
-            m->v[loop->unknowns[i]] = guess[i] + 0.1 * nudge * nudge * loop->nominals[i] / (1 + 0.37 * (i % 5));
+        for (int i = 0; i < n; i++) m->v[loop->unknowns[i]] = nudged(guess[i], loop->nominals[i] / (1 + 0.37 * (i % 5)), nudge);
         loop->residual(m, m->v);
     }
 }

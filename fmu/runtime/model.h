@@ -63,6 +63,7 @@ typedef struct {
     gl_function *column;  /* tangents of the residuals from those of the unknowns alone */
     gl_function *tangent; /* likewise from the tangents of all that the loop reads */
     const gl_pattern *pattern;
+    const double *bounds; /* min and max of each unknown, if any has one */
 } gl_loop;
 
 /* An assert or terminate. Its text has GL_ARGUMENT where a value, from slot `arguments` on, goes. */
@@ -71,6 +72,11 @@ enum { GL_ERROR, GL_WARNING, GL_TERMINATE };
 typedef struct {
     int violated, arguments, text, severity, momentary;
 } gl_check;
+
+/* A relation, a floor or a guess. `slack` is the slot of how far below its threshold a relation stays true, or 0. */
+typedef struct {
+    int slack, text;
+} gl_switch;
 
 typedef struct {
     int start, period, tick, count, text;
@@ -89,6 +95,7 @@ typedef struct {
 typedef struct {
     const char *token;
     int n_values, n_memory;
+    int kept_switches, kept_guesses; /* where in the memory copies of `held` and of the guesses fit */
     int initial, terminal; /* the slots of initial() and, if the model reads it, terminal() */
     /* The slot, if any, of the share of homotopy()'s actual form; and whether any loop depends on it. */
     int homotopy, needs_homotopy;
@@ -106,6 +113,8 @@ typedef struct {
     /* Sources of pre(): discrete unknowns, then discrete inputs, then continuous variables. */
     int n_pre_unknowns, n_pre_discrete, n_pre;
     const gl_copy *pre;
+    int n_guesses;
+    const int *guesses; /* the unknowns of the loops that hold between events */
     int n_reinits;
     const gl_copy *reinits;
     int n_clocks;
@@ -117,7 +126,7 @@ typedef struct {
 
     /* Texts, separated by GL_SEPARATOR: the names of slots first. */
     const char *const *texts;
-    const int *switch_texts;
+    const gl_switch *switches;
     /* The variables in the order in which they are computed: the first that is not finite is the cause. */
     int n_suspects;
     const int *suspects;

@@ -24,9 +24,9 @@ enum {
 
 /* With `v` and `memory`, the whole state of an instance. */
 typedef struct {
-    double tolerance, next_event, step, watch_step, burst_start;
+    double tolerance, next_event, step, watch_step, burst_start, dwell, dwell_end, longest_sticking;
     int mode, initialised, event_due, inputs_changed, terminating;
-    int high_order, low_order_wait, stiff, stiff_steps, unwatched_steps, burst_events;
+    int high_order, low_order_wait, stiff, stiff_steps, unwatched_steps, burst_events, burst_jumped, has_slid, has_slack;
 } gl_progress;
 
 typedef void gl_logger(gl_instance *m, int is_error, const char *message);
@@ -34,7 +34,7 @@ typedef void gl_logger(gl_instance *m, int is_error, const char *message);
 struct gl_instance {
     double *v, *memory; /* `memory` holds the loops' factors and the delays' histories */
     gl_progress p;
-    int co_simulation, stage, last_switch;
+    int co_simulation, stage, last_switch, only_guessing;
     const gl_loop *unsolved;
 
     /* The values just before the event at this communication point, to redo it with other inputs. */
@@ -88,9 +88,20 @@ GL_API int gl_finish_initialising(gl_instance *m);
 GL_API int gl_hold_left_limits(gl_instance *m);
 GL_API int gl_event(gl_instance *m);
 GL_API void gl_schedule(gl_instance *m);
-GL_API int gl_count_state_event(gl_instance *m);
-GL_API int gl_switches_differ(const gl_instance *m);
 GL_API int gl_terminate(gl_instance *m);
+
+/* switches.c */
+GL_API int gl_switches_differ(const gl_instance *m);
+GL_API const char *gl_last_switch(const gl_instance *m, char *text, size_t size);
+GL_API int gl_any_sticks(const gl_instance *m);
+GL_API void gl_release_sticking(gl_instance *m);
+GL_API void gl_follow_switches(gl_instance *m);
+GL_API int gl_try_switches(gl_instance *m, gl_function *equations);
+GL_API int gl_solve_switches(gl_instance *m, gl_function *equations);
+
+/* chattering.c */
+GL_API int gl_count_state_event(gl_instance *m);
+GL_API int gl_state_event(gl_instance *m, double longest_dwell);
 
 /* exchange.c */
 GL_API int gl_enter_event_mode(gl_instance *m);
@@ -118,6 +129,10 @@ GL_API double gl_explicit_attempt(gl_instance *m, const gl_tableau *method, doub
 GL_API void gl_explicit_interpolate(gl_instance *m, const gl_tableau *method, double h, double share);
 GL_API int gl_explicit_looks_stiff(const gl_instance *m);
 GL_API double gl_implicit_attempt(gl_instance *m, double t0, double h, double t1);
+
+/* loops.c */
+GL_API void gl_keep_guesses(gl_instance *m);
+GL_API void gl_restore_guesses(gl_instance *m);
 
 /* jacobian.c */
 GL_API void gl_jacobian(gl_instance *m, const gl_pattern *pattern, gl_function *tangent, const int *arguments,
@@ -147,6 +162,8 @@ GL_API int gl_deserialise(gl_instance *m, const void *bytes, size_t size, void *
 static inline void gl_copy_values(double *to, const double *from, int count) {
     memcpy(to, from, (size_t)count * sizeof(double));
 }
+
+static inline int gl_differ(double a, double b) { return a != b && (a == a || b == b); }
 
 static inline int gl_all_finite(const double *values, int count) {
     int finite = 1;

@@ -37,6 +37,7 @@ GL_API int gl_do_step(gl_instance *m, double time, double step) {
     m->redoable = 0;
     if (gl_model.n_checks && (!gl_reach_stage(m, GL_WATCH) || !gl_run_checks(m, 0))) return 0;
     const double stop = time + step, slack = gl_min(gl_drift(stop), 1e-3 * step);
+    m->p.longest_sticking = step / 8;
     while (!m->p.terminating) {
         if (!record_history(m)) return 0;
         const int timed = m->p.next_event <= stop + slack;
@@ -48,7 +49,7 @@ GL_API int gl_do_step(gl_instance *m, double time, double step) {
             m->p.event_due = timed || crossed;
             break;
         }
-        if (!gl_event(m)) return 0;
+        if (!(crossed ? gl_state_event(m, step) : gl_event(m))) return 0;
     }
     return 1;
 }

@@ -55,6 +55,22 @@ def compiled(tmp_path, without_omc):
 
 
 @pytest.fixture
+def through_omc(tmp_path):
+    """Like `compiled`, with omc as the front end and no hand-over."""
+    if not openmodelica.find_omc():
+        pytest.skip("needs OpenModelica")
+
+    def export(text, **options):
+        (tmp_path / "M.mo").write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        output = tmp_path / f"M{len(list(tmp_path.iterdir()))}.fmu"
+        gridloop.export("M", output, source=tmp_path / "M.mo", front_end="openmodelica", **options)
+        assert fmpy.read_model_description(output).generationTool.startswith("gridloop")
+        return str(output)
+
+    return export
+
+
+@pytest.fixture
 def simulated(compiled):
     """Simulates a source text with FMPy, and gives every variable."""
 

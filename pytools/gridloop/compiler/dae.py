@@ -111,13 +111,15 @@ class Assignment:
 @dataclass(eq=False, slots=True)
 class Switch:
     """A relation or floor, `held` between events. An indicator changes sign when `live` is about to differ;
-    if time alone decides, the `instant` is known ahead."""
+    if time alone decides, the `instant` is known ahead. The runtime may give a relation some `slack`, within
+    which it stays true."""
 
     held: Slot
     live: Assignment
     indicators: list[Assignment]
     instant: Assignment | None
     text: str
+    slack: Slot | None = None
 
 
 @dataclass(frozen=True, slots=True)

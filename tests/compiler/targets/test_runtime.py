@@ -162,7 +162,10 @@ def test_wrong_calls_return_errors_and_change_nothing(compiled, instance, fmi):
             't = 0.5 s: assertion failed at M.mo:5: x is 1.5 %s"',
         ),
         ("der(x) = -1; y = sqrt(x - 0.55);", "t = 0.5 s: y is NaN"),
-        ("der(x) = if x > 0.5 then -1 else 1; y = x;", "chattering: the relation on x at M.mo:5"),
+        (
+            "der(x) = -1; y = x; when x < 0.5 then reinit(x, 0.5 + 1e-9); end when;",
+            "chattering: the relation on x at M.mo:5",
+        ),
         ("der(x) = x^2; y = x;", "at t = 1"),
         ("der(x) = -1; y^2 = x - 0.55;", "found no solution of the equations for y at M.mo:5"),
     ],

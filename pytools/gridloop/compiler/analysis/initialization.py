@@ -7,7 +7,17 @@ from gridloop.compiler import scalars
 from gridloop.compiler.analysis.matching import Matching
 from gridloop.compiler.analysis.sorting import Sorted
 from gridloop.compiler.analysis.tearing import break_discrete_loops, listed, solve
-from gridloop.compiler.dae import Assignment, Block, Check, Dae, Equation, Loop, Role, Slot
+from gridloop.compiler.dae import (
+    PARAMETERS,
+    Assignment,
+    Block,
+    Check,
+    Dae,
+    Equation,
+    Loop,
+    Role,
+    Slot,
+)
 from gridloop.compiler.scalars import Symbolic, is_symbolic, substituted, symbolic
 from gridloop.errors import InputError
 
@@ -34,9 +44,9 @@ def _start_assignment(dae: Dae, slot: Slot) -> Assignment:
     return Assignment(slot, value, dae.uses(value))
 
 
-def _parameters(dae: Dae) -> list[Assignment]:
-    """Derived parameters, and the guesses of free ones, each after those that it needs."""
-    assignments = {slot: _start_assignment(dae, slot) for slot in dae.having(Role.DERIVED, Role.FREE)}
+def _parameters(dae: Dae, known: dict[Slot, Assignment]) -> list[Assignment]:
+    """Derived parameters, and the guesses of free ones that are not `known`, each after those that it needs."""
+    assignments = {slot: _start_assignment(dae, slot) for slot in dae.having(Role.DERIVED, Role.FREE)} | known
     for slot, assignment in assignments.items():
         if wrong := [used for used in assignment.uses if used.is_continuous or used.role is Role.DISCRETE]:
             raise InputError(
@@ -67,7 +77,7 @@ def _at_start(dae: Dae, equations: list[Equation]) -> list[Equation]:
 
 def sort_initial(dae: Dae, running: Sorted) -> Initial:
     """Where the model says too little, states and discrete variables begin at their start values."""
-    parameters = _parameters(dae)
+    parameters = _parameters(dae, {})
     free = set(dae.having(Role.FREE))
     extra = _at_start(dae, dae.initial_equations)
     for assignment in parameters:
@@ -112,7 +122,23 @@ def sort_initial(dae: Dae, running: Sorted) -> Initial:
         - free
     )
     starts = [_start_assignment(dae, slot) for slot in sorted(started, key=lambda slot: slot.order)]
-    return Initial([*parameters, *starts], blocks, set(solved), exact, _needs_homotopy(dae, blocks))
+    return Initial(
+        [*_parameters(dae, _of_parameters_alone(blocks, free)), *starts],
+        blocks,
+        set(solved),
+        exact,
+        _needs_homotopy(dae, blocks),
+    )
+
+
+def _of_parameters_alone(blocks: list[Block], free: set[Slot]) -> dict[Slot, Assignment]:
+    """The free parameters that follow from other parameters. Start values may need them as guesses."""
+    found: dict[Slot, Assignment] = {}
+    for block in blocks:
+        is_known = all(slot in found or (slot.role in PARAMETERS and slot not in free) for slot in block.uses)
+        if is_known and isinstance(block, Assignment) and block.target in free:
+            found[block.target] = block
+    return found
 
 
 def _needs_homotopy(dae: Dae, blocks: list[Block]) -> bool:
@@ -146,11 +172,14 @@ def _match(
         else:
             extra.append(equation)
     optional = {slot for slot in unknowns if slot.role in (Role.STATE, Role.PRE)}
+    # Parameters take their own equations first, or a condition on a state would take a parameter.
+    extra.sort(key=lambda equation: any(slot.role not in PARAMETERS for slot in equation.uses))
     waiting = [
         equation
         for equation in extra
         if not matching.add(equation, avoid=optional if not equation.defines else ())
     ]
+    waiting.sort(key=lambda equation: optional.isdisjoint(equation.uses))  # one that names a state takes that
     return matching, [equation for equation in waiting if not matching.add(equation)]
 
 

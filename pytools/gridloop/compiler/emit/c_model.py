@@ -1,5 +1,6 @@
 """A program as `model.c`: its functions, and the tables of the runtime's `gl_model_t`."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, chain
@@ -102,6 +103,16 @@ class _Writer:
         yield c_text.table(f"int {name}_unknowns", map(self.index, loop.unknowns))
         nominals = (1 if is_symbolic(slot.nominal) else abs(slot.nominal or 1) for slot in loop.unknowns)
         yield c_text.table(f"double {name}_nominals", map(c_text.number, nominals))
+        bounds = (
+            (
+                -math.inf if slot.minimum is None else slot.minimum,
+                math.inf if slot.maximum is None else slot.maximum,
+            )
+            for slot in loop.unknowns
+        )
+        is_bounded = any(slot.minimum is not None or slot.maximum is not None for slot in loop.unknowns)
+        if is_bounded:
+            yield c_text.table(f"double {name}_bounds", map(c_text.number, chain(*bounds)))
         yield from _pattern(
             f"{name}_pattern", pattern(body, (one.target for one in loop.residuals), loop.unknowns)
         )
@@ -113,7 +124,7 @@ class _Writer:
         )
         parts = (f"{name}_{part}" for part in ("unknowns", "nominals", "residual", "column"))
         tangent = f"{name}_tangent" if differentiated else 0
-        yield f"static const gl_loop {name} = {_row(*numbers, *parts, tangent, f'&{name}_pattern')};\n"
+        yield f"static const gl_loop {name} = {_row(*numbers, *parts, tangent, f'&{name}_pattern', f'{name}_bounds' if is_bounded else 0)};\n"
 
     def tangent_steps(self) -> list[Step]:
         varying, of = self.program.running.varying, self.tangents.of
@@ -185,7 +196,15 @@ class _Writer:
             "int default_slots": [index(slot) for slot in defaults],
             "double defaults": [c_text.number(value or 0) for value in defaults.values()],
             "int suspects": [index(slot) for slot in suspects],
-            "int switch_texts": [self.placed(switch.text) for switch in dae.switches],
+            "int guesses": [
+                index(slot)
+                for one in program.running.continuous
+                if isinstance(one, Loop)
+                for slot in one.unknowns
+            ],
+            "gl_switch switches": [
+                _row(index(one.slack) if one.slack else 0, self.placed(one.text)) for one in dae.switches
+            ],
             "gl_copy pre": [_row(index(slot), index(dae.pres[slot])) for slot in pres],
             "gl_copy reinits": [
                 _row(index(value.target), index(state)) for state, value in dae.reinits.items()
@@ -208,7 +227,7 @@ class _Writer:
         present = {declaration: cells for declaration, cells in rows.items() if cells}
         definitions = [c_text.table(declaration, cells) for declaration, cells in present.items()]
         fields: dict[str, object] = {name.split()[-1]: name.split()[-1] for name in present}
-        counted = ("defaults", "suspects", "pre", "reinits", "clocks", "checks", "delays")
+        counted = ("defaults", "guesses", "suspects", "pre", "reinits", "clocks", "checks", "delays")
         fields |= {
             f"n_{name.split()[-1]}": len(cells) for name, cells in present.items() if name.endswith(counted)
         }
@@ -245,6 +264,8 @@ class _Writer:
         fields |= {
             "token": f'"{TOKEN}"',
             "n_values": len(program.index),
+            "kept_switches": self.reserve(len(dae.switches)),
+            "kept_guesses": self.reserve(sum(len(loop.unknowns) for loop in program.loops)),
             "n_memory": self.memory,
             "initial": self.index(dae.initial),
             "terminal": self.index(dae.terminal) if dae.terminal else 0,

@@ -69,17 +69,21 @@ def exceeds(dae: Dae, high: Scalar, low: Scalar, place: str) -> Scalar:
     held = dae.new("a relation", Role.RUNTIME)
     margin = scalars.subtract(high, low)
     line = scalars.split_linear(symbolic(margin), dae.time.symbol) if varying == [dae.time] else None
-    indicators, instant = [], None
+    indicators, instant, slack = [], None, None
     if line and not scalars.is_symbolic(line[0]):
         # Known ahead, so no search is needed. At that instant it takes the value that it has just after.
         when = scalars.divide(scalars.negate(line[1]), line[0])
         reached = scalars.at_most(when, dae.time.symbol)
-        now = select(dae.initial.symbol, now, reached if line[0] > 0 else scalars.logical_not(reached))
+        live = select(dae.initial.symbol, now, reached if line[0] > 0 else scalars.logical_not(reached))
         instant = dae.probe("the time of an event", when)
     else:
-        indicators = [dae.probe("a relation", scalars.subtract(margin, select(held.symbol, 0, HYSTERESIS)))]
+        slack = dae.new("the slack of a relation", Role.RUNTIME)
+        live = scalars.less(low, scalars.add(high, scalars.multiply(held.symbol, slack.symbol)))
+        indicators = [
+            dae.probe("a relation", scalars.add(margin, select(held.symbol, slack.symbol, -HYSTERESIS)))
+        ]
     text = f"the relation on {varying[0].name} at {place}"
-    dae.switches.append(Switch(held, dae.probe("a relation", now), indicators, instant, text))
+    dae.switches.append(Switch(held, dae.probe("a relation", live), indicators, instant, text, slack))
     return held.symbol
 
 

@@ -1,0 +1,125 @@
+/* Finding values of the held relations that agree with the solution which they lead to. */
+#include "runtime.h"
+
+#define ROUNDS_TOGETHER 20
+#define ROUNDS_AFTER_FLIP 6
+
+static int watches_anything(void) {
+    return gl_model.held.count || gl_model.n_checks || gl_model.n_delays || gl_model.n_pre > gl_model.n_pre_discrete;
+}
+
+GL_API int gl_switches_differ(const gl_instance *m) {
+    for (int i = 0; i < gl_model.held.count; i++)
+        if (gl_differ(m->v[gl_model.held.first + i], m->v[gl_model.live.first + i])) return 1;
+    return 0;
+}
+
+GL_API const char *gl_last_switch(const gl_instance *m, char *text, size_t size) {
+    return gl_text(gl_model.switches[m->last_switch].text, text, size);
+}
+
+/* Returns how many switches moved, `most` at most. */
+static int latch(gl_instance *m, int most) {
+    double *held = m->v + gl_model.held.first, *live = m->v + gl_model.live.first;
+    int moved = 0;
+    for (int i = 0; i < gl_model.held.count && moved < most; i++)
+        if (gl_differ(held[i], live[i])) {
+            held[i] = live[i];
+            m->last_switch = i;
+            moved++;
+        }
+    return moved;
+}
+
+GL_API void gl_follow_switches(gl_instance *m) {
+    m->stage = GL_STORED;
+    gl_try_stage(m, GL_WATCH);
+    latch(m, gl_model.held.count);
+}
+
+/* Whether the switches came to rest. pre() stays put meanwhile, so a round with wrong relations leaves no trace. */
+static int settle(gl_instance *m, gl_function *equations, int rounds, int at_once) {
+    for (int round = 0; round < rounds; round++) {
+        m->unsolved = NULL;
+        if (gl_model.n_delays) gl_delays_read(m);
+        equations(m, m->v);
+        const gl_loop *unsolved = m->unsolved;
+        m->stage = GL_STORED;
+        if (watches_anything()) gl_try_stage(m, GL_WATCH);
+        if (unsolved) m->unsolved = unsolved;
+        if (!latch(m, at_once)) return 1;
+    }
+    return 0;
+}
+
+/* Where there is no solution near the last one, another may lie behind a relation that has not moved,
+ * as when a comparator with positive feedback goes from one limit to the other. Neighbours are tried first. */
+static int flip_another(gl_instance *m, gl_function *equations) {
+    const int n = gl_model.held.count, circling = m->last_switch;
+    double *held = m->v + gl_model.held.first, *kept = m->memory + gl_model.kept_switches;
+    for (int phase = 0; phase < 2; phase++) {
+        gl_copy_values(kept, held, n);
+        for (int k = 0; k < 2 * n; k++) {
+            const int i = k % 2 ? circling + (k + 1) / 2 : circling - k / 2;
+            if (i < 0 || i >= n || !gl_model.switches[i].slack) continue;
+            held[i] = held[i] == 0;
+            if (settle(m, equations, ROUNDS_AFTER_FLIP, n) && !m->unsolved) return 1;
+            gl_copy_values(held, kept, n);
+        }
+        if (settle(m, equations, 1, n)) break;
+    }
+    return 0;
+}
+
+/* `if y > most then y = most` has no solution beyond the limit, unless the relation stays true on its threshold.
+ * Only those get such a slack that would otherwise circle. */
+static int give_slack(gl_instance *m, gl_function *equations, double slack) {
+    char text[256];
+    for (int round = 0; round < 2 * gl_model.held.count + ROUNDS_TOGETHER; round++) {
+        if (settle(m, equations, 1, 1)) {
+            gl_warn(m, "at t = %.9g s: %s contradicts itself, so it is held on its threshold while it does", m->v[0],
+                    gl_last_switch(m, text, sizeof text));
+            return 1;
+        }
+        const int slot = gl_model.switches[m->last_switch].slack;
+        m->p.has_slack = 1;
+        if (slot) m->v[slot] = gl_max(m->v[slot], slack);
+    }
+    return 0;
+}
+
+static int sticks(const gl_instance *m, int i) {
+    return gl_model.switches[i].slack && m->v[gl_model.switches[i].slack] > 0 && m->v[gl_model.held.first + i] != 0;
+}
+
+/* Nothing tells when such a relation could be false again, so an event tries that after every step. */
+GL_API int gl_any_sticks(const gl_instance *m) {
+    for (int i = 0; m->p.has_slack && i < gl_model.held.count; i++)
+        if (sticks(m, i)) return 1;
+    return 0;
+}
+
+GL_API void gl_release_sticking(gl_instance *m) {
+    for (int i = 0; m->p.has_slack && i < gl_model.held.count; i++)
+        if (sticks(m, i)) m->v[gl_model.held.first + i] = 0;
+}
+
+/* Logs no error. On failure, `unsolved` is the loop at fault, or NULL if the switches do not come to rest. */
+GL_API int gl_try_switches(gl_instance *m, gl_function *equations) {
+    const int n = gl_model.held.count;
+    /* Switches that all move at once can circle; one at a time they settle. */
+    const int rests = settle(m, equations, ROUNDS_TOGETHER + n, n) || settle(m, equations, 10 * ROUNDS_TOGETHER + n, 1);
+    const gl_loop *unsolved = rests ? m->unsolved : NULL;
+    if ((rests && !unsolved) || flip_another(m, equations)) return 1;
+    m->unsolved = unsolved;
+    return 0;
+}
+
+GL_API int gl_solve_switches(gl_instance *m, gl_function *equations) {
+    char text[256];
+    if (gl_try_switches(m, equations)) return 1;
+    if (m->unsolved || give_slack(m, equations, 1e-10) || give_slack(m, equations, 1e-7))
+        return !m->unsolved || gl_explain(m, "the equations have no solution");
+    return gl_fail(m, "at t = %.9g s: %s flips back and forth without settling", m->v[0],
+                   gl_last_switch(m, text, sizeof text));
+}
