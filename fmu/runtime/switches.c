@@ -115,11 +115,24 @@ GL_API int gl_try_switches(gl_instance *m, gl_function *equations) {
     return 0;
 }
 
+/* A clutch that breaks loose may agree with no relation until pre() remembers that it has. So where nothing
+ * else helps, a round in which a discrete variable changes counts as a pass of the event. */
+static int reaches_a_change(gl_instance *m, gl_function *equations) {
+    for (int i = 0; i < gl_model.held.count; i++)
+        if (gl_model.switches[i].slack) m->v[gl_model.switches[i].slack] = 0;
+    for (int round = 0; round < ROUNDS_AFTER_FLIP && m->v[gl_model.initial] == 0; round++) {
+        settle(m, equations, 1, gl_model.held.count);
+        for (int i = 0; i < gl_model.n_pre_unknowns && !m->unsolved; i++)
+            if (gl_differ(m->v[gl_model.pre[i].to], m->v[gl_model.pre[i].from])) return 1;
+    }
+    return 0;
+}
+
 GL_API int gl_solve_switches(gl_instance *m, gl_function *equations) {
     char text[256];
     if (gl_try_switches(m, equations)) return 1;
     if (m->unsolved || give_slack(m, equations, 1e-10) || give_slack(m, equations, 1e-7))
         return !m->unsolved || gl_explain(m, "the equations have no solution");
-    return gl_fail(m, "at t = %.9g s: %s flips back and forth without settling", m->v[0],
-                   gl_last_switch(m, text, sizeof text));
+    return reaches_a_change(m, equations) || gl_fail(m, "at t = %.9g s: %s flips back and forth without settling",
+                                                     m->v[0], gl_last_switch(m, text, sizeof text));
 }

@@ -16,9 +16,11 @@ def started(through_omc, instance):
           Boolean on "A loop through pre()";
           Real level;
           parameter Real rise = 1e-5, decay = 3.5e-4, about = 3.66e-5;
-          parameter Real peak(fixed = false, start = about, min = 0), tenth(fixed = false, start = about/100, min = 0);
-          parameter Real slow(fixed = false, start = decay, min = 0), fast(fixed = false, start = rise, min = 0);
-          parameter Real height(fixed = false, start = 1, min = 0) "slow = fast would solve all, with no height";
+          parameter Real peak(fixed = false, start = about, min = 0);
+          parameter Real tenth(fixed = false, start = about/100, min = 0);
+          parameter Real slow(fixed = false, start = decay, min = 0);
+          parameter Real fast(fixed = false, start = rise, min = 0);
+          parameter Real height(fixed = false, start = 1, min = 0) "0 where slow = fast";
           Real light(start = 0) "Its equation is flat until a relation holds";
         initial equation
           far = 2*load_at_rest;
@@ -34,7 +36,7 @@ def started(through_omc, instance):
           sin(root) = 0;
           on = load > 0.1 or (pre(on) and level > 5);
           level = if pre(on) then 3 else 1;
-          (if light > 1 then light^2 else 0) = 400*load;
+          400*load = if light > 1 then light^2 else 0;
         public
           parameter Real load_at_rest = 5;
         end M;""")

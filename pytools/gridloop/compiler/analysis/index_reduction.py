@@ -50,7 +50,7 @@ def differentiate_constraints(dae: Dae) -> Differentiated:
             equation = derivative_of[equation]
         else:
             raise UnsupportedError(
-                f"{equation.place}: this equation still ties states together after {HIGHEST_ORDER} derivatives."
+                f"{equation.place}: this equation ties states together after {HIGHEST_ORDER} derivatives."
             )
     result.origin = {new: old for old, new in derivative_of.items()}
     dae.equations += result.origin
@@ -63,8 +63,8 @@ def _derivatives(dae: Dae, equations: list[Equation]) -> list[Equation]:
             if slot.is_continuous and slot.role in (Role.INPUT, Role.DELAYED):
                 what = f"the input {slot.name}" if slot.role is Role.INPUT else "a delayed value"
                 raise UnsupportedError(
-                    f"{equation.place}: this equation ties a state to {what}, whose derivative an FMU does not "
-                    "have. Put a first-order lag between them."
+                    f"{equation.place}: this equation ties a state to {what}, whose derivative an FMU "
+                    "does not have. Put a first-order lag between them."
                 )
     sides = iter(dae.rates([side for one in equations for side in (one.left, one.right)]))
     found = [dae.equation(next(sides), next(sides), one.place) for one in equations]

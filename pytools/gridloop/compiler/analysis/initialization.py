@@ -45,7 +45,7 @@ def _start_assignment(dae: Dae, slot: Slot) -> Assignment:
 
 
 def _parameters(dae: Dae, known: dict[Slot, Assignment]) -> list[Assignment]:
-    """Derived parameters, and the guesses of free ones that are not `known`, each after those that it needs."""
+    """Derived parameters, and guesses of the free ones not `known`, each after those that it needs."""
     assignments = {slot: _start_assignment(dae, slot) for slot in dae.having(Role.DERIVED, Role.FREE)} | known
     for slot, assignment in assignments.items():
         if wrong := [used for used in assignment.uses if used.is_continuous or used.role is Role.DISCRETE]:

@@ -105,16 +105,16 @@ def _dummies(
     if rows:
         place = next(iter(rows)).place
         raise UnsupportedError(
-            f"{place}: this equation ties states together, but at the start values it determines none of them."
+            f"{place}: this equation ties states together, but determines none of them at the start."
         )
     return chosen
 
 
 def _changing(equation: Equation, rates: list[Slot]) -> UnsupportedError:
     return UnsupportedError(
-        f"{equation.place}: this equation ties {listed([rate.of for rate in rates if rate.of])} together, and "
-        "which of them can be a state changes during the run. A choice of states that changes is not supported "
-        "by the embedded compiler; mark those that suit the whole run with stateSelect = StateSelect.always."
+        f"{equation.place}: this equation ties {listed([rate.of for rate in rates if rate.of])} together, "
+        "and which of them can be a state changes during the run. That is not supported by the embedded "
+        "compiler; mark states that suit the whole run with stateSelect = StateSelect.always."
     )
 
 

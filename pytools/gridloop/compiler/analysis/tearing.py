@@ -48,8 +48,8 @@ def break_discrete_loops(dae: Dae, matching: Matching, unknowns: Sequence[Slot])
             if not isolate(dae, own, slot):
                 if slot not in map(dae.slot_of, (own.left, own.right)):
                     raise UnsupportedError(
-                        f"{own.place}: solving this equation for the {slot.type} {slot.name} is not supported by "
-                        "the embedded compiler."
+                        f"{own.place}: solving this equation for the {slot.type} {slot.name} is not "
+                        "supported by the embedded compiler."
                     )
                 value = own.right if dae.slot_of(own.left) is slot else own.left
                 (value,) = scalars.substituted([value], [(slot.symbol, held.symbol)])

@@ -1,17 +1,15 @@
 """A program as `model.c`: its functions, and the tables of the runtime's `gl_model_t`."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain
 
-from gridloop.compiler.analysis.jacobians import Pattern, Tangents, pattern
+from gridloop.compiler.analysis.jacobians import Tangents, pattern
 from gridloop.compiler.analysis.program import STAGES, Program
 from gridloop.compiler.dae import Assignment, Block, Check, Loop, Role, Slot, targets
 from gridloop.compiler.emit import c_calls, c_text
 from gridloop.compiler.emit.c_functions import FunctionWriter, Statement, Step
+from gridloop.compiler.emit.c_loops import loop_c, pattern_c
 from gridloop.compiler.request import Request
-from gridloop.compiler.scalars import is_symbolic
 
 TOKEN = "@token@"  # replaced by a hash of the finished files
 
@@ -29,28 +27,6 @@ def _plain(text: str) -> str:
 def _without_folders(text: str) -> str:
     """An FMU names a file but not the folders of the machine that built it."""
     return re.sub(r"^(.*? at )?.*[/\\](?=[^/\\]+:\d+$)", r"\1", text)
-
-
-def _row(*cells: object) -> str:
-    return "{" + ", ".join(map(str, cells)) + "}"
-
-
-def _pattern(name: str, found: Pattern) -> list[str]:
-    """A `gl_pattern`. One that is mostly full, or saves no tangent, is written as dense."""
-    size = len(found.columns)
-    colours = found.colours() if 2 * found.entries <= size * size else []
-    if not 0 < len(colours) < size:
-        return [f"static const gl_pattern {name} = {_row(size, size, 0, 0, 0, 0)};"]
-    order = [column for colour in colours for column in colour]
-    rows = [list(found.rows(column)) for column in order]
-    tables = {
-        f"{name}_colours": accumulate(map(len, colours), initial=0),
-        f"{name}_columns": order,
-        f"{name}_starts": accumulate(map(len, rows), initial=0),
-        f"{name}_rows": chain(*rows),
-    }
-    definitions = (c_text.table(f"int {table}", cells) for table, cells in tables.items())
-    return [*definitions, f"static const gl_pattern {name} = {_row(size, len(colours), *tables)};"]
 
 
 def model_c(program: Program, request: Request) -> str:
@@ -92,39 +68,10 @@ class _Writer:
         ]
 
     def loop(self, loop: Loop) -> Iterable[str]:
-        name, size = self.loop_names[loop], len(loop.unknowns)
-        body = [*loop.inner, *loop.residuals]
-        yield self.writer.function(f"{name}_residual", body)
-        yield self.writer.function(f"{name}_column", self.tangents.differentiate(body, set(loop.targets)))
-        differentiated = loop in self.program.running.continuous
-        if differentiated:
-            seeded = {*loop.targets, *(slot for slot in loop.uses if slot in self.program.running.varying)}
-            yield self.writer.function(f"{name}_tangent", self.tangents.differentiate(body, seeded))
-        yield c_text.table(f"int {name}_unknowns", map(self.index, loop.unknowns))
-        nominals = (1 if is_symbolic(slot.nominal) else abs(slot.nominal or 1) for slot in loop.unknowns)
-        yield c_text.table(f"double {name}_nominals", map(c_text.number, nominals))
-        bounds = (
-            (
-                -math.inf if slot.minimum is None else slot.minimum,
-                math.inf if slot.maximum is None else slot.maximum,
-            )
-            for slot in loop.unknowns
-        )
-        is_bounded = any(slot.minimum is not None or slot.maximum is not None for slot in loop.unknowns)
-        if is_bounded:
-            yield c_text.table(f"double {name}_bounds", map(c_text.number, chain(*bounds)))
-        yield from _pattern(
-            f"{name}_pattern", pattern(body, (one.target for one in loop.residuals), loop.unknowns)
-        )
-        numbers = (
-            size,
-            self.index(loop.residuals[0].target),
-            self.reserve(1 + size * (size + 5)),
-            self.placed(loop.text),
-        )
-        parts = (f"{name}_{part}" for part in ("unknowns", "nominals", "residual", "column"))
-        tangent = f"{name}_tangent" if differentiated else 0
-        yield f"static const gl_loop {name} = {_row(*numbers, *parts, tangent, f'&{name}_pattern', f'{name}_bounds' if is_bounded else 0)};\n"
+        running, size = self.program.running, len(loop.unknowns)
+        varying = running.varying if loop in running.continuous else None
+        memory, text = self.reserve(1 + size * (size + 5)), self.placed(loop.text)
+        return loop_c(self.loop_names[loop], loop, self.writer, self.tangents, varying, memory, text)
 
     def tangent_steps(self) -> list[Step]:
         varying, of = self.program.running.varying, self.tangents.of
@@ -160,7 +107,7 @@ class _Writer:
         kind = "terminated" if check.severity == "terminate" else "assertion failed"
         text = self.text_index(f"{kind} at {_plain(_without_folders(check.place))}: {message}")
         first = self.index(check.arguments[0].target) if check.arguments else 0
-        return _row(
+        return c_text.row(
             self.index(check.violated.target),
             first,
             text,
@@ -203,19 +150,20 @@ class _Writer:
                 for slot in one.unknowns
             ],
             "gl_switch switches": [
-                _row(index(one.slack) if one.slack else 0, self.placed(one.text)) for one in dae.switches
+                c_text.row(index(one.slack) if one.slack else 0, self.placed(one.text))
+                for one in dae.switches
             ],
-            "gl_copy pre": [_row(index(slot), index(dae.pres[slot])) for slot in pres],
+            "gl_copy pre": [c_text.row(index(slot), index(dae.pres[slot])) for slot in pres],
             "gl_copy reinits": [
-                _row(index(value.target), index(state)) for state, value in dae.reinits.items()
+                c_text.row(index(value.target), index(state)) for state, value in dae.reinits.items()
             ],
             "gl_clock clocks": [
-                _row(*map(index, (c.start, c.period, c.tick, c.count)), self.placed(c.place))
+                c_text.row(*map(index, (c.start, c.period, c.tick, c.count)), self.placed(c.place))
                 for c in dae.clocks
             ],
             "gl_check checks": [self.check(check) for check in dae.checks],
             "gl_delay delays": [
-                _row(
+                c_text.row(
                     *map(index, (d.source.target, d.lag.target, d.longest, d.output, d.released)),
                     int(d.steady_lag),
                     self.reserve(_DELAY_MEMORY),
@@ -242,7 +190,7 @@ class _Writer:
     def span(self, first: str, last: str | None = None) -> str:
         """The `gl_range` from one of the program's ranges to another."""
         names, sizes = list(self.program.ranges), [len(slots) for slots in self.program.ranges.values()]
-        return _row(
+        return c_text.row(
             sum(sizes[: names.index(first)]), sum(sizes[names.index(first) : names.index(last or first) + 1])
         )
 
@@ -256,7 +204,7 @@ class _Writer:
         by_states = pattern(
             program.functions["derivatives"], program.ranges["derivatives"], program.ranges["states"]
         )
-        parts += _pattern("state_pattern", by_states)
+        parts += pattern_c("state_pattern", by_states)
         definitions, fields = self.tables()
         begun = (
             slot for state in program.ranges["states"] for slot in program.initial_dependencies.get(state, ())
@@ -278,7 +226,7 @@ class _Writer:
             },
             **{name: f"compute_{name}" for name in ("start", "initialise", "event", "tangent")},
             "pattern": "&state_pattern",
-            "stages": _row(*(f"compute_{stage}" for stage in STAGES)),
+            "stages": c_text.row(*(f"compute_{stage}" for stage in STAGES)),
             "inputs_initialise_states": int(any(slot.role is Role.INPUT for slot in begun)),
             "solver": f"GL_{request.solver.upper()}",
             "solver_step": c_text.number(request.solver_step or 0),

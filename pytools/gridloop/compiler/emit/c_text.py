@@ -31,3 +31,8 @@ def string_table(name: str, strings: Iterable[bytes]) -> str:
         + "".join(f"    {string(data)},\n" for data in strings)
         + "    0\n};"
     )
+
+
+def row(*cells: object) -> str:
+    """The initialiser of a struct."""
+    return "{" + ", ".join(map(str, cells)) + "}"
