@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot, StateSelect
-from gridloop.compiler.lowering import arrays, traversal
+from gridloop.compiler.dae import Dae, Equation, Role, Slot, StateSelect
+from gridloop.compiler.lowering import alternatives, arrays, strings, traversal
+from gridloop.compiler.lowering.algorithms.statements import Interpreter
 from gridloop.compiler.lowering.arrays import Value, pairs
+from gridloop.compiler.lowering.clocked.sampling import sample_partitions
 from gridloop.compiler.lowering.expressions import Scope
 from gridloop.compiler.lowering.namespace import Namespace
-from gridloop.compiler.lowering.statements import Interpreter
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 from gridloop.errors import InputError, UnsupportedError
 
@@ -23,8 +25,8 @@ def lower(model: flat.Model) -> Dae:
 def _bodies(section: flat.Section) -> Iterator[Iterable[flat.Statement]]:
     yield section.clauses
     yield from (algorithm.body for algorithm in section.algorithms)
-    for alternatives in section.alternatives:
-        for _, branch in alternatives.branches:
+    for one in section.alternatives:
+        for _, branch in one.branches:
             yield from _bodies(branch)
 
 
@@ -42,13 +44,23 @@ def _variable_name(target: flat.Expression, last: bool = True) -> str:
     return ""
 
 
-def _size(section: flat.Section) -> int:
-    """The equations as they are written, which is their number where the front end has split arrays."""
-    return len(section.equations) + sum(_size(one.branches[0][1]) for one in section.alternatives)
+def _as_equations(body: Iterable[flat.Statement]) -> flat.Section:
+    section = flat.Section()
+    for statement in body:
+        match statement:
+            case flat.Assign(left, right, place) if left != flat.Results(()):
+                section.equations.append(flat.Equation(left, right, place))
+            case flat.If(branches, place):
+                inner = tuple((test, _as_equations(branch)) for test, branch in branches)
+                section.alternatives.append(flat.Alternatives(inner, place))
+            case _:
+                section.clauses.append(statement)
+    return section
 
 
 class _Lowering:
     def __init__(self, model: flat.Model) -> None:
+        model, texts = strings.without_variables(model)
         self.model, self.dae = model, Dae()
         targets = [
             target for body in _bodies(model.running) for target in traversal.targets(body, in_when_only=True)
@@ -63,7 +75,9 @@ class _Lowering:
             largest = max(model.variables.values(), key=lambda variable: sum(variable.shape))
             raise InputError(f"{largest.place}: {fault}.") from None
         self.interpreter = Interpreter(model, self.dae, self.namespace)
-        self.evaluator = self.interpreter.evaluator
+        self.evaluator, self.clocks = self.interpreter.evaluator, self.interpreter.operators.clocks
+        self.evaluator.texts = texts
+        self.tied: dict[Equation, Slot] = {}  # the clock of each equation in a clocked when-clause
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
@@ -95,6 +109,9 @@ class _Lowering:
         self.dae.equations += self.section(self.model.running, Scope(""), initial=False)
         at_start = Scope("", events=False, momentary=True)
         self.dae.initial_equations += self.section(self.model.initial, at_start, initial=True)
+        if self.clocks.places:
+            with self.at(next(iter(self.clocks.places.values()))):
+                sample_partitions(self.clocks, self.tied)
         return self.dae
 
     def declare(self, variable: flat.Variable) -> None:
@@ -111,7 +128,9 @@ class _Lowering:
         if variable.variability in ("constant", "parameter"):
             return
         if variable.type == "String":
-            raise NotSupported(f"{variable.name}, a String that is not a parameter,")
+            raise NotSupported(
+                f"{variable.name}, a String that is an input or output, or that no plain equation gives,"
+            )
         fixed = variable.fixed or (False,)
         attributes = zip(slots, elements(variable.start), elements(variable.nominal), strict=True)
         for position, (slot, start, nominal) in enumerate(attributes):
@@ -147,11 +166,15 @@ class _Lowering:
             with self.at(equation.place):
                 for left, right in self.sides(equation, scope(equation.place).naming(dict(equation.indices))):
                     equations.append(self.dae.equation(left, right, equation.place))
-        for alternatives in section.alternatives:
-            with self.at(alternatives.place):
-                equations += self.alternatives(alternatives, scope(alternatives.place), initial)
+        lower_branch = partial(self.section, initial=initial)
+        for one in section.alternatives:
+            with self.at(one.place):
+                equations += alternatives.lower(one, self.evaluator, lower_branch, scope(one.place))
         for clause in section.clauses:
             with self.at(clause.place):
+                if isinstance(clause, flat.When) and self.clocks.is_clock(clause.branches[0][0]):
+                    equations += self.clocked(clause, scope(clause.place))
+                    continue
                 during = self.dae.initial.symbol if initial else True
                 equations += self.definitions([clause], scope(clause.place).under(during), {})
         for algorithm in section.algorithms:
@@ -167,40 +190,19 @@ class _Lowering:
                 equations += found
         return equations
 
-    def alternatives(self, alternatives: flat.Alternatives, scope: Scope, initial: bool) -> list[Equation]:
-        """The branches' equations, joined row by row. Unlike branches need a constant condition."""
-        taken: list[tuple[Scalar, list[Equation]]] = []
-        sizes = {_size(branch) for _, branch in alternatives.branches}
-        is_balanced = len(sizes | ({0} if alternatives.branches[-1][0] is not True else set())) == 1
-        for test, branch in (*alternatives.branches, (True, flat.Section())):
-            condition = self.evaluator.value(test, scope)
-            if not is_balanced and all(slot.role in PARAMETERS for slot in self.dae.uses(condition)):
-                condition = self.namespace.constant(condition)
-            if scalars.is_symbolic(condition) or condition:
-                taken.append((condition, self.section(branch, scope.under(condition), initial)))
-                if not scalars.is_symbolic(condition):
-                    break
-                scope = scope.under(scalars.logical_not(condition))
-        equations = taken.pop()[1]
-        for condition, branch_equations in reversed(taken):
-            if len(branch_equations) != len(equations):
-                raise ModelFault("the branches of this if-equation differ in their number of equations")
-            equations = self.joined(condition, branch_equations, equations)
-        return equations
-
-    def joined(self, condition: Scalar, if_true: list[Equation], if_false: list[Equation]) -> list[Equation]:
-        """Equations with the same variable on their left side go together, and the rest in their order."""
-        others = {self.dae.slot_of(one.left) or one: one for one in reversed(if_false)}
-        partners = {one: others.pop(self.dae.slot_of(one.left) or one, None) for one in if_true}
-        paired = set(partners.values())
-        rest = (one for one in if_false if one not in paired)
-        found = []
-        for one, partner in partners.items():
-            other = partner or next(rest)
-            left = one.left if partner else scalars.select(condition, one.left, other.left)
-            right = scalars.select(condition, one.right, other.right)
-            found.append(self.dae.equation(left, right, one.place, one.defines if partner else None))
-        return found
+    def clocked(self, clause: flat.When, scope: Scope) -> list[Equation]:
+        """Its equations are as free in form as any; it only says which clock they have."""
+        (test, body), *others = clause.branches
+        if others:
+            raise ModelFault("a clocked when-clause may have no elsewhen")
+        signal = self.evaluator.value(test, scope)
+        clock = self.dae.new("the clock of a when-clause", Role.DISCRETE)
+        self.clocks.signals.add(clock)
+        self.clocks.places[clock] = clause.place
+        inside = replace(scope, events=False, momentary=True).under(clock.symbol)
+        equations = self.section(_as_equations(body), inside, initial=False)
+        self.tied |= dict.fromkeys(equations, clock)
+        return [self.dae.equation(clock.symbol, signal, clause.place), *equations]
 
     def sides(self, equation: flat.Equation, scope: Scope) -> Iterator[tuple[Scalar, Scalar]]:
         if isinstance(equation.left, flat.Results) and isinstance(equation.right, flat.Call):

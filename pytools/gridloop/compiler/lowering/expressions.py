@@ -1,6 +1,5 @@
 """Evaluating flat expressions to arrays of scalar expressions."""
 
-import itertools
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -61,14 +60,19 @@ class Scope:
 
 
 Caller = Callable[[flat.Call, Scope], list[Value]]
+Operator = Callable[[str, Sequence[flat.Expression], Scope], Value]
 
 
 class Evaluator:
-    """`call` gives the results of a function call. `guards_read` counts what has depended on a guard."""
+    """`call` gives the results of a function, and `builtin` that of an operator of the language.
 
-    def __init__(self, dae: Dae, namespace: Namespace, call: Caller) -> None:
-        self.dae, self.namespace, self.call = dae, namespace, call
+    `guards_read` counts what has depended on a guard. `texts` has the String variables, by their equations.
+    """
+
+    def __init__(self, dae: Dae, namespace: Namespace, call: Caller, builtin: Operator) -> None:
+        self.dae, self.namespace, self.call, self.builtin = dae, namespace, call, builtin
         self.guards_read = 0
+        self.texts: dict[str, flat.Expression] = {}
         self._shared: dict[Hashable, tuple[Value, Sequence[Value]]] = {}
 
     def value(self, expression: flat.Expression, scope: Scope) -> Value:
@@ -134,7 +138,7 @@ class Evaluator:
             case flat.Field(base, name):
                 return self.member(self.reference(base, scope), name)
             case flat.Builtin(name, arguments):
-                return self._builtin(name, arguments, scope)
+                return self.builtin(name, arguments, scope)
             case flat.Call():
                 results = self.call(expression, scope)
                 if not results:
@@ -159,6 +163,8 @@ class Evaluator:
         found = None if is_local else self.namespace.find(name)
         if found is not None:
             return found
+        if name in self.texts:
+            return self.value(self.texts[name], replace(scope, names={}, events=False, assigned=None))
         if name in self.namespace.model.functions:
             return Closure(name, {})
         parts = path(name)
@@ -250,52 +256,6 @@ class Evaluator:
             ]
         )
 
-    def _builtin(self, name: str, arguments: Sequence[flat.Expression], scope: Scope) -> Value:
-        if name in ("noEvent", "smooth"):
-            return self.value(arguments[-1], replace(scope, events=False))
-        if name == "pure":
-            return self.value(arguments[0], scope)
-        if name == "homotopy":
-            actual = self.value(arguments[0], scope)
-            if not any(slot.is_continuous for slot in self.dae.uses(*arrays.items(actual))):
-                return actual
-            simplified = self.value(arguments[1], replace(scope, events=False))
-            return each(partial(events.homotopy, self.dae), actual, simplified)
-        if name in ("der", "pre", "edge", "change"):
-            return self._history(name, arguments[0], scope)
-        if name in ("and", "or"):  # the second operand is often valid only where the first has not decided
-            first = self.value(arguments[0], scope)
-            if not arrays.is_array(first) and not is_symbolic(first) and bool(first) == (name == "or"):
-                return bool(first)
-            if is_symbolic(first):
-                scope = scope.under(first if name == "and" else self.shared(scalars.logical_not, first))
-            return self.shared(arrays.FUNCTIONS[name], first, self.value(arguments[1], scope))
-        if name in scope.names:
-            return self.call(flat.Call(name, tuple(arguments)), scope)[0]
-        if name in ("sum", "min", "max", "product") and isinstance(arguments[0], flat.Comprehension):
-            return self._reduction(name, arguments[0], scope)
-        values = [self.value(argument, scope) for argument in arguments]
-        if name in arrays.CONSTANT_ARGUMENTS:
-            known = arrays.CONSTANT_ARGUMENTS[name]
-            values[known] = [self.number(value) for value in values[known]]
-        if name in arrays.FUNCTIONS:
-            return self.shared(arrays.FUNCTIONS[name], *values)
-        if name == "String":
-            return self._string(arguments[0], values[0], values[1:])
-        return self._operator(name, values, scope)
-
-    def _string(self, argument: flat.Expression, value: Scalar, options: list[Scalar]) -> Scalar:
-        variable = (
-            self.namespace.model.variables.get(argument.name) if isinstance(argument, flat.Name) else None
-        )
-        if variable and variable.enumeration:
-            return self.decided(strings.one_of(value, variable.enumeration.literals, 1))
-        if variable and variable.type == "Boolean":
-            return self.decided(strings.one_of(value, ("false", "true"), 0))
-        if isinstance(argument, flat.Name) and argument.name in self.namespace.model.literals:
-            value = argument.name.rpartition(".")[2]
-        return strings.of(value, list(map(self.number, options)))
-
     def text(self, value: Value) -> Value:
         """Strings as they are with the parameters' values, which can then no longer be set."""
         if isinstance(value, Message):
@@ -306,84 +266,6 @@ class Evaluator:
         if isinstance(part, Choice):
             return str(self.text(part.if_true if self.number(part.condition) else part.if_false))
         return part if isinstance(part, str) else str(strings.of(self.number(part), []))
-
-    def _reduction(self, name: str, terms: flat.Comprehension, scope: Scope) -> Value:
-        names = [index for index, _ in terms.indices]
-        points = itertools.product(*(self.value(values, scope) for _, values in terms.indices))
-        values = [self.value(terms.element, scope.naming(dict(zip(names, p, strict=True)))) for p in points]
-        return _sum(*values) if name == "sum" else arrays.FUNCTIONS[name](arrays.stack(values))
-
-    def _history(self, name: str, argument: flat.Expression, scope: Scope) -> Value:
-        variable = self.value(argument, replace(scope, assigned=None))
-        if name == "der":
-            return each(partial(events.der, self.dae), variable)
-        before = arrays.mapped(partial(events.pre, self.dae), variable)
-        if name == "pre":
-            return before
-        now = self.read(variable, scope)
-        if name == "edge":
-            return each(scalars.logical_and, now, each(scalars.logical_not, before))
-        return each(scalars.unequal, now, before)
-
-    def _operator(self, name: str, values: list[Value], scope: Scope) -> Value:
-        dae = self.dae
-        match name, values:
-            case "+", _:
-                return self.shared(_sum, *values)
-            case "<" | ">" | "<=" | ">=", [a, b]:
-                high, low = (a, b) if name in (">", "<=") else (b, a)
-                if not scope.events:
-                    if len(name) == 1:
-                        return self.shared(scalars.less, low, high)
-                    return self.shared(scalars.at_most, high, low)
-                strict = self._exceeds(high, low, scope.place)
-                return strict if len(name) == 1 else self.shared(scalars.logical_not, strict)
-            case "floor" | "integer" | "ceil" | "mod" | "div" | "rem", _:
-                return each(partial(self._rounding, name, scope), *values)
-            case "initial", []:
-                return dae.initial.symbol
-            case "terminal", []:
-                return events.terminal(dae)
-            case "sample", [start, period]:
-                return events.sample(dae, start, period, scope.place)
-            case "delay", [value, lag, *longest]:
-                return each(partial(self._delay, lag, longest[0] if longest else lag, scope), value)
-        raise NotSupported(f"{name}()")
-
-    def _exceeds(self, high: Scalar, low: Scalar, place: str) -> Scalar:
-        """A relation that stands in several places is one event."""
-        key = (">", arrays.fingerprint(high), arrays.fingerprint(low))
-        if key not in self._shared:
-            self._shared[key] = events.exceeds(self.dae, high, low, place), (high, low)
-        return self._shared[key][0]
-
-    def _rounding(self, name: str, scope: Scope, x: Scalar, y: Scalar = 1) -> Scalar:
-        def down(value: Scalar) -> Scalar:
-            return events.floor(self.dae, value, scope.place) if scope.events else scalars.floor(value)
-
-        def up(value: Scalar) -> Scalar:
-            return scalars.negate(down(scalars.negate(value)))
-
-        quotient = scalars.divide(x, y)
-        if name in ("div", "rem"):
-            below = down(quotient)
-            whole = scalars.select(scalars.less(below, 0), up(quotient), below)
-        else:
-            whole = up(quotient) if name == "ceil" else down(quotient)
-        return scalars.subtract(x, scalars.multiply(whole, y)) if name in ("mod", "rem") else whole
-
-    def _delay(self, lag: Scalar, longest: Scalar, scope: Scope, value: Scalar) -> Scalar:
-        """A delay of 0 is direct feedthrough, which changes the structure; so it must be 0 by default."""
-        delayed = events.delay(self.dae, value, lag, longest, scope.place)
-        self.check(scalars.less(longest, lag), "the delay time is above its stated maximum", "error", scope)
-        if self.namespace.default(longest) == 0:
-            self.check(scalars.less(lag, 0), "the delay time is negative", "error", scope)
-            return scalars.select(scalars.less(0, longest), delayed, value)
-        advice = "the delay time must be positive; to allow 0, export the model with 0 as its default"
-        self.check(
-            scalars.logical_or(scalars.at_most(longest, 0), scalars.less(lag, 0)), advice, "error", scope
-        )
-        return delayed
 
 
 def position(index: Scalar) -> int:
@@ -397,10 +279,3 @@ def _choose(index: Scalar, choices: list[Value], first: int) -> Value:
     half = len(choices) // 2
     lower, upper = _choose(index, choices[:half], first), _choose(index, choices[half:], first + half)
     return each(partial(scalars.select, scalars.less(index, first + half)), lower, upper)
-
-
-def _sum(*terms: Value) -> Value:
-    if any(isinstance(term, str | Message) for term in terms):
-        return strings.joined(terms)
-    add = partial(each, scalars.add) if any(map(arrays.is_array, terms)) else scalars.add
-    return scalars.reduce(add, terms, 0)

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from gridloop.compiler import scalars
+from gridloop.compiler import flat, scalars
 from gridloop.compiler.lowering import branches
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.branches import Choice
@@ -82,3 +83,37 @@ def variants(condition: Scalar, message: Scalar) -> Iterator[tuple[Scalar, Scala
             pending.append(
                 (scalars.logical_and(condition, holds), (*parts[:at], *_parts(text), *parts[at + 1 :]))
             )
+
+
+def without_variables(model: flat.Model) -> tuple[flat.Model, dict[str, flat.Expression]]:
+    """The model less its local String variables, and the expression that stands for each of them."""
+    unknown = {
+        name: variable
+        for name, variable in model.variables.items()
+        if (variable.type, variable.causality, variable.shape) == ("String", "local", ())
+        and variable.variability not in ("constant", "parameter")
+    }
+    if not unknown:
+        return model, {}
+    texts = {name: variable.binding for name, variable in unknown.items() if variable.binding is not None}
+
+    def is_known(side: flat.Expression) -> bool:
+        return not isinstance(side, flat.Name) or side.name not in unknown or side.name in texts
+
+    def defines(equation: flat.Equation) -> bool:
+        for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
+            if (
+                isinstance(side, flat.Name)
+                and not is_known(side)
+                and is_known(other)
+                and not equation.indices
+            ):
+                texts[side.name] = other
+                return True
+        return False
+
+    equations = model.running.equations
+    while len(left := [one for one in equations if not defines(one)]) < len(equations):
+        equations = left
+    variables = {name: variable for name, variable in model.variables.items() if name not in texts}
+    return replace(model, variables=variables, running=replace(model.running, equations=equations)), texts

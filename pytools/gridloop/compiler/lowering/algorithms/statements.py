@@ -1,4 +1,4 @@
-"""Running statements symbolically: functions, algorithm sections and the insides of when-clauses.
+"""The flow of control through statements, and what they assign.
 
 Where a condition is known only at run time, every branch runs from the same state, and the states are joined.
 """
@@ -11,12 +11,14 @@ from typing import Any
 
 from gridloop.compiler import flat, scalars
 from gridloop.compiler.dae import PARAMETERS, Dae, Role, Slot
-from gridloop.compiler.lowering import arrays, assignments, branches, events, loops, traversal
+from gridloop.compiler.lowering import arrays, branches, events, traversal
+from gridloop.compiler.lowering.algorithms import assignments, loops
+from gridloop.compiler.lowering.algorithms.functions import Functions
 from gridloop.compiler.lowering.arrays import Value, pairs
 from gridloop.compiler.lowering.branches import Exit, State
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
-from gridloop.compiler.lowering.functions import Functions
 from gridloop.compiler.lowering.namespace import Namespace
+from gridloop.compiler.lowering.operators import Operators
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
 
 MOST_STATEMENTS = 2_000_000
@@ -38,7 +40,13 @@ class Interpreter:
 
     def __init__(self, model: flat.Model, dae: Dae, namespace: Namespace) -> None:
         self.dae, self.namespace = dae, namespace
-        self.evaluator = Evaluator(dae, namespace, lambda call, scope: self.functions.call(call, scope))
+        self.evaluator = Evaluator(
+            dae,
+            namespace,
+            lambda *given: self.functions.call(*given),
+            lambda *given: self.operators.apply(*given),
+        )
+        self.operators: Operators = Operators(self.evaluator)
         self.functions: Functions = Functions(model.functions, self.evaluator, self.run)
         self.written: dict[Slot, Scalar] = {}
         self.only_ticks = True

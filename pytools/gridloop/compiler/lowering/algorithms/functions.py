@@ -17,6 +17,12 @@ _MOST_CUT_OFF = 4  # a recursion that branches would otherwise be inlined 2^30 t
 _UNASSIGNED: dict[str, Scalar] = {"String": "", "Enumeration": 1}
 
 
+class _TooDeep(NotSupported):
+    def __init__(self, name: str, function: flat.Function) -> None:
+        super().__init__(f"calling {name} more than {DEEPEST_CALL} deep")
+        self.function = function
+
+
 class Functions:
     """`run` runs a function's body. A call with the arguments of an earlier one gets that one's results."""
 
@@ -40,6 +46,8 @@ class Functions:
         arguments = [self.evaluator.value(argument, scope) for argument in call.arguments]
         callee = self._callee(call.function, scope)
         function = self.functions.get(callee.function)
+        if callee.function.endswith((".loadResource", "uriToFilename")) and len(arguments) == 1:
+            return [external.resource(self.evaluator, self.evaluator.text(arguments[0]), scope)]
         if function is None:
             if callee.function in arrays.FUNCTIONS:
                 return [arrays.FUNCTIONS[callee.function](*arguments)]
@@ -55,7 +63,14 @@ class Functions:
             self.evaluator.guards_read += 1
             return self._known[here][0]
         guards_read, external_calls = self.evaluator.guards_read, self._external_calls
-        results = self._vectorised(callee.function, given, scope)
+        is_outermost = all(one is not function for one, _ in self._active)
+        try:
+            results = self._vectorised(callee.function, given, scope)
+        except _TooDeep as fault:
+            if not (is_outermost and fault.function is function and self._is_parametric(given)):
+                raise
+            self._cut_off = 0
+            results = self._vectorised(callee.function, self._compiled_in(given), scope)
         if self._external_calls == external_calls:  # C may give another result each time
             self._known[anywhere if self.evaluator.guards_read == guards_read else here] = (
                 results,
@@ -63,10 +78,21 @@ class Functions:
             )
         return results
 
+    def _is_parametric(self, value: Value) -> bool:
+        scalars_in = (one for one, _ in arrays.pairs(value, value))
+        return all(
+            self._is_parametric(one.given) if isinstance(one, Closure) else self.evaluator.is_parametric(one)
+            for one in scalars_in
+        )
+
+    def _compiled_in(self, value: Value) -> Value:
+        if isinstance(value, Closure):
+            return replace(value, given=self._compiled_in(value.given))
+        is_whole = isinstance(value, dict) or arrays.is_array(value)
+        return arrays.mapped(self._compiled_in, value) if is_whole else self.evaluator.number(value)
+
     def _callee(self, name: str, scope: Scope) -> Closure:
-        """omc may call a function's input by its full name."""
-        local = name if name in scope.names or name in self.functions else name.rpartition(".")[2]
-        found = self.evaluator.decided(scope.names.get(local))
+        found = self.evaluator.decided(scope.names.get(name))
         return found if isinstance(found, Closure) else Closure(name, {})
 
     def _vectorised(self, name: str, given: dict[str, Value], scope: Scope) -> list[Value]:
@@ -112,7 +138,7 @@ class Functions:
         self._cut_off += 1
         guards = [guard for function, guard in self._active if function is self.functions[name]]
         if not guards or guards[0] is caller.guard or self._cut_off > _MOST_CUT_OFF:
-            raise NotSupported(f"calling {name} more than {DEEPEST_CALL} deep")
+            raise _TooDeep(name, self.functions[name])
         self.evaluator.check(True, f"{name} calls itself more than {DEEPEST_CALL} deep", "error", caller)
 
     def _locals(self, function: flat.Function) -> list[flat.Local]:

@@ -1,0 +1,1 @@
+"""Statements, run symbolically: algorithm sections, functions and the insides of when-clauses."""

@@ -1,0 +1,1 @@
+"""Periodic clocks and the equations that they drive, turned into sample() and when-equations."""
