@@ -45,9 +45,9 @@ def _definition(name: str, results: int, body: list[str]) -> str:
 
 def _loop(loop: scalars.Iteration, translator: Translator) -> list[str]:
     count = loop.results
-    for i, symbol in enumerate([*loop.carried, *loop.steady]):
-        translator.spell(symbol, f"{'y' if i < count else 'x'}[{i}]")
-    updates = [(f"next[{i}]", translator.node(update)) for i, update in enumerate(loop.updates)]
+    symbols = enumerate([*loop.carried, *loop.steady])
+    inner = translator.inside((symbol, f"{'y' if i < count else 'x'}[{i}]") for i, symbol in symbols)
+    updates = [(f"next[{i}]", inner.node(update)) for i, update in enumerate(loop.updates)]
     return [
         f"for (int i = 0; i < {count}; i++) y[i] = x[i];",
         f"for (long pass = 0; y[0] != 0 && pass < {scalars.MOST_PASSES}; pass++) {{",

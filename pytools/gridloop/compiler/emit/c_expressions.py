@@ -4,7 +4,7 @@ A selection is a real branch, and the text is a template, so that `c_functions` 
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from gridloop.compiler import scalars
@@ -52,9 +52,12 @@ class Translator:
             int, tuple[Node, Symbolic]
         ] = {}  # the expression is kept so that its identity stays taken
 
-    def spell(self, symbol: Symbolic, text: str) -> None:
-        """Give a symbol that is no slot its C."""
-        self._nodes[scalars.identity(symbol)] = Node(text), symbol
+    def inside(self, spellings: Iterable[tuple[Symbolic, str]]) -> "Translator":
+        """One for the body of a C function, which has its own names for symbols that are no slots."""
+        inner = Translator(self.dae)
+        inner.called = self.called
+        inner._nodes = {scalars.identity(symbol): (Node(text), symbol) for symbol, text in spellings}
+        return inner
 
     def node(self, expression: Symbolic) -> Node:
         identity = scalars.identity
