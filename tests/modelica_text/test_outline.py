@@ -8,7 +8,7 @@ import pytest
 from gridloop import InputError
 from gridloop.modelica_text.library import Library
 from gridloop.modelica_text.outline import classes
-from gridloop.modelica_text.source_file import scan
+from gridloop.modelica_text.source_file import check_nesting, scan
 from gridloop.modelica_text.tokens import lexemes
 
 SOURCE = r"""within Top;
@@ -133,7 +133,7 @@ def test_no_mutilation_gives_a_traceback():
 
 def test_brackets_that_nest_too_deep_are_refused_with_their_line():
     with pytest.raises(InputError, match=r"Lib\.mo:2: brackets may nest 100 deep"):
-        outline("model A\n Real x = " + "(" * 101)
+        check_nesting(scan(Path("Lib.mo"), b"model A\n Real x = " + b"(" * 101))
 
 
 def test_a_library_follows_imports_and_survives_a_class_that_extends_itself(tmp_path):

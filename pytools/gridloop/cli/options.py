@@ -17,6 +17,12 @@ class CompilerName(StrEnum):
     openmodelica = "openmodelica"
 
 
+class FrontEndName(StrEnum):
+    auto = "auto"
+    rumoca = "rumoca"
+    openmodelica = "openmodelica"
+
+
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, its folder, or a name from `gridloop list`.")
 ]
@@ -35,6 +41,9 @@ VariantOption = Annotated[
 CompilerOption = Annotated[
     CompilerName | None, typer.Option("--compiler", help="Build every model with this compiler.")
 ]
+FrontEndOption = Annotated[
+    FrontEndName | None, typer.Option("--front-end", help="Flatten every model with this front end.")
+]
 LibraryOption = Annotated[
     list[Path] | None,
     typer.Option("--library", metavar="DIR", help="A folder that holds further Modelica packages."),
@@ -51,12 +60,18 @@ def load_study(
     compiler: CompilerName | None = None,
     libraries: list[Path] | None = None,
     timeout: float | None = None,
+    front_end: FrontEndName | None = None,
 ) -> "Study":
     """The study with the options above applied."""
     from gridloop.documents.document import parse_value
     from gridloop.study import Study
 
-    loaded = Study.load(study, compiler=compiler.value if compiler else None, libraries=libraries or ())
+    loaded = Study.load(
+        study,
+        compiler=compiler.value if compiler else None,
+        front_end=front_end.value if front_end else None,
+        libraries=libraries or (),
+    )
     for text in settings or ():
         key, value = assignment("--set", text, "component.parameter=VALUE")
         loaded = loaded.with_values({key: parse_value(value, f"--set {text}")}, place=f"--set {text}")

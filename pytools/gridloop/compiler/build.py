@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,13 +11,21 @@ from typing import get_args
 
 from gridloop import __version__, locations
 from gridloop.compiler import openmodelica
+from gridloop.compiler.fmu_cache import Used, cached_fmu
 from gridloop.compiler.frontends import OPENMODELICA, RUMOCA, FrontEnd
 from gridloop.compiler.modifiers import modified_class
-from gridloop.compiler.parameters import can_set, check_ranges, check_sizes, read_parameters, scalar_elements
+from gridloop.compiler.parameters import (
+    Parameter,
+    can_set,
+    check_ranges,
+    check_sizes,
+    read_parameters,
+    scalar_elements,
+)
 from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver, Value
 from gridloop.compiler.sources import Sources, gather
 from gridloop.errors import InputError, UnsupportedError, did_you_mean
-from gridloop.native.cache import cached, digest
+from gridloop.native.cache import digest
 from gridloop.native.toolchain import (
     PLATFORMS,
     host_platform,
@@ -28,34 +37,105 @@ from gridloop.native.toolchain import (
 _log = logging.getLogger("gridloop")
 
 
-def build_fmu(request: Request) -> Path:
-    """The FMU in the cache, built first if need be. Copy it; do not change it."""
-    request = _checked(request)
-    sources = gather(request)
-    if request.compiler == "openmodelica":
-        return _with_openmodelica(request, sources)
-    try:
-        return _cached(request, sources, _front_end(request, sources).identity())
-    except InputError as refusal:
-        _blame_parameters(request)
-        if not isinstance(refusal, UnsupportedError):
-            raise
-        if not openmodelica.find_omc():
-            raise UnsupportedError(
-                f"{refusal} With OpenModelica installed, gridloop hands it such models."
-            ) from None
-        _log.warning("%s Building it with OpenModelica instead.", refusal)
-        try:
-            return _with_openmodelica(request, sources)
-        except InputError as failure:
-            raise UnsupportedError(f"{refusal}\nOpenModelica did not build it either: {failure}") from None
+def build_fmu(request: Request, *, hand_over: bool = True) -> Path:
+    """The FMU in the cache, built first if need be. Copy it; do not change it.
+
+    Without `hand_over`, the embedded compiler's UnsupportedError stands even where omc is installed.
+    """
+    return _built(request, quiet=False, hand_over=hand_over, blame=True)
+
+
+def _cached(request: Request, *_: object) -> Path:
+    return build_fmu(request, hand_over=False)
 
 
 def _front_end(request: Request, sources: Sources) -> FrontEnd:
-    if request.front_end == "auto":
-        is_bundled = sources.roots == (locations.LIBRARY,)
-        return RUMOCA if is_bundled or not openmodelica.find_omc() else OPENMODELICA
-    return RUMOCA if request.front_end == "rumoca" else OPENMODELICA
+    return _front_ends(request, sources)[0]
+
+
+def _parameters_of(request: Request, *, hand_over: bool = True) -> dict[str, Parameter]:
+    """From a trial build, whose notices concern nobody."""
+    return read_parameters(_built(request, quiet=True, hand_over=hand_over, blame=hand_over))
+
+
+def _built(request: Request, *, quiet: bool, hand_over: bool, blame: bool) -> Path:
+    request = _checked(request)
+    sources = gather(request)
+    front_ends = _front_ends(request, sources)
+    text = modified_class(request, _enumerations(request))
+
+    def build(output: Path) -> Used:
+        _log.info("Compiling %s", request.model)
+        for conflict in sources.version_conflicts():
+            _log.warning("%s", conflict)
+        if not front_ends:
+            return Used(openmodelica.build(request, sources, text, output), omc=True)
+        try:
+            return _embedded(request, sources, text, front_ends, output)
+        except InputError as refusal:
+            if blame:
+                _blame_parameters(request)
+            if not hand_over or not isinstance(refusal, UnsupportedError):
+                raise
+            return _handed_over(request, sources, text, refusal, output)
+
+    options = repr(replace(request, source=None, libraries=(), parameters={}))
+    tool = front_ends[0].identity() if front_ends else openmodelica.identity()
+    fmu, refusal = cached_fmu([_own_code(), tool, options, text, *sources.content()], sources, build, quiet)
+    if refusal and not hand_over:
+        raise UnsupportedError(refusal)
+    return fmu
+
+
+def _front_ends(request: Request, sources: Sources) -> list[FrontEnd]:
+    """In the order in which they are tried. With none, omc builds the whole FMU."""
+    if request.compiler == "openmodelica":
+        return []
+    if request.front_end != "auto":
+        return [RUMOCA if request.front_end == "rumoca" else OPENMODELICA]
+    if not openmodelica.find_omc():
+        return [RUMOCA]
+    if sources.roots == (locations.LIBRARY,):
+        return [RUMOCA, OPENMODELICA]
+    try:
+        OPENMODELICA.identity()
+    except InputError as fault:
+        _log.warning("%s. Flattening with rumoca instead.", str(fault).rstrip("."))
+        return [RUMOCA]
+    return [OPENMODELICA, RUMOCA]
+
+
+def _embedded(
+    request: Request, sources: Sources, text: str, front_ends: list[FrontEnd], output: Path
+) -> Used:
+    """Where no front end gets through, the first one's refusal counts."""
+    from gridloop.compiler import pipeline
+
+    first, *others = front_ends
+    try:
+        return Used(pipeline.build(request, sources, text, first, output), omc=first is OPENMODELICA)
+    except UnsupportedError as refusal:
+        for other in others:
+            with suppress(InputError):
+                files = pipeline.build(request, sources, text, other, output)
+                _log.warning("%s Flattened it with %s instead.", refusal, other.identity())
+                return Used(files, omc=True)
+        raise
+
+
+def _handed_over(
+    request: Request, sources: Sources, text: str, refusal: UnsupportedError, output: Path
+) -> Used:
+    if not openmodelica.find_omc():
+        raise UnsupportedError(
+            f"{refusal} With OpenModelica installed, gridloop hands it such models."
+        ) from None
+    _log.warning("%s Building it with OpenModelica instead.", refusal)
+    try:
+        whole = replace(request, compiler="openmodelica")
+        return Used(openmodelica.build(whole, sources, text, output), omc=True, refusal=str(refusal))
+    except InputError as failure:
+        raise UnsupportedError(f"{refusal}\nOpenModelica did not build it either: {failure}") from None
 
 
 def _blame_parameters(request: Request) -> None:
@@ -67,34 +147,11 @@ def _blame_parameters(request: Request) -> None:
     for check, values in ((check_ranges, {}), (check_sizes, scalars)):
         if values == request.parameters:
             return
-        simpler = replace(request, parameters=values)
         try:
-            known = read_parameters(
-                _cached(simpler, sources := gather(simpler), _front_end(simpler, sources).identity())
-            )
+            known = _parameters_of(replace(request, parameters=values), hand_over=False)
         except InputError:
             continue
         check(request.parameters, known)
-
-
-def _with_openmodelica(request: Request, sources: Sources) -> Path:
-    return _cached(replace(request, compiler="openmodelica"), sources, openmodelica.identity())
-
-
-def _cached(request: Request, sources: Sources, tool: str) -> Path:
-    text = modified_class(request, _enumerations(request))
-
-    def build(folder: Path) -> None:
-        _log.info("Compiling %s", request.model)
-        if request.compiler == "openmodelica":
-            openmodelica.build(request, sources, text, folder / "model.fmu")
-        else:
-            from gridloop.compiler import pipeline
-
-            pipeline.build(request, sources, text, _front_end(request, sources), folder / "model.fmu")
-
-    options = repr(replace(request, source=None, libraries=(), parameters={}))
-    return cached("fmu", [_own_code(), tool, options, text, *sources.content()], build) / "model.fmu"
 
 
 @cache
@@ -150,7 +207,7 @@ def _enumerations(request: Request) -> dict[str, str]:
     if not texts:
         return {}
     others = {name: value for name, value in request.parameters.items() if name not in texts}
-    known = read_parameters(build_fmu(replace(request, parameters=others)))
+    known = _parameters_of(replace(request, parameters=others))
     kinds = {name: known.get(element) or known.get(f"{name}[1]") for name, element in texts.items()}
     return {name: kind.enumeration for name, kind in kinds.items() if kind and kind.enumeration}
 
@@ -161,7 +218,7 @@ def compiled_in(request: Request, parameters: Mapping[str, Value]) -> dict[str, 
     chosen: dict[str, Value] = {}
     while len(chosen) < len(parameters):
         try:
-            known = read_parameters(build_fmu(replace(request, parameters={**request.parameters, **chosen})))
+            known = _parameters_of(replace(request, parameters={**request.parameters, **chosen}))
         except InputError:
             return dict(parameters)  # perhaps it builds only with them all; if not, that build tells why
         fixed = {name: value for name, value in parameters.items() if not can_set(name, value, known)}

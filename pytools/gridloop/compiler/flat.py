@@ -204,7 +204,7 @@ class External:
 class Function:
     """A function; or, with no outputs and `constructs` set, a record's constructor.
 
-    `derivative` names the function of its annotation. That which makes an external object names its `destructor`.
+    `derivative` names the function of its annotation. An external object's names its `destructor`.
     """
 
     inputs: tuple[Local, ...]
@@ -267,7 +267,10 @@ class Alternatives:
 
 @dataclass(frozen=True)
 class Model:
-    """`roots` gives the file or folder of each top-level class, to which `modelica://` URIs refer."""
+    """`roots` gives the file or folder of each top-level class, to which `modelica://` URIs refer.
+
+    `files` are those that the front end may have read besides the Modelica text.
+    """
 
     variables: dict[str, Variable]
     running: Section
@@ -275,3 +278,4 @@ class Model:
     functions: dict[str, Function]
     literals: dict[str, int]
     roots: dict[str, Path] = field(default_factory=dict)
+    files: frozenset[Path] = frozenset()

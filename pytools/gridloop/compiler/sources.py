@@ -1,30 +1,42 @@
 """Finding the Modelica files and classes that a model needs."""
 
-import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from gridloop import locations
+from gridloop.compiler.libraries import choose, classes_in, installed, library_path, suits, uses, version_of
 from gridloop.compiler.request import Request
 from gridloop.errors import InputError, did_you_mean
+from gridloop.modelica_text.class_tree import ClassTree
 from gridloop.modelica_text.elements import ClassText
 from gridloop.modelica_text.outline import classes, within
-from gridloop.modelica_text.source_file import SourceFile, read
+from gridloop.modelica_text.source_file import SourceFile, read, shown
 from gridloop.modelica_text.tokens import IDENTIFIER, walk
 from gridloop.modelica_text.writer import identifier, is_name
+
+__all__ = ["Sources", "gather", "library_path", "roots_for", "spelt_by", "used_classes"]
+
+# The language calls these, and an operator's quoted name, without their being spelt.
+_IMPLIED = frozenset({"constructor", "destructor", "equalityConstraint"})
+_MOST_ROUNDS = 6  # of choosing versions, which libraries that use each other could keep up for ever
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The files that a model may refer to, by their path below a library folder, and the model's own text."""
+    """The files that a model may refer to, by their path below a library folder, and the model's own text.
+
+    `roots` are their top-level files and folders, of which `given` are those of the request's `source`.
+    """
 
     files: dict[PurePosixPath, SourceFile]
     roots: tuple[Path, ...]
     model: ClassText
+    given: tuple[Path, ...] = ()
 
-    @property
+    @cached_property
     def top_level(self) -> dict[str, Path]:
         """The file or folder of each top-level class."""
         found = {}
@@ -35,6 +47,50 @@ class Sources:
                 found |= {one.name: file.path for one in classes(file) if "." not in one.name}
         return found
 
+    @cached_property
+    def _folders(self) -> dict[str, Path]:
+        return {name: root if root.is_dir() else root.parent for name, root in self.top_level.items()}
+
+    def is_own(self, path: Path) -> bool:
+        """Whether a file is the user's: of the `source`, or without one, of the model's library."""
+        own = self.given or [root for root in self.roots if self.model.file.path.is_relative_to(root)]
+        return any(map(path.is_relative_to, own))
+
+    def uri(self, path: Path) -> str | None:
+        """The `modelica://` name of a file, if it lies in the folder of a top-level class."""
+        spellings = [
+            (name, path.relative_to(spelling))
+            for name, folder in self._folders.items()
+            for spelling in (folder, folder.resolve())
+            if path.is_relative_to(spelling)
+        ]
+        if not spellings:
+            return None
+        name, below = min(spellings, key=lambda spelling: len(spelling[1].parts))
+        return f"modelica://{name}/{below.as_posix()}"
+
+    def resolve(self, uri: str) -> Path | None:
+        """The file of a `modelica://` name."""
+        found = re.fullmatch(r"(?is)modelica://([^/.]+)([^/]*)/(.*)", uri)
+        if not found or found[1] not in self._folders:
+            return None
+        folder = self._folders[found[1]]
+        for package in found[2].split("."):
+            folder = folder / package if (folder / package).is_dir() else folder
+        return folder / found[3]
+
+    def version_conflicts(self) -> list[str]:
+        """A sentence for each library that is not installed in a version that suits its user."""
+        return [
+            f"{shown(root)} uses {name} {wanted}, but the nearest version that is installed is "
+            f"{version_of(self.top_level[name])}, in {shown(self.top_level[name])}."
+            for root in self.roots
+            for name, wanted in uses(root).items()
+            if name in self.top_level
+            and root != locations.LIBRARY
+            and not suits(self.top_level[name], wanted)
+        ]
+
     def content(self) -> Iterator[str]:
         """All that a build depends on, wherever the files lie."""
         for name in sorted(self.files):
@@ -43,76 +99,103 @@ class Sources:
 
 
 def gather(request: Request) -> Sources:
-    """The files that `request.model` may need.
+    """The files that `request.model` may need, from the versions of the libraries that are asked for.
 
     Modelica reaches a class only by spelling its name, so a file whose name no needed file spells is not
     needed. That keeps unrelated edits, and unrelated mistakes, out of a build.
     """
     if not is_name(request.model):
         raise InputError(f'"{request.model}" is not the name of a Modelica class, such as MyLib.Plant.')
-    candidates = _top_level(request)
+    own = _own(request)
+    versions = _libraries(request, own)
     words = {*request.model.split("."), *re.findall(IDENTIFIER, str(dict(request.parameters)))}
-    files: dict[PurePosixPath, SourceFile] = {}
-    roots = []
-    while needed := [name for name, (_, always) in candidates.items() if always or name.stem in words]:
-        for name in needed:
-            path, _ = candidates.pop(name)
-            if len(name.parts) == 1:
-                roots.append(path)
-            if path.is_dir():
-                candidates |= {name / child.name: (child, False) for child in _classes_in(path)}
-                name, path = name / "package.mo", path / "package.mo"
-            files[name] = read(path)
-            words |= files[name].words
-    return Sources(
-        files, tuple(roots), _find_class(request, files, [path for path, _ in candidates.values()])
-    )
+    chosen = {name: paths[0] for name, paths in versions.items()}
+    for _ in range(_MOST_ROUNDS):
+        files, roots, unread = _needed(own, chosen, words)
+        open_choices = [name for name, paths in versions.items() if paths[1:] and chosen[name] in roots]
+        wanted = (
+            {name: one for root in roots[::-1] for name, one in uses(root).items()} if open_choices else {}
+        )
+        better = chosen | {name: choose(versions[name], wanted.get(name, "")) for name in open_choices}
+        if better == chosen:
+            break
+        chosen = better
+    return Sources(files, tuple(roots), _find_class(request, files, unread), tuple(own.values()))
 
 
-def library_path() -> list[Path]:
-    """The folders searched after those given: MODELICAPATH, then where OMEdit installs libraries."""
-    entries = filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep))
-    installed = str(Path(os.environ.get("APPDATA") or "~", ".openmodelica", "libraries"))
-    folders = (Path(os.path.expanduser(entry)).absolute() for entry in (*entries, installed))  # noqa: PTH111
-    return [folder for folder in folders if os.path.isdir(folder)]  # noqa: PTH112
-
-
-def _classes_in(folder: Path) -> list[Path]:
-    return sorted(
-        child
-        for child in folder.iterdir()
-        if (child.suffix == ".mo" and child.name != "package.mo" and child.is_file())
-        or (child / "package.mo").is_file()
-    )
+def roots_for(request: Request) -> list[Path]:
+    """The top-level files and folders in which the class `request.model` may lie, be it a package."""
+    own, name = _own(request), request.model.partition(".")[0]
+    wanted = {library: one for path in own.values() for library, one in uses(path).items()}
+    versions = _libraries(request, own).get(name)
+    return [*own.values(), *([choose(versions, wanted.get(name, ""))] if versions else [])]
 
 
 def _top_level(request: Request) -> dict[PurePosixPath, tuple[Path, bool]]:
-    """Each top-level file or package folder, and whether it is needed whatever its name. The first wins."""
-    found = [(path, True) for path in _source_roots(request.source)] if request.source else []
+    return {PurePosixPath(str(at)): (path, True) for at, path in enumerate(roots_for(request))}
+
+
+_classes_in = classes_in
+
+
+def _own(request: Request) -> dict[str, Path]:
+    own: dict[str, Path] = {}
+    for path in _source_roots(request.source) if request.source else []:
+        name = _package_name(path) if path.is_dir() else identifier(path.stem.partition(" ")[0])
+        while name in own:  # "Plant copy.mo" beside "Plant.mo"
+            name += "_"
+        own[name] = path
+    return own
+
+
+def spelt_by(words: set[str] | frozenset[str], name: str) -> bool:
+    """Whether text that has these words can reach a class of this name."""
+    return name in words or name in _IMPLIED or name.startswith("'")
+
+
+def _needed(
+    own: Mapping[str, Path], libraries: Mapping[str, Path], spelt: set[str]
+) -> tuple[dict[PurePosixPath, SourceFile], list[Path], list[Path]]:
+    """The files, their roots, and what was passed over. The user's `own` are needed whatever their names."""
+    candidates = {
+        PurePosixPath(name if path.is_dir() else f"{name}.mo"): path
+        for name, path in {**own, **libraries}.items()
+    }
+    words = {*spelt, *own}
+    files: dict[PurePosixPath, SourceFile] = {}
+    roots = []
+    while needed := [name for name in candidates if spelt_by(words, name.stem)]:
+        for name in needed:
+            path = candidates.pop(name)
+            if len(name.parts) == 1:
+                roots.append(path)
+            if path.is_dir():
+                candidates |= {name / child.name: child for child in classes_in(path)}
+                name, path = name / "package.mo", path / "package.mo"
+            files[name] = read(path)
+            words |= files[name].words
+    return files, roots, list(candidates.values())
+
+
+def _libraries(request: Request, own: Mapping[str, Path]) -> dict[str, list[Path]]:
+    """The versions of each library, from the first kind of place that has any.
+
+    Last come the neighbours of the user's files, as far as `uses` names them.
+    """
     for library in request.libraries:
         if not library.exists():
             raise InputError(f"{library}: there is no such library folder.")
-        found += [(path, False) for path in _library_roots(library.absolute())]
-    found.append((locations.LIBRARY, False))
-    for folder in library_path():
-        found += [(path, False) for path in _library_roots(folder)]
-    by_class: dict[str, tuple[PurePosixPath, tuple[Path, bool]]] = {}
-    for path, always in found:
-        # An installed library's folder has its version after a space: "Modelica 4.0.0".
-        name = path.name.removesuffix(".mo").partition(" ")[0]
-        name = _package_name(path) if always and path.is_dir() else identifier(name)
-        by_class.setdefault(name, (PurePosixPath(name if path.is_dir() else f"{name}.mo"), (path, always)))
-    return dict(by_class.values())
+    found = installed(library_path()) | installed([locations.LIBRARY])
+    found |= installed(library.absolute() for library in request.libraries)
+    for path in own.values():
+        if missing := uses(path).keys() - found.keys():
+            found |= {name: paths for name, paths in installed([path.parent]).items() if name in missing}
+    defined = {one.name for path in own.values() if path.is_file() for one in classes(read(path))}
+    return {name: paths for name, paths in found.items() if name not in own and name not in defined}
 
 
 def _package_name(folder: Path) -> str:
     return next((found.name for found in classes(read(folder / "package.mo"))), folder.name).split(".")[0]
-
-
-def _library_roots(path: Path) -> list[Path]:
-    if path.is_file() or (path / "package.mo").is_file():
-        return [path]
-    return _classes_in(path)[::-1] if path.is_dir() else []  # the newest version first
 
 
 def _source_roots(source: Path) -> list[Path]:
@@ -123,7 +206,7 @@ def _source_roots(source: Path) -> list[Path]:
         )
     path = source.resolve()
     if path.is_dir() and not (path / "package.mo").is_file():
-        return _classes_in(path)
+        return classes_in(path)
     path = path.parent if path.name == "package.mo" else path
     while (path.parent / "package.mo").is_file() and within(
         read(path / "package.mo" if path.is_dir() else path)
@@ -151,7 +234,7 @@ def _find_class(request: Request, files: dict[PurePosixPath, SourceFile], unread
     spelling = [file for file in reversed(files.values()) if name in file.words]
     spelling.sort(key=lambda file: file.path.stem != name)
     found = next((one for file in spelling for one in classes(file)[::-1] if one.name == request.model), None)
-    if found:
+    if found := found or ClassTree(files).named(request.model):
         if found.partial or found.kind not in ("model", "block", "class"):
             names = [one.name for file in files.values() for one in classes(file)]
             inside = [name for name in names if name.startswith(f"{found.name}.")]

@@ -177,6 +177,7 @@ class ClassText(Element):
     """A class under its full name. A `short` one is written `model A = B(...)`.
 
     `elements` are in the order of the text, and `redeclared` are those inside their modifications.
+    `statements` are its equations and statements, with the head of each branch and loop as one.
     """
 
     name: str
@@ -188,6 +189,7 @@ class ClassText(Element):
     tokens: Tokens = ()
     elements: list[Element] = field(default_factory=list)
     redeclared: list[Element] = field(default_factory=list)
+    statements: list[Tokens] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<{self.kind} {self.name}>"

@@ -1,5 +1,6 @@
 """The classes of a package on disk, and what the names in them mean."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from gridloop.modelica_text.elements import ClassText, Component
@@ -14,7 +15,7 @@ class Library:
         self.folder = folder
         found = [cls for path in sorted(folder.rglob("*.mo")) for cls in classes(read(path))]
         redeclared = {one for cls in found for one in cls.redeclared}
-        self.classes = {cls.name: cls for cls in found if cls not in redeclared}
+        self.classes: Mapping[str, ClassText] = {cls.name: cls for cls in found if cls not in redeclared}
 
     def find(self, name: str, scope: ClassText) -> ClassText | None:
         """The class that `name` means inside `scope`; None for a built-in, inherited or unknown one."""

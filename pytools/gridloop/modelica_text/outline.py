@@ -91,7 +91,8 @@ class _Outliner:
         if word == "annotation":
             self.annotate(scope.cls, tokens[first:after])
         elif scope.section in ("equation", "algorithm"):
-            return first + self.equation(scope, tokens[first:after])
+            after = first + self.equation(scope, tokens[first:after])
+            scope.cls.statements.append(tokens[first:after])
         else:
             self.declare(scope.cls, tokens[first:after], scope.section == "public")
         return after

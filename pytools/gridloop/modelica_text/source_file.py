@@ -9,7 +9,7 @@ from pathlib import Path
 from gridloop.errors import InputError
 from gridloop.modelica_text.tokens import BRACKETS, Tokens, is_identifier, lexemes, spans, tokenize
 
-LARGEST_FILE = 20_000_000
+LARGEST_FILE = 200_000_000
 DEEPEST_NESTING = 100
 
 _DEPTH_STEPS = dict.fromkeys(BRACKETS, 1) | dict.fromkeys(BRACKETS.values(), -1)
@@ -71,10 +71,12 @@ def scan(path: Path, data: bytes) -> SourceFile:
     if "\0" in text:
         raise InputError(f"{shown(path)}: this is not a Modelica text file; save it as UTF-8.")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    found = lexemes(text)
-    file = SourceFile(path, text, frozenset(filter(is_identifier, set(found))))
-    depths = list(accumulate(map(_DEPTH_STEPS.get, found, repeat(0))))
+    return SourceFile(path, text, frozenset(filter(is_identifier, set(lexemes(text)))))
+
+
+def check_nesting(file: SourceFile) -> None:
+    """Refuse brackets too deep for whatever recurses into them."""
+    depths = list(accumulate(map(_DEPTH_STEPS.get, lexemes(file.text), repeat(0))))
     if DEEPEST_NESTING + 1 in depths:
-        start, _ = spans(text)[depths.index(DEEPEST_NESTING + 1)]
+        start, _ = spans(file.text)[depths.index(DEEPEST_NESTING + 1)]
         raise InputError(f"{file.place(start)}: brackets may nest {DEEPEST_NESTING} deep at most.")
-    return file

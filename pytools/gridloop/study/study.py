@@ -67,6 +67,7 @@ class Study:
         study: "str | PathLike[str] | Study",
         *,
         compiler: str | None = None,
+        front_end: str | None = None,
         libraries: Iterable[str | PathLike[str]] = (),
     ) -> "Study":
         """Read and check a study.
@@ -77,6 +78,8 @@ class Study:
             A study file, its folder, a bundled name, or a loaded study.
         compiler : str, optional
             The compiler that builds every model, whatever the file says.
+        front_end : str, optional
+            The front end that flattens every model, whatever the file says.
         libraries : iterable of str or path
             Folders of Modelica libraries, besides those of the file.
 
@@ -104,13 +107,11 @@ class Study:
             document = loaded.document.copy()
             document.put("libraries", [*loaded.definition.libraries, *folders], "libraries")
             loaded = replace(loaded, document=document)
-        if compiler is not None:
-            keys = [
-                f"components.{name}.compiler"
-                for name, part in loaded.definition.components.items()
-                if part.compiler
-            ]
-            loaded = loaded.with_values(dict.fromkeys(["compiler", *keys], compiler), "compiler")
+        for key, value in (("compiler", compiler), ("front_end", front_end)):
+            if value is not None:
+                parts = loaded.definition.components.items()
+                keys = [f"components.{name}.{key}" for name, part in parts if getattr(part, key)]
+                loaded = loaded.with_values(dict.fromkeys([key, *keys], value), key)
         check_references(list(loaded.cases.values()))
         return loaded
 

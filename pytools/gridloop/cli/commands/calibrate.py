@@ -36,6 +36,7 @@ def command(
     inputs: options.InputOption = None,
     timeout: options.TimeoutOption = None,
     compiler: options.CompilerOption = None,
+    front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
     reading: dict[str, Any],
 ) -> None:
@@ -47,7 +48,7 @@ def command(
     keys["validation_window"] = lab_options.interval("--validation-window", validation_window)
     pairs = (options.assignment("--fit", text, "component.parameter=LOW:HIGH") for text in fit or ())
     bounds = {name: lab_options.interval(f"--fit {name}", text) or [] for name, text in pairs}
-    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout)
+    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
     calibration = calibrate(loaded, recordings, parameters=bounds, variant=variant, **keys, **reading)
     report = calibration.save(out or Path("results", loaded.name, "calibrate"))
     for header, rows in (

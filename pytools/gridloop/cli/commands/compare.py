@@ -26,13 +26,14 @@ def command(
     inputs: options.InputOption = None,
     timeout: options.TimeoutOption = None,
     compiler: options.CompilerOption = None,
+    front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
     reading: dict[str, Any],
 ) -> None:
     """Drive a study with a recording and judge its response."""
     from gridloop.lab import compare, wording
 
-    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout)
+    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
     comparison = compare(loaded, recording, variant=variant, **keys, **reading)
     report = comparison.save(out or Path("results", loaded.name, "compare"))
     print_line(f"Recording: {comparison.recording}")

@@ -9,6 +9,8 @@ import typer
 from gridloop.cli.options import (
     CompilerName,
     CompilerOption,
+    FrontEndName,
+    FrontEndOption,
     InputOption,
     LibraryOption,
     assignment,
@@ -42,6 +44,7 @@ def command(
         typer.Option(metavar="NAME", help="Such as x86_64-windows, or `all`; may be repeated."),
     ] = None,
     compiler: CompilerOption = None,
+    front_end: FrontEndOption = None,
     libraries: LibraryOption = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="P=VALUE", help="Give a parameter another default.")
@@ -66,6 +69,7 @@ def command(
         "fmi": fmi,
         "platform": platform,
         "compiler": (compiler or CompilerName.embedded).value,
+        "front_end": (front_end or FrontEndName.auto).value,
         "solver": solver.value,
         "solver_step": solver_step,
         "tolerance": tolerance,
@@ -91,7 +95,7 @@ def command(
                 "an SSP archive holds a study's FMUs as the study builds them, so it takes no --source, "
                 "--fmi, --solver, --solver-step or --tolerance."
             )
-        study = load_study(model, settings, inputs, compiler, libraries)
+        study = load_study(model, settings, inputs, compiler, libraries, front_end=front_end)
         written = [export_ssp(study, output, variant=variant, platform=platform)]
     elif model.endswith(".mo"):
         raise InputError(f"{model} is a file. Name the class in it: gridloop export CLASS --source {model}")

@@ -64,6 +64,7 @@ def command(
     settings: options.SetOption = None,
     timeout: options.TimeoutOption = None,
     compiler: options.CompilerOption = None,
+    front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
 ) -> None:
     """Make a linear model, with Bode plots, poles and margins."""
@@ -88,7 +89,7 @@ def command(
         values |= {} if timeout is None else {"simulation.timeout": timeout}
         found = linearization(source, inputs, outputs, variant=variant, values=values, **chosen)
     else:
-        study = options.load_study(source, settings, None, compiler, libraries, timeout)
+        study = options.load_study(source, settings, None, compiler, libraries, timeout, front_end)
         found = linearization(study, inputs, outputs, variant=variant, **chosen)
     for warning in found.warnings:
         logging.getLogger("gridloop").warning(warning)

@@ -64,6 +64,7 @@ def command(
     inputs: options.InputOption = None,
     timeout: options.TimeoutOption = None,
     compiler: options.CompilerOption = None,
+    front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
     *,
     reading: dict[str, Any],
@@ -83,7 +84,7 @@ def command(
         inputs = [f"{FMU_COMPONENT}.{text}" for text in inputs or ()]
     if plant is not None:
         source = study_of_fmu(plant) if is_fmu(plant) else plant
-        study = options.load_study(source, settings, inputs, compiler, libraries, timeout)
+        study = options.load_study(source, settings, inputs, compiler, libraries, timeout, front_end)
     check = prequalify(
         study,
         service=service,

@@ -48,13 +48,14 @@ def command(
     inputs: options.InputOption = None,
     timeout: options.TimeoutOption = None,
     compiler: options.CompilerOption = None,
+    front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
 ) -> None:
     """Pace a study by the wall clock and exchange signals over UDP."""
     from gridloop.cli.results import print_result
     from gridloop.study.real_time import realtime
 
-    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout)
+    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
     folder = out or Path("results", loaded.name, "realtime")
     with progress_bar() as progress:
         paced = realtime(

@@ -33,6 +33,7 @@ def command(
     ] = False,
     timeout: options.TimeoutOption = None,
     compiler: options.CompilerOption = None,
+    front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
     run_all: Annotated[
         bool, typer.Option("--all", help="Run every bundled study and write an index of the reports.")
@@ -46,7 +47,7 @@ def command(
     from gridloop.cli.results import print_result
 
     def run(name: str, folder: Path | None) -> "Result":
-        loaded = options.load_study(name, settings, inputs, compiler, libraries, timeout)
+        loaded = options.load_study(name, settings, inputs, compiler, libraries, timeout, front_end)
         folder = folder or Path("results", loaded.name)
         with progress_bar() as progress:
             result = loaded.run(

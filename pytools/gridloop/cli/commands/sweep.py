@@ -59,6 +59,7 @@ def command(
     inputs: options.InputOption = None,
     timeout: options.TimeoutOption = None,
     compiler: options.CompilerOption = None,
+    front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
 ) -> None:
     """Run a study at many values of its parameters."""
@@ -70,7 +71,7 @@ def command(
         if key in ranges:
             raise InputError(f'--vary {text}: "{key}" is varied twice.')
         ranges[key] = values
-    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout)
+    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
     folder = out or Path("results", loaded.name, "sweep")
     try:
         with progress_bar() as progress:

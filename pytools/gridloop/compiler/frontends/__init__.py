@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from gridloop.compiler import openmodelica
 from gridloop.compiler.sources import Sources
+from gridloop.modelica_text.source_file import check_nesting
 from gridloop.native.toolchain import package_version
 
 if TYPE_CHECKING:  # a cached build needs no flat model, and starts sooner without
@@ -22,9 +23,12 @@ class FrontEnd:
 
     def flatten(self, sources: Sources, modified: str) -> "flat.Model":
         """The flat model of `modified`, the model's name with its modifiers."""
+        if self is RUMOCA:
+            for file in sources.files.values():
+                check_nesting(file)
         model: flat.Model = import_module(f"{__name__}.{self.module}").flatten(sources, modified)
         return replace(model, roots=sources.top_level)
 
 
 RUMOCA = FrontEnd("rumoca.frontend", lambda: f"rumoca {package_version('rumoca')}")
-OPENMODELICA = FrontEnd("omc.frontend", lambda: f"flattened by {openmodelica.identity()}")
+OPENMODELICA = FrontEnd("omc.frontend", lambda: f"omc {openmodelica.identity()}")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from gridloop.compiler.request import Compiler, Request, Solver
+from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver
 from gridloop.documents.fields import (
     Count,
     FilePath,
@@ -95,6 +95,10 @@ class ComponentTable(Section):
     step: Annotated[Positive | None, Key("The component's own rate", default="the simulation's")] = None
     compiler: Annotated[
         Compiler | None, Key('`"embedded"` or `"openmodelica"`', default="the study's", passed_to=Request)
+    ] = None
+    front_end: Annotated[
+        FrontEndName | None,
+        Key('`"auto"`, `"rumoca"` or `"openmodelica"`', default="the study's", passed_to=Request),
     ] = None
     solver: Annotated[
         Solver,
@@ -387,6 +391,12 @@ class Definition(Section):
     compiler: Annotated[Compiler, Key('{default} (default) or `"openmodelica"`', passed_to=Request)] = (
         "embedded"
     )
+    front_end: Annotated[
+        FrontEndName,
+        Key(
+            'Who flattens the models: {default} (default), `"rumoca"` or `"openmodelica"`', passed_to=Request
+        ),
+    ] = "auto"
     libraries: Annotated[
         list[FilePath],
         BeforeValidator(listed),

@@ -10,6 +10,9 @@ from gridloop.errors import UnsupportedError
 
 T = TypeVar("T")
 
+RESOURCE = "loadResource()"  # the function that gives the file of a URI
+UNKNOWN_STATEMENT = "#UNKNOWN STATEMENT#"
+
 # omc writes `'a['i']'` for `'a'['i']`, so a name's brackets may hold further quoted names.
 _BRACKETS = r"\[(?:[^][]|\[(?:[^][]|\[[^][]*\])*\])*\]"
 _TOKEN = re.compile(
@@ -18,6 +21,9 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _COMPUTED_SUBSCRIPT = re.compile(r"\[[\d, ]*[^\d, \]]")
+_QUOTED_PART = r"\\'(?:[^\\]|\\[^'])*\\'"
+_SEGMENT = re.compile(rf"(?!$)((?:{_QUOTED_PART}|[^[])*+)({_BRACKETS}|$)")
+_PART = re.compile(rf"{_QUOTED_PART}|[^.]+")
 _ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 _RELATIONS = ("<", "<=", ">", ">=", "==", "<>")
 _BLOCK_ENDS = {
@@ -55,12 +61,14 @@ def unquoted(token: str) -> str:
 
 
 class Parser:
-    """`place` is given to whatever is read next. `mentioned` gathers the names that have been read."""
+    """`locate` gives a statement's place, from the tokens of its head and those up to its first `;`."""
 
     def __init__(self, text: str, place: str) -> None:
         self.tokens = [*_TOKEN.findall(text), "", "", ""]
         self.position, self.place = 0, place
-        self.mentioned: list[str] = []
+        self.locate: Callable[[list[str], list[str]], str] = lambda head, whole: place
+        self.text: Callable[[str], flat.Expression] = lambda characters: characters
+        self.boolean_dimensions: dict[str, set[int]] = {}
 
     def peek(self, ahead: int = 0) -> str:
         return self.tokens[self.position + ahead]
@@ -72,6 +80,8 @@ class Parser:
         return self.tokens[self.position - 1]
 
     def accept(self, *words: str) -> bool:
+        if self.tokens[self.position] != words[0]:
+            return False
         if tuple(self.tokens[self.position : self.position + len(words)]) != words:
             return False
         self.position += len(words)
@@ -174,10 +184,24 @@ class Parser:
     def _selected(self, base: flat.Expression) -> flat.Expression:
         while self.peek() in ("[", "."):
             if self.take() == "[":
-                base = flat.Index(base, self.listed(self.subscript, "]"))
+                base = flat.Index(base, self._numbered(base, self.listed(self.subscript, "]")))
             else:
                 base = flat.Field(base, unquoted(self.take()))
         return base
+
+    def _numbered(
+        self, base: flat.Expression, subscripts: tuple[flat.Expression | None, ...]
+    ) -> tuple[flat.Expression | None, ...]:
+        """In a dimension of Booleans, false is 1 and true is 2."""
+        booleans = self.boolean_dimensions.get(bare_name(base), ()) if self.boolean_dimensions else ()
+        return tuple(
+            one + 1
+            if isinstance(one, bool)
+            else flat.Conditional(((one, 2),), 1)
+            if one and at in booleans
+            else one
+            for at, one in enumerate(subscripts)
+        )
 
     def subscript(self) -> flat.Expression | None:
         return None if self.accept(":") else self.expression()
@@ -187,7 +211,7 @@ class Parser:
         if token[0].isdigit():
             return int(token) if token.isdigit() else float(token)
         if token[0] == '"':
-            return unquoted(token)
+            return self.text(unquoted(token))
         if token in ("true", "false"):
             return token == "true"
         if token == "(":
@@ -207,27 +231,46 @@ class Parser:
             self.position -= 1
             raise self.unreadable()
         if token[0] == "'" and _COMPUTED_SUBSCRIPT.search(token):
-            return self._reference(token)
+            reference = self.reference(token)
+            if not isinstance(reference, flat.Name):
+                return reference
         self.position -= 1
         name = self.dotted()
         if not self.accept("("):
-            self.mentioned.append(name)
             return flat.Name(name)
         arguments, named = self._arguments(")")
         if token[0] == "'":
             return flat.Call(name, arguments, named)
-        return flat.Builtin(name, (*arguments, *(value for _, value in named)))
+        if name == "String" and named:
+            return flat.Builtin(name, (*arguments, *self._format(dict(named), len(arguments))))
+        if name in ("OpenModelica_uriToFilename", "OpenModelica.Scripting.uriToFilename"):
+            return flat.Call(RESOURCE, arguments)
+        if named:
+            raise UnsupportedError(
+                f"{self.place}: {name}({named[0][0]} = ...) is not supported by the embedded compiler."
+            )
+        return flat.Builtin(name, arguments)
 
-    def _reference(self, token: str) -> flat.Expression:
+    def _format(self, named: dict[str, flat.Expression], positional: int) -> tuple[flat.Expression, ...]:
+        """The options of `String()` by position, as omc's plain text has them."""
+        layout = named.pop("minimumLength", 0), named.pop("leftJustified", True)
+        if positional != 1 or named.keys() - {"significantDigits", "format"} or len(named) > 1:
+            raise self.unreadable()
+        return (named["format"],) if "format" in named else (*named.values(), *layout)
+
+    def reference(self, token: str) -> flat.Expression:
         """`'a['i'].b'`, read as `'a'['i'].'b'`."""
-        pieces = re.split(f"({_BRACKETS})", token[1:-1])
-        text = "".join(
-            piece if i % 2 else "".join(f"{'.' * bool(i)}'{part}'" for part in _parts(piece, whole=not i))
-            for i, piece in enumerate(pieces)
-        )
+        text, follows_a_subscript = "", False
+        for name, subscripts in _SEGMENT.findall(token[1:-1]):
+            parts = _PART.findall(name) if follows_a_subscript else [name]
+            text += "".join(f"{'.' * follows_a_subscript}'{part}'" for part in parts) + subscripts
+            follows_a_subscript = True
+        if text == token:
+            return flat.Name(unquoted(token))  # its brackets stand in a quoted name
         inner = Parser(text, self.place)
+        inner.boolean_dimensions = self.boolean_dimensions
         found = inner.expression()
-        self.mentioned += inner.mentioned
+        inner.expect("")
         return found
 
     _iterated = False  # whether the last list of arguments ended in `for`
@@ -274,7 +317,7 @@ class Parser:
         return tuple(found)
 
     def statement(self) -> flat.Statement:
-        word, place = self.peek(), self.place
+        word, place = self.peek(), self._place()
         found: flat.Statement
         if word in ("if", "when"):
             found = (flat.If if word == "if" else flat.When)(self._branches(word), place)
@@ -293,6 +336,17 @@ class Parser:
             found = flat.Assign(left, self.expression(), place) if is_assignment else self._call(left, place)
         self.comment()
         return found
+
+    def _place(self) -> str:
+        """That of the statement which comes next. A branch or loop is seen up to its first `;`."""
+        try:
+            whole = self.tokens[self.position : self.tokens.index(";", self.position)]
+        except ValueError:
+            raise self.unreadable() from None
+        ends = ("then", "loop") if whole[:1] in (["if"], ["when"], ["for"], ["while"]) else ("annotation",)
+        head = next((whole[:at] for at, token in enumerate(whole) if token in ends), whole)
+        self.place = self.locate(head, whole)
+        return self.place
 
     def _loop(self, word: str) -> tuple[flat.Statement, ...]:
         self.expect("loop")
@@ -326,9 +380,16 @@ class Parser:
         raise self.unreadable()
 
 
-def _parts(piece: str, whole: bool) -> list[str]:
-    """Before the first subscript a name stays `whole`; after it, each part selects a member."""
-    return [piece] if whole else [part for part in piece.split(".") if part]
+def bare_name(reference: flat.Expression) -> str:
+    """The name of a variable without its subscripts; empty for any other expression."""
+    match reference:
+        case flat.Index(base, _):
+            return bare_name(base)
+        case flat.Field(base, name):
+            return f"{bare_name(base)}.{name}"
+        case flat.Name(name):
+            return re.sub(r"\[.*?\]", "", name)
+    return ""
 
 
 def _negated(term: flat.Expression) -> flat.Expression:
