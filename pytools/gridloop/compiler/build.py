@@ -42,15 +42,7 @@ def build_fmu(request: Request, *, hand_over: bool = True) -> Path:
 
     Without `hand_over`, the embedded compiler's UnsupportedError stands even where omc is installed.
     """
-    return _built(request, quiet=False, hand_over=hand_over, blame=True)
-
-
-def _cached(request: Request, *_: object) -> Path:
-    return build_fmu(request, hand_over=False)
-
-
-def _front_end(request: Request, sources: Sources) -> FrontEnd:
-    return _front_ends(request, sources)[0]
+    return _built(request, quiet=False, hand_over=hand_over)
 
 
 def _parameters_of(request: Request, *, hand_over: bool = True) -> dict[str, Parameter]:
@@ -58,7 +50,7 @@ def _parameters_of(request: Request, *, hand_over: bool = True) -> dict[str, Par
     return read_parameters(_built(request, quiet=True, hand_over=hand_over, blame=hand_over))
 
 
-def _built(request: Request, *, quiet: bool, hand_over: bool, blame: bool) -> Path:
+def _built(request: Request, *, quiet: bool, hand_over: bool, blame: bool = True) -> Path:
     request = _checked(request)
     sources = gather(request)
     front_ends = _front_ends(request, sources)
