@@ -6,6 +6,7 @@
 #define SMALL_NUDGES 3
 #define MOST_NUDGES 10
 #define CONVERGED 1e-11
+#define NOISE 1e-5 /* what rounding may leave in a loop of ideal switches */
 
 enum { UNFACTORED, STALE, EXACT };
 
@@ -85,8 +86,8 @@ static int iterate(gl_instance *m, const gl_loop *loop, double *work, int bounde
         *age = share == 1 && next_size < 0.05 * size ? STALE : UNFACTORED;
         if (*age == STALE && next_size < CONVERGED) return 1;
         if (!(next_size < size)) {
-            if (exact) return 0;
             go_to(m, loop, origin, correction, 0);
+            if (exact) return size < NOISE;
         }
         gl_copy_values(correction, next, n);
         size = next_size;

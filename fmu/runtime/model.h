@@ -95,7 +95,7 @@ typedef struct {
 typedef struct {
     const char *token;
     int n_values, n_memory;
-    int kept_switches, kept_guesses; /* where in the memory copies of `held` and of the guesses fit */
+    int kept_switches, kept_guesses; /* where switches.c and loops.c keep theirs in the memory */
     int initial, terminal; /* the slots of initial() and, if the model reads it, terminal() */
     /* The slot, if any, of the share of homotopy()'s actual form; and whether any loop depends on it. */
     int homotopy, needs_homotopy;

@@ -4,6 +4,14 @@
 #define ROUNDS_TOGETHER 20
 #define ROUNDS_AFTER_FLIP 6
 
+enum { FLIPPING, BEFORE, STICKS };
+
+/* For each switch, the memory holds its value while others are flipped, its value before this search, and
+ * whether it sticks. */
+static double *memory_of(const gl_instance *m, int part) {
+    return m->memory + gl_model.kept_switches + part * gl_model.held.count;
+}
+
 static int watches_anything(void) {
     return gl_model.held.count || gl_model.n_checks || gl_model.n_delays || gl_model.n_pre > gl_model.n_pre_discrete;
 }
@@ -56,7 +64,7 @@ static int settle(gl_instance *m, gl_function *equations, int rounds, int at_onc
  * as when a comparator with positive feedback goes from one limit to the other. Neighbours are tried first. */
 static int flip_another(gl_instance *m, gl_function *equations) {
     const int n = gl_model.held.count, circling = m->last_switch;
-    double *held = m->v + gl_model.held.first, *kept = m->memory + gl_model.kept_switches;
+    double *held = m->v + gl_model.held.first, *kept = memory_of(m, FLIPPING);
     for (int phase = 0; phase < 2; phase++) {
         gl_copy_values(kept, held, n);
         for (int k = 0; k < 2 * n; k++) {
@@ -71,25 +79,45 @@ static int flip_another(gl_instance *m, gl_function *equations) {
     return 0;
 }
 
-/* `if y > most then y = most` has no solution beyond the limit, unless the relation stays true on its threshold.
- * Only those get such a slack that would otherwise circle. */
-static int give_slack(gl_instance *m, gl_function *equations, double slack) {
-    char text[256];
+/* Where the relations contradict themselves, one that only just turned false may as well have stayed true. An
+ * anti-windup that asks for `abs(y - most) <= eps` then never acts, as in OpenModelica, whose relations all
+ * have such a slack. */
+static int keep_sides(gl_instance *m, gl_function *equations, double slack) {
+    const int n = gl_model.held.count;
+    double *held = m->v + gl_model.held.first;
+    const double *before = memory_of(m, BEFORE);
+    gl_copy_values(held, before, n);
+    settle(m, equations, 1, n);
+    for (int i = 0; i < n; i++)
+        if (gl_model.switches[i].slack && before[i] != 0 && held[i] == 0) m->v[gl_model.switches[i].slack] = slack;
+    gl_copy_values(held, before, n);
+    return settle(m, equations, ROUNDS_TOGETHER, n);
+}
+
+/* `if y > most then y = most` has no solution beyond the limit, unless the relation sticks: it stays true on its
+ * threshold for as long as it would turn true again. */
+static int let_stick(gl_instance *m, gl_function *equations, double slack) {
     for (int round = 0; round < 2 * gl_model.held.count + ROUNDS_TOGETHER; round++) {
-        if (settle(m, equations, 1, 1)) {
-            gl_warn(m, "at t = %.9g s: %s contradicts itself, so it is held on its threshold while it does", m->v[0],
-                    gl_last_switch(m, text, sizeof text));
-            return 1;
-        }
+        if (settle(m, equations, 1, 1)) return 1;
         const int slot = gl_model.switches[m->last_switch].slack;
-        m->p.has_slack = 1;
-        if (slot) m->v[slot] = gl_max(m->v[slot], slack);
+        if (!slot) continue;
+        m->v[slot] = gl_max(m->v[slot], slack);
+        memory_of(m, STICKS)[m->last_switch] = m->p.has_slack = 1;
     }
     return 0;
 }
 
+static int give_slack(gl_instance *m, gl_function *equations) {
+    char text[256];
+    gl_last_switch(m, text, sizeof text);
+    if (!keep_sides(m, equations, 1e-10) && !let_stick(m, equations, 1e-10) && !let_stick(m, equations, 1e-7))
+        return 0;
+    gl_warn(m, "at t = %.9g s: %s contradicts itself, so relations on their threshold stay true", m->v[0], text);
+    return 1;
+}
+
 static int sticks(const gl_instance *m, int i) {
-    return gl_model.switches[i].slack && m->v[gl_model.switches[i].slack] > 0 && m->v[gl_model.held.first + i] != 0;
+    return memory_of(m, STICKS)[i] != 0 && m->v[gl_model.held.first + i] != 0;
 }
 
 /* Nothing tells when such a relation could be false again, so an event tries that after every step. */
@@ -119,7 +147,7 @@ GL_API int gl_try_switches(gl_instance *m, gl_function *equations) {
  * else helps, a round in which a discrete variable changes counts as a pass of the event. */
 static int reaches_a_change(gl_instance *m, gl_function *equations) {
     for (int i = 0; i < gl_model.held.count; i++)
-        if (gl_model.switches[i].slack) m->v[gl_model.switches[i].slack] = 0;
+        if (gl_model.switches[i].slack) m->v[gl_model.switches[i].slack] = memory_of(m, STICKS)[i] = 0;
     for (int round = 0; round < ROUNDS_AFTER_FLIP && m->v[gl_model.initial] == 0; round++) {
         settle(m, equations, 1, gl_model.held.count);
         for (int i = 0; i < gl_model.n_pre_unknowns && !m->unsolved; i++)
@@ -130,8 +158,9 @@ static int reaches_a_change(gl_instance *m, gl_function *equations) {
 
 GL_API int gl_solve_switches(gl_instance *m, gl_function *equations) {
     char text[256];
+    gl_copy_values(memory_of(m, BEFORE), m->v + gl_model.held.first, gl_model.held.count);
     if (gl_try_switches(m, equations)) return 1;
-    if (m->unsolved || give_slack(m, equations, 1e-10) || give_slack(m, equations, 1e-7))
+    if (m->unsolved || give_slack(m, equations))
         return !m->unsolved || gl_explain(m, "the equations have no solution");
     return reaches_a_change(m, equations) || gl_fail(m, "at t = %.9g s: %s flips back and forth without settling",
                                                      m->v[0], gl_last_switch(m, text, sizeof text));

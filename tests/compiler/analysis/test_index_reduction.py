@@ -125,3 +125,19 @@ def test_tied_states_that_start_apart_are_an_error(compiled, instance):
     assert "too many initial conditions" in model.log[-1]
     with pytest.raises(InputError, match="too few equations"):
         compiled(text.format(1).replace("a = b;", ""))
+
+
+def test_states_tied_through_a_rotating_frame_need_no_change(compiled):
+    fmu = compiled("""
+        model M "Two windings in series, one of them seen from the rotor"
+          Real a(start = 0, fixed = true), b(start = 0, fixed = true), d, q, ua, ub, angle = 5*time;
+        equation
+          der(a) = 1 - ua;
+          der(b) = -ub;
+          a = cos(angle)*d - sin(angle)*q;
+          b = sin(angle)*d + cos(angle)*q;
+          der(d) = cos(angle)*ua + sin(angle)*ub + 5*q;
+          der(q) = -sin(angle)*ua + cos(angle)*ub - 5*d;
+        end M;""")
+    r = fmpy.simulate_fmu(fmu, stop_time=2, output=["d"])
+    assert r["d"] == pytest.approx(r["time"] / 2 * np.cos(5 * r["time"]), abs=1e-5)

@@ -54,3 +54,17 @@ def test_a_comparator_with_positive_feedback_keeps_its_side(compiled, instance, 
     tau = 0.05 / np.log(3)
     half, since = np.divmod(t + tau * np.log(2 / 3 * 9 / 4), 0.05)
     assert y == pytest.approx((-1) ** half * (22.5 * np.exp(-since / tau) - 15), abs=0.02)
+
+
+def test_a_relation_that_contradicts_itself_just_on_its_threshold_keeps_its_side(compiled, instance):
+    fmu = compiled("""
+        model M "Stopping the integrator would take away the reason to stop it"
+          Real x(start = 0, fixed = true), rate, y = min(x, 1);
+        equation
+          rate = if abs(y - 1) <= 1e-15 and rate > 0 then 0 else 1;
+          der(x) = rate;
+        end M;""")
+    model = instance(fmu).start()
+    t, x = run(model, ["x"])
+    assert x == pytest.approx(t)
+    assert len(model.log) == 1 and "contradicts itself" in model.log[0]

@@ -8,6 +8,8 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis.index_reduction import differentiate_constraints
 from gridloop.compiler.analysis.tearing import listed
@@ -24,6 +26,8 @@ class _Entry:
 
 
 _Row = dict[Slot, _Entry]
+_Slopes = dict[Equation, dict[Slot, scalars.Symbolic]]
+_SAMPLES = 40
 
 
 def choose_states(dae: Dae) -> list[Slot]:
@@ -82,13 +86,15 @@ def _dummies(
 
     Gaussian elimination takes its pivots from the least deserving candidates, and constant ones first.
     """
-    rows = dict(zip(equations, _jacobian(dae, equations, candidates), strict=True))
+    slopes = {one: _slopes(one, candidates) for one in equations}
+    rows = _jacobian(dae, slopes)
     rank = {rate: _rank(dae, rate, written) for row in rows.values() for rate in row}
     readers: dict[Slot, dict[Equation, None]] = {rate: {} for rate in rank}
     for equation, row in rows.items():
         for rate in row:
             readers[rate][equation] = None
-    chosen = []
+    chosen: dict[Equation, Slot] = {}
+    doubts = []
     for level in sorted({one[0] for one in rank.values()}):
         columns = sorted((rate for rate in rank if rank[rate][0] == level), key=lambda s: (rank[s], -s.order))
         for may_vary in (False, True):
@@ -99,15 +105,48 @@ def _dummies(
                 equation = max(options, key=lambda one: (abs(rows[one][rate].value), -len(rows[one])))
                 rivals = [other for other in rows[equation] if rank[other][0] == level]
                 if may_vary and len(rivals) > 1:
-                    raise _changing(equation, rivals)
+                    doubts.append((equation, rivals))
                 _eliminate(rows, readers, equation, rate)
-                chosen.append(rate)
+                chosen[equation] = rate
     if rows:
         place = next(iter(rows)).place
         raise UnsupportedError(
             f"{place}: this equation ties states together, but determines none of them at the start."
         )
-    return chosen
+    for equation, rivals in doubts:
+        if not _stays_regular(dae, slopes, chosen, equation):
+            raise _changing(equation, rivals)
+    return list(chosen.values())
+
+
+def _stays_regular(dae: Dae, slopes: _Slopes, chosen: dict[Equation, Slot], equation: Equation) -> bool:
+    """Whether the block of this equation keeps its determinant's sign, at points far apart.
+
+    A machine's rotating frame does, although its entries vary; a pendulum's constraint does not.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    equations, column = list(chosen), {rate: i for i, rate in enumerate(chosen.values())}
+    entries = [
+        (i, column[rate], slope)
+        for i, one in enumerate(equations)
+        for rate, slope in slopes[one].items()
+        if rate in column
+    ]
+    graph = csr_array((np.ones(len(entries)), tuple(zip(*(entry[:2] for entry in entries), strict=True))))
+    labels = connected_components(graph, directed=False)[1]
+    block = {int(i): at for at, i in enumerate(np.flatnonzero(labels == labels[equations.index(equation)]))}
+    entries = [entry for entry in entries if entry[0] in block]
+    signs = set()
+    for seed in range(_SAMPLES):
+        matrix = np.zeros((len(block), len(block)))
+        values = _Point(dae, seed, spread=4).numbers([slope for _, _, slope in entries])
+        for (i, j, _), value in zip(entries, values, strict=True):
+            matrix[block[i], block[j]] = value
+        if np.isfinite(matrix).all():
+            signs.add(np.linalg.slogdet(matrix).sign)
+    return signs in ({1}, {-1})
 
 
 def _changing(equation: Equation, rates: list[Slot]) -> UnsupportedError:
@@ -139,31 +178,48 @@ def _eliminate(
     readers[rate] = {}
 
 
-def _jacobian(dae: Dae, equations: Sequence[Equation], candidates: set[Slot]) -> list[_Row]:
+def _slopes(equation: Equation, candidates: set[Slot]) -> dict[Slot, scalars.Symbolic]:
+    residual = scalars.symbolic(scalars.subtract(equation.left, equation.right))
+    rates = filter(candidates.__contains__, equation.uses)
+    return {rate: scalars.tangents([residual], [(rate.symbol, 1)])[0] for rate in rates}
+
+
+def _jacobian(dae: Dae, slopes: _Slopes) -> dict[Equation, _Row]:
     """Variables stand a little off their start values, which are often zeros that the run leaves at once."""
-    draw = random.Random(0).uniform
-    numbers: dict[Slot, float] = {}
-
-    def number(value: scalars.Scalar) -> float:
-        slots = dae.uses(value)
-        for slot in slots:
-            if slot not in numbers:
-                numbers[slot] = draw(0.001, 0.01)  # a start value may lead back to its own variable
-                start = math.nan if slot.value is None else number(slot.value)
-                exact = slot.role in PARAMETERS and slot.role is not Role.FREE
-                if math.isfinite(start):
-                    numbers[slot] = start if exact else start + numbers[slot]
-        (result,) = scalars.substituted([value], ((slot.symbol, numbers[slot]) for slot in slots))
-        return math.nan if scalars.is_symbolic(scalars.folded(result)) else float(result)
-
-    rows = []
-    for equation in equations:
-        residual, row = scalars.symbolic(scalars.subtract(equation.left, equation.right)), {}
-        for rate in filter(candidates.__contains__, equation.uses):
-            (slope,) = scalars.tangents([residual], [(rate.symbol, 1)])
-            value = number(slope)
+    point, rows = _Point(dae, 0, spread=0.01), {}
+    for equation, own in slopes.items():
+        row: _Row = {}
+        for (rate, slope), value in zip(own.items(), point.numbers(list(own.values())), strict=True):
             if value or any(slot.role not in PARAMETERS for slot in dae.uses(slope)):
                 varies = any(slot.is_continuous for slot in dae.uses(slope))
-                row[rate] = _Entry(value if value and math.isfinite(value) else draw(0.5, 1), varies)
-        rows.append(row)
+                row[rate] = _Entry(value if value and math.isfinite(value) else point.draw(0.5, 1), varies)
+        rows[equation] = row
     return rows
+
+
+class _Point:
+    """Parameters at their defaults, and variables within a `spread` of their start values."""
+
+    def __init__(self, dae: Dae, seed: int, spread: float) -> None:
+        self.dae, self.spread, self.draw = dae, spread, random.Random(seed).uniform
+        self._values: dict[Slot, float] = {}
+
+    def numbers(self, values: Sequence[scalars.Scalar]) -> list[float]:
+        """NaN where a value needs an opaque call."""
+        pairs = [(slot.symbol, self._value(slot)) for slot in self.dae.uses(*values)]
+        found = map(scalars.folded, scalars.substituted(values, pairs))
+        return [math.nan if scalars.is_symbolic(one) else one for one in found]
+
+    def _value(self, slot: Slot) -> float:
+        if slot not in self._values:
+            self._values[slot] = 0  # a start value may lead back to its own variable
+            start = math.nan if slot.value is None else self.numbers([slot.value])[0]
+            if slot.role in (Role.CONSTANT, Role.PARAMETER, Role.DERIVED) and math.isfinite(start):
+                self._values[slot] = start
+            else:
+                start = start if math.isfinite(start) else 0
+                lowest = -1 if slot.is_continuous else 0.1
+                value = start + self.spread * (1 + abs(start)) * self.draw(lowest, 1)
+                is_too_low = slot.minimum is not None and value < slot.minimum
+                self._values[slot] = 2 * (slot.minimum or 0) - value if is_too_low else value
+        return self._values[slot]

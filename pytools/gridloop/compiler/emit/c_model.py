@@ -212,7 +212,7 @@ class _Writer:
         fields |= {
             "token": f'"{TOKEN}"',
             "n_values": len(program.index),
-            "kept_switches": self.reserve(len(dae.switches)),
+            "kept_switches": self.reserve(3 * len(dae.switches)),
             "kept_guesses": self.reserve(sum(len(loop.unknowns) for loop in program.loops)),
             "n_memory": self.memory,
             "initial": self.index(dae.initial),
