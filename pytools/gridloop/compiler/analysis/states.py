@@ -4,7 +4,6 @@ The method is that of Mattsson and Söderlind (1993), with one choice for the wh
 """
 
 import math
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ import numpy as np
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis.index_reduction import differentiate_constraints
 from gridloop.compiler.analysis.tearing import listed
+from gridloop.compiler.analysis.trial_point import TrialPoint
 from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot, StateSelect
 from gridloop.errors import InputError, UnsupportedError
 
@@ -138,10 +138,11 @@ def _stays_regular(dae: Dae, slopes: _Slopes, chosen: dict[Equation, Slot], equa
     labels = connected_components(graph, directed=False)[1]
     block = {int(i): at for at, i in enumerate(np.flatnonzero(labels == labels[equations.index(equation)]))}
     entries = [entry for entry in entries if entry[0] in block]
-    signs = set()
-    for seed in range(_SAMPLES):
+    signs, point = set(), TrialPoint(dae, spread=4)
+    for _ in range(_SAMPLES):
+        point.move()
         matrix = np.zeros((len(block), len(block)))
-        values = _Point(dae, seed, spread=4).numbers([slope for _, _, slope in entries])
+        values = point.numbers([slope for _, _, slope in entries])
         for (i, j, _), value in zip(entries, values, strict=True):
             matrix[block[i], block[j]] = value
         if np.isfinite(matrix).all():
@@ -186,7 +187,7 @@ def _slopes(equation: Equation, candidates: set[Slot]) -> dict[Slot, scalars.Sym
 
 def _jacobian(dae: Dae, slopes: _Slopes) -> dict[Equation, _Row]:
     """Variables stand a little off their start values, which are often zeros that the run leaves at once."""
-    point, rows = _Point(dae, 0, spread=0.01), {}
+    point, rows = TrialPoint(dae, spread=0.01), {}
     for equation, own in slopes.items():
         row: _Row = {}
         for (rate, slope), value in zip(own.items(), point.numbers(list(own.values())), strict=True):
@@ -195,31 +196,3 @@ def _jacobian(dae: Dae, slopes: _Slopes) -> dict[Equation, _Row]:
                 row[rate] = _Entry(value if value and math.isfinite(value) else point.draw(0.5, 1), varies)
         rows[equation] = row
     return rows
-
-
-class _Point:
-    """Parameters at their defaults, and variables within a `spread` of their start values."""
-
-    def __init__(self, dae: Dae, seed: int, spread: float) -> None:
-        self.dae, self.spread, self.draw = dae, spread, random.Random(seed).uniform
-        self._values: dict[Slot, float] = {}
-
-    def numbers(self, values: Sequence[scalars.Scalar]) -> list[float]:
-        """NaN where a value needs an opaque call."""
-        pairs = [(slot.symbol, self._value(slot)) for slot in self.dae.uses(*values)]
-        found = map(scalars.folded, scalars.substituted(values, pairs))
-        return [math.nan if scalars.is_symbolic(one) else one for one in found]
-
-    def _value(self, slot: Slot) -> float:
-        if slot not in self._values:
-            self._values[slot] = 0  # a start value may lead back to its own variable
-            start = math.nan if slot.value is None else self.numbers([slot.value])[0]
-            if slot.role in (Role.CONSTANT, Role.PARAMETER, Role.DERIVED) and math.isfinite(start):
-                self._values[slot] = start
-            else:
-                start = start if math.isfinite(start) else 0
-                lowest = -1 if slot.is_continuous else 0.1
-                value = start + self.spread * (1 + abs(start)) * self.draw(lowest, 1)
-                is_too_low = slot.minimum is not None and value < slot.minimum
-                self._values[slot] = 2 * (slot.minimum or 0) - value if is_too_low else value
-        return self._values[slot]
