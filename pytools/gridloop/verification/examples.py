@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from gridloop.compiler import Request
-from gridloop.compiler.sources import _classes_in, _top_level, gather
+from gridloop.compiler.libraries import classes_in
+from gridloop.compiler.sources import gather, roots_for
 from gridloop.errors import InputError
 from gridloop.modelica_text.elements import ClassText
 from gridloop.modelica_text.outline import classes
@@ -15,12 +16,7 @@ def models_named(request: Request) -> list[str]:
     name = request.model
     if name.endswith(".mo") and Path(name).is_file():
         raise InputError(f"{name} is a file. Name a model or package in it, and give the file with --source.")
-    roots = [
-        path
-        for key, (path, always) in _top_level(request).items()
-        if always or key.stem == name.split(".")[0]
-    ]
-    found = [one for root in roots for one in _classes_toward(root, name.split(".")[1:])]
+    found = [one for root in roots_for(request) for one in _classes_toward(root, name.split(".")[1:])]
     package = next((one for one in found if one.name == name and one.kind == "package"), None)
     if package is None:
         return [gather(request).model.name]
@@ -37,7 +33,7 @@ def _classes_toward(path: Path, parts: list[str]) -> list[ClassText]:
     """The classes of the files on the way to the package whose name goes on with `parts`, and below it."""
     if not path.is_dir():
         return list(classes(read(path)))
-    children = (one for one in _classes_in(path) if not parts or one.name.removesuffix(".mo") == parts[0])
+    children = (one for one in classes_in(path) if not parts or one.name.removesuffix(".mo") == parts[0])
     return [
         *classes(read(path / "package.mo")),
         *(one for child in children for one in _classes_toward(child, parts[1:])),

@@ -15,14 +15,13 @@ from gridloop.compiler.sources import Sources
 from gridloop.modelica_text.source_file import SourceFile
 
 # A link or an image in documentation ends in an escaped quote, and so does not match.
-_NAME = re.compile(r'"((?:modelica|file)://[^"\\\n]+|[^"\\\n<>]+\.\w{1,5})"', re.IGNORECASE)
+_NAME = re.compile(r'"((?:modelica|file)://[^"\\\n/]*/[^"\\\n]+|[^"\\\n<>]+\.\w{1,5})"', re.IGNORECASE)
 _DEFAULT_FOLDERS = ("Resources/Include", "Resources/Library")
 
 
 def resource_hashes(sources: Sources) -> list[str]:
     """A hash of each such file that exists, wherever it lies."""
-    top_level = sources.top_level
-    paths = {path for file in sources.files.values() for path in _named(file, top_level)}
+    paths = {path for file in sources.files.values() for path in _named(file, sources)}
     hashes = set()
     for path in paths:
         with suppress(OSError, ValueError):
@@ -32,19 +31,17 @@ def resource_hashes(sources: Sources) -> list[str]:
     return sorted(hashes)
 
 
-def _named(file: SourceFile, top_level: dict[str, Path]) -> Iterator[Path]:
-    for text in _NAME.findall(file.text):
-        scheme, _, rest = unquote(text).rpartition("://")
-        if scheme.lower() != "modelica":
-            yield from (Path(rest), file.path.parent / rest)
-            continue
-        package, _, inside = rest.partition("/")
-        library, *below = package.split(".")
-        if inside and (root := top_level.get(library)):
-            yield (root.joinpath(*below) if root.is_dir() else root.parent) / inside
+def _named(file: SourceFile, sources: Sources) -> Iterator[Path]:
+    """Every place that a name in the file may mean."""
+    folders = [root if root.is_dir() else root.parent for root in sources.roots]
+    for text in map(unquote, _NAME.findall(file.text)):
+        if found := sources.resolve(text):
+            yield found
+        else:
+            starts = (Path(), file.path.parent, *folders, *(root.parent for root in sources.roots))
+            yield from (start / text.rpartition("://")[2] for start in starts)
     if "external" in file.words:
-        roots = (root for root in top_level.values() if file.path.is_relative_to(root))
-        for folder in (root if root.is_dir() else root.parent for root in roots):
+        for folder in filter(file.path.is_relative_to, folders):
             yield from (folder / name for name in _DEFAULT_FOLDERS)
         yield from (file.path.parent / name for name in re.findall(r'#include\s*\\"(.+?)\\"', file.text))
 

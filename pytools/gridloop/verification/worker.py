@@ -1,21 +1,16 @@
 """The process that verifies one model after another. It may crash or hang with any of them."""
 
-import logging
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from gridloop.compiler import Request, build_fmu
 from gridloop.compiler.sources import Sources, gather
-from gridloop.cosim import describe
-from gridloop.errors import GridloopError, InputError
+from gridloop.errors import GridloopError, InputError, UnsupportedError
 from gridloop.native.cache import digest
 from gridloop.verification.comparison import compare
 from gridloop.verification.outcome import Outcome, Row
 from gridloop.verification.reference import reference, reference_key
-
-_HAND_OVER = " Building it with OpenModelica instead."
 
 
 @dataclass(frozen=True)
@@ -64,9 +59,9 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
     yield Stage(row, fingerprint)
     began = time.perf_counter()
     try:
-        fmu = _own_fmu(replace(request, tolerance=theirs.tolerance))
-    except (_HandedOver, InputError) as error:
-        is_handed = isinstance(error, _HandedOver)
+        fmu = build_fmu(replace(request, tolerance=theirs.tolerance), hand_over=False)
+    except InputError as error:
+        is_handed = isinstance(error, UnsupportedError)
         row = replace(row, verdict="handed to omc" if is_handed else "refused", cause=str(error))
         return Outcome(row, [], fingerprint)
 
@@ -76,26 +71,3 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
         return replace(compare(row, fmu, theirs), fingerprint=fingerprint)
     except GridloopError as error:
         return Outcome(replace(row, cause=f"the FMU does not run: {error}"), [], fingerprint)
-
-
-class _HandedOver(Exception):
-    """The text says what is beyond our own back end."""
-
-
-class _StopAtHandOver(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        if (notice := record.getMessage()).endswith(_HAND_OVER):
-            raise _HandedOver(notice.removesuffix(_HAND_OVER))
-
-
-def _own_fmu(request: Request) -> Path:
-    """What `export` builds. It is stopped where it turns to omc's FMU, which takes a minute."""
-    logger, handler = logging.getLogger("gridloop"), _StopAtHandOver()
-    logger.addHandler(handler)
-    try:
-        fmu = build_fmu(request)
-    finally:
-        logger.removeHandler(handler)
-    if not describe(fmu).is_own:
-        raise _HandedOver("omc has built its FMU.")
-    return fmu

@@ -19,7 +19,7 @@ def command(
         Path | None, typer.Option(metavar="PATH", help="The file or package folder of your own models.")
     ] = None,
     libraries: options.LibraryOption = None,
-    front_end: Annotated[str, typer.Option(metavar="NAME", help="auto, rumoca or openmodelica.")] = "auto",
+    front_end: options.FrontEndOption = None,
     out: Annotated[
         Path | None,
         typer.Option("--out", "-o", metavar="DIR", help="Where results go; by default results/NAME/verify."),
@@ -45,7 +45,7 @@ def command(
                 models,
                 source=source,
                 libraries=libraries or (),
-                front_end=front_end,  # type: ignore[arg-type]
+                front_end=front_end.value if front_end else "auto",
                 out=folder,
                 timeout=timeout,
                 jobs=jobs,
