@@ -32,9 +32,10 @@ fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n, const 
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
                               const fmi2CallbackFunctions *functions, fmi2Boolean visible, fmi2Boolean logging) {
-    return functions ? gl_create(name, guid, type == fmi2CoSimulation, log_message, (void (*)(void))functions->logger,
-                                 functions->componentEnvironment)
-                     : NULL;
+    if (!functions) return NULL;
+    gl_instance *m = gl_create(name, guid, type == fmi2CoSimulation, log_message, (void (*)(void))functions->logger,
+                               functions->componentEnvironment);
+    return gl_with_externals(m, resources);
 }
 
 void fmi2FreeInstance(fmi2Component c) { gl_free(c); }

@@ -22,7 +22,7 @@ fmi3Status fmi3SetDebugLogging(fmi3Instance c, fmi3Boolean on, size_t n, const f
 fmi3Instance fmi3InstantiateModelExchange(fmi3String name, fmi3String token, fmi3String resources, fmi3Boolean visible,
                                           fmi3Boolean logging, fmi3InstanceEnvironment environment,
                                           fmi3LogMessageCallback logger) {
-    return gl_create(name, token, 0, log_message, (void (*)(void))logger, environment);
+    return gl_with_externals(gl_create(name, token, 0, log_message, (void (*)(void))logger, environment), resources);
 }
 
 fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3String resources, fmi3Boolean visible,
@@ -31,7 +31,7 @@ fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3
                                          fmi3InstanceEnvironment environment, fmi3LogMessageCallback logger,
                                          fmi3IntermediateUpdateCallback update) {
     gl_instance *m = gl_create(name, token, 1, log_message, (void (*)(void))logger, environment);
-    if (!m || !event_mode) return m;
+    if (!m || !event_mode) return gl_with_externals(m, resources);
     gl_refuse(m, "this FMU handles its events itself; eventModeUsed must be false");
     gl_free(m);
     return NULL;

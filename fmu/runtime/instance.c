@@ -52,8 +52,16 @@ GL_API gl_instance *gl_create(const char *name, const char *token, int co_simula
     return NULL;
 }
 
+/* Tells a new instance where its resources are. */
+static gl_instance *gl_with_externals(gl_instance *m, const char *resources) {
+    if (!m || gl_externals_open(m, resources)) return m;
+    gl_free(m);
+    return NULL;
+}
+
 GL_API void gl_free(gl_instance *m) {
     if (!m) return;
+    gl_externals_close(m);
     free(m->v);
     free(m->warned);
     free(m->name);
@@ -61,6 +69,7 @@ GL_API void gl_free(gl_instance *m) {
 }
 
 GL_API void gl_reset(gl_instance *m) {
+    gl_externals_reset(m);
     memset(m->v, 0, (size_t)gl_model.n_values * sizeof(double));
     memset(m->memory, 0, (size_t)gl_model.n_memory * sizeof(double));
     memset(m->warned, 0, (size_t)gl_model.n_checks + (size_t)gl_model.n_delays);
@@ -102,6 +111,7 @@ GL_API int gl_set_up(gl_instance *m, double start, double tolerance) {
 GL_API int gl_try_stage(gl_instance *m, int stage) {
     if (m->stage >= stage) return 1;
     const int before = m->stage;
+    gl_externals_in_stage(m, 1);
     m->unsolved = NULL;
     if (before == GL_STORED && gl_model.n_delays && gl_delays_read(m)) {
         /* A varying delay time is itself a result of the equations, so they run once to give it. */
@@ -110,8 +120,10 @@ GL_API int gl_try_stage(gl_instance *m, int stage) {
         m->unsolved = NULL;
     }
     for (int i = before; i < stage; i++) gl_model.stages[i](m, m->v);
-    m->stage = m->unsolved ? before : stage;
-    return !m->unsolved;
+    gl_externals_in_stage(m, 0);
+    const int solved = !m->unsolved && !gl_external_error(m);
+    m->stage = solved ? stage : before;
+    return solved;
 }
 
 GL_API int gl_reach_stage(gl_instance *m, int stage) {

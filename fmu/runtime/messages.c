@@ -64,6 +64,7 @@ static const char *check_message(const gl_instance *m, const gl_check *check, ch
 /* Momentary checks stand in when-clauses or initial sections, and hold for one pass of an event only. */
 GL_API int gl_run_checks(gl_instance *m, int momentary) {
     char message[MESSAGE_SIZE];
+    if (gl_external_error(m)) return gl_explain(m, "");
     for (int i = 0; i < gl_model.n_checks; i++) {
         const gl_check *check = &gl_model.checks[i];
         if (check->momentary != momentary || m->v[check->violated] == 0) continue;
@@ -76,9 +77,11 @@ GL_API int gl_run_checks(gl_instance *m, int momentary) {
     return 1;
 }
 
-/* Fails with the likeliest cause: the first variable that is not finite, or a loop without solution. */
+/* Fails with the likeliest cause: an error of the user's C, a loop without solution, or the first variable that
+ * is not finite. */
 GL_API int gl_explain(gl_instance *m, const char *otherwise) {
     char text[MESSAGE_SIZE / 2];
+    if (gl_external_error(m)) return gl_fail(m, "at t = %.9g s: %s", m->v[0], gl_external_error(m));
     if (m->unsolved)
         return gl_fail(m, "at t = %.9g s: found no solution of %s", m->v[0],
                        gl_text(m->unsolved->text, text, sizeof text));

@@ -1,4 +1,14 @@
 /* The runtime's parts, and the entry points of one FMI version. */
+#if GL_C_SITES
+#include "external.c"
+#else
+#define gl_externals_open(m, resources) 1
+#define gl_externals_reset(m) ((void)0)
+#define gl_externals_close(m) ((void)0)
+#define gl_externals_in_stage(m, in_stage) ((void)0)
+#define gl_external_error(m) ((const char *)0)
+#endif
+
 #include "instance.c"
 #include "messages.c"
 #include "variables.c"

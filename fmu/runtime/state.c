@@ -21,6 +21,7 @@ static int reserve(gl_instance *m, void **state) {
 }
 
 GL_API int gl_save(gl_instance *m, void **state) {
+    if (GL_C_OBJECTS + GL_C_SAMPLED) return gl_refuse(m, "the state of this model's C code cannot be saved");
     if (!reserve(m, state)) return 0;
     char *values = (char *)*state + GL_TOKEN_SIZE;
     gl_progress progress = m->p;

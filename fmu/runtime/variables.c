@@ -16,6 +16,7 @@ static int bring_up_to_date(gl_instance *m, int stage) {
     switch (m->p.mode) {
     case GL_STEP_MODE:
         if (!gl_settle(m)) return 0;
+        if (GL_C_SAMPLED) m->redoable = 0; /* what the user's C has done in the event cannot be undone */
         break;
     case GL_INITIALISING:
         if (!gl_initialise(m)) return 0;
@@ -62,6 +63,8 @@ GL_API int gl_set(gl_instance *m, unsigned slot, int type, double value) {
     m->stage = GL_STORED;
     m->p.inputs_changed = 1;
     if (m->p.mode == GL_INITIALISING) m->p.initialised = 0;
+    /* Initialisation starts afresh, so it needs objects that nothing has used. */
+    if (m->p.mode <= GL_INITIALISING && (access == GL_START_VALUE || GL_C_SAMPLED)) gl_externals_reset(m);
     if (access == GL_DISCRETE_INPUT) m->p.event_due = 1;
     return 1;
 }

@@ -2,7 +2,7 @@
 <fmiBuildDescription fmiVersion="3.0">
   <BuildConfiguration modelIdentifier="${identifier}">
     <SourceFileSet language="C99">
-      <SourceFile name="all.c"/>
+      ${units}
     </SourceFileSet>
   </BuildConfiguration>
 </fmiBuildDescription>

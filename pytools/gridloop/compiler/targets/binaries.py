@@ -8,7 +8,9 @@ from pathlib import Path
 from string import Template
 
 from gridloop import locations
-from gridloop.compiler.externals import Externals
+from gridloop.compiler.externals import Externals, UserCode
+from gridloop.compiler.targets import user_code
+from gridloop.errors import GridloopError, UnsupportedError
 from gridloop.native.cache import cached
 from gridloop.native.toolchain import Platform, cc, fmi_headers, host_platform, toolchain_version
 
@@ -22,6 +24,12 @@ FLAGS = (
     "-fno-math-errno",
     "-fno-sanitize=all",
 )
+_FLAGS_WITH_USER_CODE = (
+    "-std=gnu11",
+    "-fno-strict-aliasing",
+    "-Werror=incompatible-pointer-types",  # an array of another type than Modelica passes would be misread
+    "-Wno-incompatible-pointer-types-discards-qualifiers",
+)
 
 
 @cache
@@ -34,24 +42,32 @@ def runtime_files(fmi: int) -> dict[str, bytes]:
 def source_files(model_c: str, externals: Externals, identifier: str, fmi: int) -> dict[str, bytes]:
     """The FMU's `sources` folder."""
     files = {"model.c": model_c.encode(), **runtime_files(fmi)}
-    files |= {
-        name: (locations.FMU_RUNTIME / "optional" / name).read_bytes() for name in sorted(externals.runtime)
-    }
+    code, optional = externals.code, sorted(externals.runtime)
+    if code.sites:
+        optional += user_code.RUNTIME_FILES
+        files |= user_code.files(code)
+    files |= {name: (locations.FMU_RUNTIME / "optional" / name).read_bytes() for name in optional}
+    macros = {"GL_FMI_VERSION": fmi, "GL_TABLE_CELLS": externals.table_cells, **user_code.definitions(code)}
+    definitions = "".join(f"#define {name} {value}\n" for name, value in macros.items())
+    units = "\n      ".join(f'<SourceFile name="{name}"/>' for name in ("all.c", *user_code.units(code)))
     for name in ("all.c", "buildDescription.xml"):
         template = Template((locations.FMU_TEMPLATES / name).read_text(encoding="utf-8"))
         files[name] = template.substitute(
-            fmi=fmi, identifier=identifier, table_cells=externals.table_cells
+            fmi=fmi, identifier=identifier, definitions=definitions, units=units
         ).encode()
     return files
 
 
-def shared_library(sources: Mapping[str, bytes], identifier: str, target: Platform) -> bytes:
+def shared_library(sources: Mapping[str, bytes], code: UserCode, identifier: str, target: Platform) -> bytes:
     """The FMU's binary for one platform.
 
     Model and runtime are one translation unit: the runtime's loops then know the model's sizes, and
     a step takes about a third less time.
     """
-    name = identifier + target.suffix
+    name, units = identifier + target.suffix, user_code.units(code)
+    flags = [*FLAGS, *(_FLAGS_WITH_USER_CODE if units else ())]
+    if units and target.suffix == ".so":
+        flags.append("-Wl,-z,defs")  # or a missing function would show only when the FMU is loaded
 
     def build(folder: Path) -> None:
         if target != host_platform():
@@ -59,9 +75,20 @@ def shared_library(sources: Mapping[str, bytes], identifier: str, target: Platfo
             logging.getLogger("gridloop").info(notice, target.name)
         with tempfile.TemporaryDirectory(dir=folder) as temporary:
             for file, data in sources.items():
+                Path(temporary, file).parent.mkdir(exist_ok=True)
                 Path(temporary, file).write_bytes(data)
-            cc([*FLAGS, "-I", fmi_headers(), "-shared", "-s", "all.c", "-o", name], target, Path(temporary))
+            try:
+                cc(
+                    [*flags, "-I", fmi_headers(), "-shared", "-s", "all.c", *units, "-o", name],
+                    target,
+                    Path(temporary),
+                )
+            except GridloopError as error:
+                if not units:
+                    raise
+                names = ", ".join(dict.fromkeys(wrapper.function for wrapper in code.wrappers))
+                raise UnsupportedError(f"the C code of {names} does not compile: {error}") from None
             Path(temporary, name).rename(folder / name)
 
-    key: list[str | bytes] = [toolchain_version(), *FLAGS, target.zig_target, name, *sources.values()]
+    key: list[str | bytes] = [toolchain_version(), *flags, target.zig_target, name, *sources.values()]
     return (cached("binary", key, build) / name).read_bytes()

@@ -9,8 +9,10 @@ from gridloop import __version__
 from gridloop.compiler.analysis.program import Program
 from gridloop.compiler.dae import Role, Slot
 from gridloop.compiler.emit.c_model import TOKEN
+from gridloop.compiler.externals import UserCode
 from gridloop.compiler.request import Request
 from gridloop.compiler.scalars import Scalar
+from gridloop.compiler.targets import user_code
 from gridloop.compiler.targets.interface import Exposed, Interface, Structure
 from gridloop.modelica_text.elements import ClassText
 from gridloop.units import fmi_definition
@@ -63,7 +65,12 @@ def model_description(program: Program, shown: Interface, request: Request, text
         variableNamingConvention="structured",
         numberOfEventIndicators=len(shown.indicators) if fmi2 else None,
     )
-    _interfaces(root, request, stepped=bool(program.dae.delays or program.dae.checks or program.dae.switches))
+    _interfaces(
+        root,
+        request,
+        program.dae.externals.code,
+        stepped=bool(program.dae.delays or program.dae.checks or program.dae.switches),
+    )
     _definitions(root, shown, fmi2)
     categories = _add(root, "LogCategories")
     for name, meaning in (("logStatusWarning", "Warnings"), ("logStatusError", "Errors")):
@@ -85,24 +92,34 @@ def model_description(program: Program, shown: Interface, request: Request, text
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def _interfaces(root: Element, request: Request, stepped: bool) -> None:
+def _interfaces(root: Element, request: Request, code: UserCode, stepped: bool) -> None:
     """`stepped` says that the model must be told of each completed integrator step."""
     shared: dict[str, Scalar] = {"modelIdentifier": model_identifier(request.model)}
     stepping: dict[str, Scalar] = {"canHandleVariableCommunicationStepSize": True}
     if request.fmi == 2:
-        flags = "canNotUseMemoryManagementFunctions canGetAndSetFMUstate canSerializeFMUstate"
-        flags += " providesDirectionalDerivative"
+        flags = {
+            "canNotUseMemoryManagementFunctions": True,
+            "canGetAndSetFMUstate": not code.has_state,
+            "canSerializeFMUstate": not code.has_state,
+            "providesDirectionalDerivative": not code.is_differenced,
+        }
         exchange = {"completedIntegratorStepNotNeeded": not stepped}
     else:
-        flags = "canGetAndSetFMUState canSerializeFMUState providesDirectionalDerivatives"
+        flags = {
+            "canGetAndSetFMUState": not code.has_state,
+            "canSerializeFMUState": not code.has_state,
+            "providesDirectionalDerivatives": not code.is_differenced,
+        }
         exchange = {"needsCompletedIntegratorStep": stepped}
-    shared |= dict.fromkeys(flags.split(), True)
+    shared |= flags | {"canBeInstantiatedOnlyOncePerProcess": code.may_use_statics or None}
     for element in (
         _add(root, "ModelExchange", **shared, **exchange),
         _add(root, "CoSimulation", **shared, **stepping),
     ):
         if request.fmi == 2:
-            _add(_add(element, "SourceFiles"), "File", name="all.c")
+            files = _add(element, "SourceFiles")
+            for name in ("all.c", *user_code.units(code)):
+                _add(files, "File", name=name)
 
 
 def _definitions(root: Element, shown: Interface, fmi2: bool) -> None:

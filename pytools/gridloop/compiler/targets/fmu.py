@@ -9,7 +9,7 @@ from gridloop.compiler.emit.c_model import TOKEN, model_c
 from gridloop.compiler.externals import Externals
 from gridloop.compiler.request import Request
 from gridloop.compiler.resources import files_in
-from gridloop.compiler.targets import documentation
+from gridloop.compiler.targets import documentation, user_code
 from gridloop.compiler.targets.binaries import shared_library, source_files
 from gridloop.compiler.targets.description import model_description, model_identifier
 from gridloop.compiler.targets.interface import interface
@@ -25,6 +25,7 @@ def write_fmu(program: Program, request: Request, text: ClassText, output: Path)
     code = model_c(program, request)
     description = model_description(program, shown, request, text)
     identifier, externals = model_identifier(request.model), program.dae.externals
+    user_code.check_all_are_called(externals.code, code)
     c_files, packed = source_files(code, externals, identifier, request.fmi), _resources(externals)
     token = digest([description, *c_files.values(), *packed.values()])
     c_files["model.c"] = token.join(code.rsplit(TOKEN, 1)).encode()
@@ -37,7 +38,9 @@ def write_fmu(program: Program, request: Request, text: ClassText, output: Path)
     }
     for target in map(platform_named, request.platforms):
         folder = target.fmi2_folder if request.fmi == 2 else target.name
-        files[f"binaries/{folder}/{identifier}{target.suffix}"] = shared_library(c_files, identifier, target)
+        files[f"binaries/{folder}/{identifier}{target.suffix}"] = shared_library(
+            c_files, externals.code, identifier, target
+        )
     _write_archive(files, output)
 
 

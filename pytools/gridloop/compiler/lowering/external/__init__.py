@@ -1,26 +1,35 @@
 """Calls of external functions: the C library's, the MSL's, and users' own."""
 
+import re
 from collections.abc import Mapping
 
 from gridloop.compiler import flat, resources, scalars
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
-from gridloop.compiler.lowering.external import noise, strings, tables
+from gridloop.compiler.lowering.external import c_sources, noise, strings, tables, user_functions
 from gridloop.compiler.scalars import NotSupported
+
+_OF_THE_MSL = re.compile(r"Modelica(StandardTables|Random|Strings|Internal|Streams|IO|FFT)_")
 
 
 def call(
     evaluator: Evaluator, functions: Mapping[str, flat.Function], function: flat.Function, scope: Scope
 ) -> list[Value]:
-    """The results of an external function, whose inputs and outputs are the names of `scope`."""
+    """The results of an external function, whose variables are the names of `scope`. print() does nothing."""
     external = function.external
     assert external
-    name, arguments = external.name, [evaluator.value(one, scope) for one in external.arguments]
-    if (
-        name in scalars.FUNCTIONS
-        and len(function.outputs) == 1
-        and not (external.includes or external.libraries)
-    ):
+    name = external.name
+    is_mathematical = (
+        name in scalars.FUNCTIONS and len(function.outputs) == 1 and _is_from_c_library(external)
+    )
+    if not is_mathematical and not _OF_THE_MSL.match(name):
+        return user_functions.call(evaluator, functions, function, scope)
+    if name == "ModelicaInternal_print":
+        if evaluator.text(evaluator.value(external.arguments[1], scope)) != "":
+            raise NotSupported("printing to a file")
+        return []
+    arguments = [evaluator.text(evaluator.value(one, scope)) for one in external.arguments]
+    if is_mathematical:
         return [scalars.FUNCTIONS[name](*arguments)]
     if name.startswith(tables.PREFIX):
         return [tables.call(evaluator, name, arguments, scope)]
@@ -33,8 +42,11 @@ def call(
     raise NotSupported(f"the external function {name}")
 
 
+def _is_from_c_library(external: flat.External) -> bool:
+    has_own_code = any("".join(text.split()) != "#include<math.h>" for text in external.includes)
+    return not has_own_code and c_sources.SYSTEM_LIBRARIES.issuperset(external.libraries)
+
+
 def resource(evaluator: Evaluator, uri: Value, scope: Scope) -> str:
     """`loadResource(uri)`: the file goes into the FMU, and the result stands for its path there."""
-    if not isinstance(uri, str):
-        raise NotSupported("a file name that is known only at run time")
-    return resources.pack(evaluator.dae.externals, uri)
+    return resources.pack(evaluator.dae.externals, evaluator.text(uri))

@@ -4,9 +4,7 @@ import re
 from collections.abc import Callable
 
 from gridloop.compiler.lowering.arrays import Value
-from gridloop.compiler.lowering.events import Message
 from gridloop.compiler.lowering.expressions import Evaluator
-from gridloop.compiler.scalars import NotSupported
 
 _INTEGER = rb"\d+(?![\d.eE])"
 _REAL = rb"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -51,18 +49,11 @@ FUNCTIONS: dict[str, Callable[..., list[Value]]] = {
     ],
     "ModelicaStrings_scanInteger": _scanner(_INTEGER, int),
     "ModelicaStrings_scanReal": _scanner(_REAL, float),
-    "ModelicaInternal_print": lambda *_: [],
 }
 
 
 def call(evaluator: Evaluator, name: str, arguments: list[Value]) -> list[Value]:
-    """Printing to the terminal does nothing. Modelica counts a String's bytes."""
-    if name == "ModelicaInternal_print":
-        if arguments[1] != "":
-            raise NotSupported("printing to a file")
-        return []
-    if any(isinstance(one, Message) for one in arguments):
-        raise NotSupported(f"{name} of a String that is known only at run time")
+    """Modelica counts a String's bytes."""
     constant = evaluator.namespace.constant
     return FUNCTIONS[name](
         *(

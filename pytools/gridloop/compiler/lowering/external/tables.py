@@ -205,8 +205,6 @@ def _construct(evaluator: Evaluator, kind: str, given: dict[str, Value], scope: 
 def _cells(evaluator: Evaluator, kind: str, given: dict[str, Value]) -> Value:
     """The matrix, from its file if it has one."""
     file, name, cells = given["file"], given["name"], given["cells"]
-    if not (isinstance(file, str) and isinstance(name, str)):
-        raise NotSupported("a file name that is known only at run time")
     if file.strip() not in ("", "NoName"):
         externals = evaluator.dae.externals
         path = resources.locate(externals, file)
