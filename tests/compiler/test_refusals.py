@@ -55,28 +55,29 @@ UNSUPPORTED = {
         + "equation if c[1].k > 1.5 then g[1].u = 0; else connect(c[1].y, g[1].u); end if; g[2].u = 0;",
         STEERED,
     ),
-    "modified package": (
-        "package P constant Real c = 1; end P;\n package Q = P(c = 5); Real y = P.c + Q.c;",
-        r"M\.mo:3: a modified package",
+    "constructor": (
+        "operator record Z Real a; operator 'constructor' function make input Real b; output Z z; algorithm\n"
+        " z.a := 2*b; end make; end 'constructor'; end Z;\n Z z = Z(time);",
+        r"M\.mo:4: the overloaded constructor of Z",
+    ),
+    "bus": (
+        "expandable connector Bus end Bus; Bus bus; GridLoop.Blocks.Constant c;equation connect(c.y, bus.f);",
+        r"M\.mo:2: an expandable connector that gains members",
+    ),
+    "inner and outer": (
+        "model U\n inner outer Real f; end U; inner Real f = 1; U u;",
+        r"M\.mo:3: a variable that is both inner and outer",
     ),
     "while": (
         "function f\n input Real x;\n output Real y;\n algorithm\n y := x;\n while y > 1 loop\n y := y/2;\n"
         " end while;\n end f;\n Real y = f(time);",
-        r"M\.mo:7: a `while` loop",
+        r"M\.mo:7: this `while` loop",
     ),
     "clock": (
         "Real x(start = 0);\nequation\n when Clock(0.1) then\n x = previous(x) + 1;\n end when;",
         r"M\.mo:4: .*Clock",
     ),
-    "index": (
-        "Real x, y, f;\nequation\n der(x) = f;\n der(y) = 1 - f;\n x = y;",
-        r"M\.mo:6: .*states x, y.*high index",
-    ),
     "panic": ("input Real u;\n output Real y;\nequation\n y = der(u);", r"M\.mo:5: der\(\) of an input"),
-    "external": (
-        'function f\n input Real x;\n output Real y;\n external "C" y = mine(x); end f; Real y = f(time);',
-        r"M\.mo:\d: the external function mine",
-    ),
 }
 
 

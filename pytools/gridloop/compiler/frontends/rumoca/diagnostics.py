@@ -3,11 +3,13 @@
 Many of them name no line, so the line is found by looking for what they do name.
 """
 
+import logging
 import re
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from gridloop.compiler import scalars
+from gridloop.compiler.frontends.rumoca.flat_json import Copy
 from gridloop.compiler.frontends.rumoca.worker import Rejection
 from gridloop.compiler.modifiers import WRAPPER
 from gridloop.compiler.sources import Sources, used_classes
@@ -46,16 +48,20 @@ def _reference(parts: list[str]) -> _Look:
 
 # What rumoca says, what that looks like in the source, and what to call it.
 _UNSUPPORTED = (
-    ("function", _word("while"), "a `while` loop"),
-    ("function", _word("break", before=";"), "`break`"),
-    ("function", _word("return", before=";"), "`return`"),
+    ("`function (statement|loop)", _word("while"), "this `while` loop"),
+    ("`function (statement|loop)", _word("break", before=";"), "this `break`"),
+    ("`function (return|loop)", _word("return", before=";"), "this `return`"),
+    ("loadResource", _word("loadResource"), "loadResource()"),
+    ("expandable connector", _word("expandable"), "an expandable connector that gains members"),
+    ("function value type", _word("ExternalObject"), "an external object"),
     (
         r"(?i)clock(ed|\b)(?! identity)|previous",
         _word("Clock", "previous", "hold"),
         "a synchronous clock (`Clock`, `previous`)",
     ),
     ("unevaluable array dim", None, "an array size that a function computes"),
-    ("Complex", _word("Complex"), "`Complex` arithmetic"),
+    ("Complex|wrong DAE coordinate role", _word("Complex"), "`Complex` arithmetic"),
+    ("wrong DAE coordinate role", None, "an equation of whole records with overloaded operators"),
     ("derivative expression", _call("der", holding="-+*/^("), "der() of an expression"),
     (
         "derivative target",
@@ -86,26 +92,32 @@ _UNRESOLVED = re.compile(
 )
 _BEYOND_IT = re.compile(
     r"^todae|unsupported|unevaluable|cannot evaluate|constrainedby|requires parameter expression"
-    r"|not (yet )?(supported|implemented)"
+    r"|missing exact|invalid (unit|displayUnit)|not (yet )?(supported|implemented)"
 )
 _PLACED = re.compile(r"(.*) \[(.+):(\d+):\d+\]$", re.DOTALL)
 
 
-def explain(rejection: Rejection, sources: Sources, copies: Mapping[Path, SourceFile]) -> InputError:
+def explain(
+    rejection: Rejection, sources: Sources, copies: Mapping[Path, tuple[SourceFile, Copy]]
+) -> InputError:
     """`copies` are the files that rumoca read, by the paths under which it read them."""
     if rejection.file:
-        return _syntax_error(rejection.message, copies[Path(rejection.file)])
+        return _syntax_error(rejection.message, copies[Path(rejection.file)][0])
     message = rejection.message.partition("\nRelated failures")[0].replace(WRAPPER, sources.model.name)
     unsupported = rejection.panicked or bool(_BEYOND_IT.search(message))
     message = re.sub(r"^(\w+ failed: )?\S+ (failed in \w+|could not be compiled): ", "", message)
     place = None
     if placed := _PLACED.match(message):
-        message, file = placed[1], copies.get(Path(placed[2]))
-        place = f"{shown(file.path)}:{placed[3]}" if file else sources.model.place
+        message, copied = placed[1], copies.get(Path(placed[2]))
+        place = copied[1].place(int(placed[3])) if copied else sources.model.place
     if misfiled := re.search(r"PKG-\d+ file '(.+?)' (.*)", message, re.DOTALL):
         return _misfiled(Path(misfiled[1]), copies) or InputError(f"{sources.model.place}: {misfiled[2]}")
     if "shape mismatch" in message and (wrong := _wrong_size(sources)):
         return wrong
+    if "invalid call of function" in message and (found := _find(_word("'constructor'"), sources)):
+        place = place or _place_of_name(message, sources)
+        construct = f"an overloaded constructor, as at {found},"
+        return UnsupportedError(f"{place}: {construct} is not supported by the embedded compiler.")
     if unsupported:
         return _unsupported(message, place, sources)
     if unresolved := _UNRESOLVED.findall(rejection.message):
@@ -118,14 +130,22 @@ def explain(rejection: Rejection, sources: Sources, copies: Mapping[Path, Source
     return InputError(f"{place or _place_of_name(message, sources)}: {message}.{hint}")
 
 
-def _misfiled(copy: Path, copies: Mapping[Path, SourceFile]) -> InputError | None:
+def notice_units(rejection: Rejection, sources: Sources) -> None:
+    """Name the variables whose units rumoca rejected."""
+    for name in dict.fromkeys(re.findall(r"invalid (?:unit|displayUnit) for `(.+?)`", rejection.message)):
+        place = _find(_word(name.rpartition(".")[2].partition("[")[0]), sources) or sources.model.place
+        notice = "%s: the unit of %s is not spelt as Modelica asks, as in m3/s or W/(Hz.s); its text is kept."
+        logging.getLogger("gridloop").warning(notice, place, name)
+
+
+def _misfiled(copy: Path, copies: Mapping[Path, tuple[SourceFile, Copy]]) -> InputError | None:
     if copy not in copies:
         return None
     folders = [folder.name for folder in copy.parents if folder / "package.mo" in copies][::-1]
     package = ".".join(folders[:-1] if copy.name == "package.mo" else folders)
     name = copy.parent.name if copy.name == "package.mo" else copy.stem
     return InputError(
-        f"{shown(copies[copy].path)}:1: to match its place in the package, this file must begin with "
+        f"{copies[copy][1].name}:1: to match its place in the package, this file must begin with "
         f"`within {package};` and hold one class, {name}."
     )
 
@@ -207,6 +227,8 @@ def _words(sources: Sources) -> set[str]:
 def _unresolved(name: str, sources: Sources) -> InputError:
     parts = re.findall(IDENTIFIER, re.sub(r"\[.*?\]", "", name)) or [name]
     place = _find(_reference(parts), sources) or sources.model.place
+    if parts[0] == "OpenModelica":
+        return UnsupportedError(f"{place}: {name} is not supported by the embedded compiler's own front end.")
     if parts[0] == "Modelica" and not any(path.parts[0] == "Modelica" for path in sources.files):
         return InputError(
             f"{place}: {name} is in the Modelica Standard Library. Give the folder that holds it with "

@@ -4,14 +4,14 @@ import itertools
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Any
 
 from gridloop.compiler import flat
+from gridloop.compiler.frontends.rumoca.drafts import PASSED
 from gridloop.compiler.frontends.rumoca.respelling import NO_TIME
+from gridloop.compiler.frontends.rumoca.second_attempts import unit_text
 from gridloop.errors import UnsupportedError
-from gridloop.modelica_text.tokens import lexemes
 
 Json = Any
 
@@ -39,10 +39,22 @@ def _tagged(node: Json) -> tuple[str, Json]:
     return (node, None) if isinstance(node, str) else next(iter(node.items()))
 
 
-class Reader:
-    """`files` maps each path that rumoca read to its name in messages and its text."""
+@dataclass(frozen=True)
+class Copy:
+    """A file as rumoca reads it, under its `name` in messages. Generated lines have their own `places`."""
 
-    def __init__(self, data: Json, files: Mapping[str, tuple[str, str]], fallback_place: str) -> None:
+    name: str
+    text: str
+    places: tuple[str, ...] = ()
+
+    def place(self, line: int) -> str:
+        return self.places[min(line, len(self.places)) - 1] if self.places else f"{self.name}:{line}"
+
+
+class Reader:
+    """`files` are keyed by the paths under which rumoca read them."""
+
+    def __init__(self, data: Json, files: Mapping[str, Copy], fallback_place: str) -> None:
         self.data = data
         self.files = {_source_id(path): entry for path, entry in files.items()}
         self.line_starts: dict[int, list[int]] = {}
@@ -62,9 +74,11 @@ class Reader:
 
     def model(self) -> flat.Model:
         data = self.data
-        variables = {name: self.variable(variable) for name, variable in data["variables"].items()}
-        for name, source in self.copied_fields():
-            variables[name] = replace(variables[name], binding=flat.Name(source))
+        variables = {
+            name: self.variable(variable)
+            for name, variable in data["variables"].items()
+            if PASSED not in name
+        }
         return flat.Model(
             variables=variables,
             running=self.section("", [self.when(chain) for chain in data["when_chains"]]),
@@ -73,39 +87,16 @@ class Reader:
             literals=data["enum_literal_ordinals"],
         )
 
-    def copied_fields(self) -> Iterator[tuple[str, str]]:
-        """A record that is passed on, `a(r = q)`, gets copies of the modifiers of `q` in place of references
-        to its fields. Gives each such field with the one that it should follow."""
-        alike: dict[str, list[str]] = {}
-        for name, node in self.data["variables"].items():
-            if node["binding_from_modification"] and name.rpartition(".")[0] in self.data["record_instances"]:
-                alike.setdefault(name.rpartition(".")[2] + str(node["binding"]), []).append(name)
-        for names in alike.values():
-            paths = sorted((name.split(".") for name in names), key=len)
-            for inner, outer in itertools.permutations(paths if len(paths[0]) < len(paths[-1]) else (), 2):
-                encloses = len(outer) < len(inner) and inner[: len(outer) - 2] == outer[:-2]
-                if encloses and (inner[-2], outer[-2]) in self.bindings:
-                    yield ".".join(inner), ".".join(outer)
-
-    @cached_property
-    def bindings(self) -> set[tuple[str, str]]:
-        """The words on both sides of each `=` in the sources."""
-        found = set()
-        for _, text in self.files.values():
-            words = [word for word in lexemes(text) if word != "("]
-            found |= {(words[at - 1], words[at + 1]) for at in range(1, len(words) - 1) if words[at] == "="}
-        return found
-
     def place(self, span: Json) -> str:
         """`file:line`, remembered as the place of whatever is refused next."""
         source = span and span["source"]
         if source not in self.files:
             self.current_place = self.fallback_place
             return self.current_place
-        name, text = self.files[source]
+        file = self.files[source]
         if source not in self.line_starts:
-            self.line_starts[source] = [0, *(found.end() for found in re.finditer(b"\n", text.encode()))]
-        self.current_place = f"{name}:{bisect_right(self.line_starts[source], span['start'])}"
+            self.line_starts[source] = [0, *(found.end() for found in re.finditer(b"\n", file.text.encode()))]
+        self.current_place = file.place(bisect_right(self.line_starts[source], span["start"]))
         return self.current_place
 
     def refusal(self, construct: str) -> UnsupportedError:
@@ -133,8 +124,8 @@ class Reader:
             minimum=self.optional(node["min"]),
             maximum=self.optional(node["max"]),
             nominal=self.optional(node["nominal"]),
-            state_select=_STATE_SELECT.get(str(node.get("state_select"))),
-            unit=node["unit"] or "",
+            state_select=_STATE_SELECT.get(node["state_select"]),
+            unit=unit_text(node["unit"] or ""),
             description=node["description"] or "",
             enumeration=enumeration,
             structural=name in self.structural or (node["evaluate"] and not final),
@@ -151,15 +142,19 @@ class Reader:
             return True
         if not span or span["source"] not in self.files:
             return any(body["value"].values())
-        text = self.files[span["source"]][1].encode()[span["start"] : span["end"]]
+        text = self.files[span["source"]].text.encode()[span["start"] : span["end"]]
         return any(body["value"].values()) or bool(re.match(rb'[-+\d."]|false\b', text))
+
+    def predefined(self, canonical: int) -> flat.Type | None:
+        kinds: tuple[flat.Type, ...] = ("Real", "Integer", "Boolean", "String")
+        return next(
+            (kind for kind in kinds if self.data["predefined_types"][kind.lower()] == canonical), None
+        )
 
     def type_of(self, node: Json) -> tuple[flat.Type, flat.Enumeration | None]:
         canonical = self.data["effective_types"][str(node["type_id"])]["canonical_type"]
-        kinds: tuple[flat.Type, ...] = ("Real", "Integer", "Boolean", "String")
-        for kind in kinds:
-            if self.data["predefined_types"][kind.lower()] == canonical:
-                return kind, None
+        if kind := self.predefined(canonical):
+            return kind, None
         written = self.data["variable_type_names"][node["name"]]
         if canonical not in self.data["enumeration_type_roots"]:
             raise self.refusal(f"{node['name']}, a variable of type {written},")
@@ -276,6 +271,12 @@ class Reader:
                 return flat.If(
                     (*self.blocks(node["cond_blocks"]), (True, self.statements(node["else_block"]))), place
                 )
+            case "While":
+                return flat.While(*self.blocks([node["block"]])[0], place)
+            case "Break":
+                return flat.Break(place)
+            case "Return":
+                return flat.Return(place)
             case "When":
                 return flat.When(self.blocks(node["blocks"]), place)
         raise self.refusal(f"`{tag.lower()}`")
@@ -299,15 +300,41 @@ class Reader:
         inputs, outputs, others = (
             tuple(map(self.local, node[group])) for group in ("inputs", "outputs", "locals")
         )
-        body, external = self.statements(node["body"]), None
-        if given := node["external"]:
-            self.place(node.get("span"))
-            name = given["function_name"] or node["name"].rpartition(".")[2]
-            if len(outputs) != 1:
-                raise self.refusal(f"the external function {node['name']}")
-            arguments = self.all(given["args"]) or tuple(flat.Name(one.name) for one in inputs)
-            external = flat.External("C", name, arguments, outputs[0].name)
+        body, external = self.statements(node["body"]), node["external"] and self.external(node)
         return flat.Function(inputs, outputs, others, body, node["is_constructor"], external)
+
+    def external(self, function: Json) -> flat.External:
+        self.place(function.get("span"))
+        given = function["external"]
+
+        def texts(key: str) -> tuple[str, ...]:
+            values = [
+                self.expression(one["value"]) for one in given.get("annotations", ()) if one["name"] == [key]
+            ]
+            items = [
+                item for one in values for item in (one.arguments if isinstance(one, flat.Builtin) else [one])
+            ]
+            if not all(isinstance(item, str) for item in items):
+                raise self.refusal(f"the computed annotation {key} of {function['name']}")
+            return tuple(map(str, items))
+
+        name, arguments, result = given["function_name"], self.all(given["args"]), given["output_name"]
+        if not name:  # the default call
+            if len(function["outputs"]) != 1:
+                raise self.refusal(f"the external function {function['name']}")
+            name, result = function["name"].rpartition(".")[2], function["outputs"][0]["name"]
+            arguments = tuple(flat.Name(one["name"]) for one in function["inputs"])
+        return flat.External(
+            given["language"],
+            name,
+            arguments,
+            result,
+            includes=texts("Include"),
+            include_folders=texts("IncludeDirectory"),
+            libraries=texts("Library"),
+            library_folders=texts("LibraryDirectory"),
+            source_folders=texts("SourceDirectory"),
+        )
 
     def local(self, node: Json) -> flat.Local:
         shape = tuple(map(self.subscript, node["shape_expr"])) or tuple(node["effective_type"]["dimensions"])
@@ -315,7 +342,11 @@ class Reader:
         if node["type_class"] == "Record":
             record = self.data["record_types"].get(str(node["type_def_id"]), {"fields": []})
             fields = tuple(field["name"] for field in record["fields"])
-        return flat.Local(node["name"], shape, self.optional(node["default"]), fields)
+        canonical = node["effective_type"]["canonical_type"]
+        kind = (
+            "Enumeration" if canonical in self.data["enumeration_type_roots"] else self.predefined(canonical)
+        )
+        return flat.Local(node["name"], shape, self.optional(node["default"]), fields, kind or "Real")
 
     def name(self, node: Json) -> str:
         return str(node if isinstance(node, str) else node["name"])
@@ -359,6 +390,9 @@ class Reader:
             case "Literal":
                 kind, value = _tagged(body["value"])
                 return float(value) if kind == "Real" else value
+            case "VarRef" if PASSED in self.name(body["name"]):
+                carrier = self.data["variables"][self.name(body["name"])]
+                return self.indexed(self.expression(carrier["binding"]), body["subscripts"])
             case "VarRef":
                 return self.indexed(flat.Name(self.name(body["name"])), body["subscripts"])
             case "Binary" if body["op"] in _ADDITIVE:

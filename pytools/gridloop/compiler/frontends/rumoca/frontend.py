@@ -3,53 +3,74 @@
 import pickle
 import re
 import tempfile
-from pathlib import Path
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path, PurePosixPath
 
 from gridloop.compiler import flat
-from gridloop.compiler.frontends.rumoca import known_bugs, respelling
-from gridloop.compiler.frontends.rumoca.diagnostics import explain
+from gridloop.compiler.frontends.rumoca import known_bugs, respelling, second_attempts, specialising
+from gridloop.compiler.frontends.rumoca.diagnostics import explain, notice_units
+from gridloop.compiler.frontends.rumoca.flat_json import Copy
+from gridloop.compiler.frontends.rumoca.hidden_algorithms import restored
 from gridloop.compiler.frontends.rumoca.worker import Job, Rejection
 from gridloop.compiler.modifiers import WRAPPER
 from gridloop.compiler.sources import Sources
 from gridloop.errors import GridloopError, InputError, UnsupportedError, did_you_mean
-from gridloop.modelica_text.source_file import scan, shown
+from gridloop.modelica_text.source_file import SourceFile, scan, shown
 from gridloop.modelica_text.tokens import positions, text_at
-from gridloop.native.supervisor import Crashed, Limit, LimitExceeded, Worker
+from gridloop.native.supervisor import Crashed, Limit, LimitExceeded, keep_worker, take_worker
 
 MOST_SECONDS = 600
 MOST_BYTES = 8 * 2**30
+_SMALL = 2**20  # bytes in and out; after more, a worker holds too much memory to be kept
+_SPECIALISED = PurePosixPath("GridloopClasses.mo")
 
 
 def flatten(sources: Sources, modified: str) -> flat.Model:
     """The flat model of `modified`, the model's name with its modifiers."""
     _refuse_huge_arrays(sources)
     _refuse_unknown_modifiers(sources)
+    known_bugs.check_constructors(sources)
     steering = known_bugs.steering_parameters(sources)
+    files, special = dict(sources.files), specialising.specialised(sources, modified)
+    if special.text:
+        files[_SPECIALISED] = scan(Path(_SPECIALISED), special.text.encode())
+    tried: set[second_attempts.Respelling] = set()
+    while True:
+        answer, copies = _attempt(files, special.places, special.model, sources)
+        if not isinstance(answer, Rejection):
+            break
+        untried = [one for one in second_attempts.respellings(answer.message) if one not in tried]
+        if not untried:
+            raise explain(answer, sources, copies)
+        notice_units(answer, sources)
+        tried.add(untried[0])
+        files = {name: respelling.edited(file, untried[0](file)) for name, file in files.items()}
+    known_bugs.check_connected_elements(answer, sources)
+    return restored(special.mended(known_bugs.checked(answer, steering)))
+
+
+def _attempt(
+    files: Mapping[PurePosixPath, SourceFile], places: tuple[str, ...], modified: str, sources: Sources
+) -> tuple[flat.Model | Rejection, dict[Path, tuple[SourceFile, Copy]]]:
+    """rumoca's answer, and the files by the paths under which it read them."""
     name, bracket, modifiers = modified.partition("(")
     modification = respelling.respelt(scan(Path(), f"a b{bracket}{modifiers}".encode())).removeprefix("a b")
     with tempfile.TemporaryDirectory(prefix="gridloop-") as temporary:
         # Copies are in UTF-8, and have no neighbours that rumoca would load unasked.
-        folder = Path(temporary).resolve()
-        copies = {folder / "sources" / name: file for name, file in sources.files.items()}
-        texts = {path: respelling.respelt(file) for path, file in copies.items()}
-        for path, text in texts.items():
+        folder, copies = Path(temporary).resolve(), {}
+        for below, file in files.items():
+            path = folder / "sources" / below
+            copy = Copy(shown(file.path), respelling.respelt(file), places * (below == _SPECIALISED))
+            copies[path] = file, copy
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(text.encode())
+            path.write_bytes(copy.text.encode())
+        roots = sorted({str(folder / "sources" / below.parts[0]) for below in files})
+        texts = {str(path): copy for path, (_, copy) in copies.items()}
         job = Job(
-            wrapper=WRAPPER,
-            model=name,
-            modification=modification,
-            roots=sorted({str(folder / "sources" / name.parts[0]) for name in sources.files}),
-            files={str(path): (shown(file.path), texts[path]) for path, file in copies.items()},
-            place=sources.model.place,
+            folder, WRAPPER, name, modification, roots, [*sources.top_level], texts, sources.model.place
         )
-        answer = _run(job, folder)
-    if isinstance(answer, Rejection):
-        raise explain(answer, sources, copies)
-    if isinstance(answer, GridloopError):
-        raise answer
-    known_bugs.check_connected_elements(answer, sources)
-    return known_bugs.checked(answer, steering)
+        return _run(job), copies
 
 
 def _refuse_huge_arrays(sources: Sources) -> None:
@@ -86,13 +107,17 @@ def _refuse_unknown_modifiers(sources: Sources) -> None:
                 )
 
 
-def _run(job: Job, folder: Path) -> flat.Model | Rejection | GridloopError:
-    # rumoca would load the originals on MODELICAPATH beside the copies.
-    environment = {"XDG_CACHE_HOME": str(folder / "cache"), "MODELICAPATH": ""}
+def _run(job: Job) -> flat.Model | Rejection:
     try:
-        with Worker(Job.__module__, folder, environment) as worker:
+        with ExitStack() as unless_kept:
+            worker = unless_kept.enter_context(take_worker(Job.__module__))
             worker.send(job)
             answer = worker.receive(Limit(MOST_SECONDS, MOST_BYTES))
+            result: flat.Model | Rejection | GridloopError = pickle.loads(answer)
+            is_sound = not isinstance(result, Rejection) or not result.panicked
+            if is_sound and max(len(answer), sum(len(one.text) for one in job.files.values())) < _SMALL:
+                unless_kept.pop_all()
+                keep_worker(worker)
     except LimitExceeded:
         raise InputError(
             f"{job.place}: the model is too large: flattening may take {MOST_SECONDS} s and "
@@ -102,5 +127,6 @@ def _run(job: Job, folder: Path) -> flat.Model | Rejection | GridloopError:
         raise UnsupportedError(
             f"{job.place}: the embedded compiler's front end, rumoca, crashed on this model."
         ) from None
-    result: flat.Model | Rejection | GridloopError = pickle.loads(answer)
+    if isinstance(result, GridloopError):
+        raise result
     return result

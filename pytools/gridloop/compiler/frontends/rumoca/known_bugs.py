@@ -2,17 +2,19 @@
 
 It builds connections with a small evaluator of its own, for scalar Integers and Booleans. A subscript beyond
 that is dropped, so that the whole array is connected, and an `if` beyond that makes the connections of all
-its branches. A modified package also changes the constants of the original.
+its branches.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from gridloop.compiler import flat
+from gridloop.compiler.frontends.rumoca.drafts import sections
 from gridloop.compiler.lowering.namespace import path
 from gridloop.compiler.sources import Sources, used_classes
 from gridloop.errors import InputError, UnsupportedError
-from gridloop.modelica_text.elements import ClassText, Connect, Extends
+from gridloop.modelica_text.elements import ClassText, Connect
+from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import shown
 from gridloop.modelica_text.tokens import Tokens, positions, split, text_at
 
@@ -70,20 +72,11 @@ def _plain_names(decider: Tokens, packages: set[str]) -> set[str] | None:
     return names
 
 
-def _is_modified(package: ClassText) -> bool:
-    base = package.elements[0] if package.elements and not package.partial else None
-    return isinstance(base, Extends) and bool(base.modification.modifiers)
-
-
 def steering_parameters(sources: Sources) -> list[Steering]:
     """Refuses what the text alone shows to be misread, and gives what `checked` must look at."""
     found, used = [], list(used_classes(sources))
     packages = {text.name.rpartition(".")[2] for text in used if text.kind in ("package", "type")}
     for text in used:
-        if text.kind == "package" and _is_modified(text):
-            raise UnsupportedError(
-                f"{text.place}: a modified package is not supported by the embedded compiler."
-            )
         deciders = [(decider, connect) for connect in text.connects for decider in _deciders(connect)]
         everywhere = positions(text.tokens) if deciders else ()
         indices = {text_at(run, position - 1) for run, position in everywhere if run[position].text == "in"}
@@ -151,3 +144,43 @@ def _is_present(text: ClassText, model: flat.Model) -> bool:
     parts = {part for name in model.variables for part, _ in path(name)}
     connected = (token for connect in text.connects for token in connect.brackets.inner)
     return parts.issuperset(token.text for token in connected if token.is_word)
+
+
+def check_constructors(sources: Sources) -> None:
+    """rumoca takes any call of an operator record for that of its default constructor."""
+    for file in sources.files.values():
+        made: dict[str, list[ClassText]] = {}
+        for cls in classes(file) if "operator" in file.words else ():
+            if cls.kind == "function" and ".'constructor'" in cls.name:
+                made.setdefault(cls.name.partition(".'constructor'")[0], []).append(cls)
+        for record in (cls for cls in classes(file) if cls.name in made) if made else ():
+            if any(_is_default(one, record) for one in made[record.name]):
+                continue
+            name = record.name.rpartition(".")[2]
+            for text in used_classes(sources):
+                calls = (run[at] for run, at in positions(text.tokens) if text_at(run, at + 1) == "(")
+                call = next((token for token in calls if token.text == name), None)
+                if (
+                    call
+                    and not text.short
+                    and not (text.file is file and record.start <= call.start < record.end)
+                ):
+                    raise UnsupportedError(
+                        f"{text.file.place(call.start)}: the overloaded constructor of {name} is not "
+                        "supported by the embedded compiler."
+                    )
+
+
+def _is_default(constructor: ClassText, record: ClassText) -> bool:
+    """Whether it does no more than give each field the input at the same position."""
+    inputs = [one.name for one in constructor.components if "input" in one.prefixes]
+    results = [one for one in constructor.components if "output" in one.prefixes]
+    if len(results) != 1:
+        return False
+    result, file = results[0], constructor.file
+    given = {f"{result.name}.{name}:={result.modification[name].text}" for name in result.modification}
+    for section in sections(constructor):
+        given |= {file.written(one).replace(" ", "") for one in split(section[1:], ";") if one}
+    fields = zip((one.name for one in record.components), inputs, strict=False)
+    whole = f"{result.name}:={result.type}({','.join(inputs)})"
+    return given in ({f"{result.name}.{name}:={value}" for name, value in fields}, {whole})

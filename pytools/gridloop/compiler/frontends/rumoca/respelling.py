@@ -2,34 +2,46 @@
 
 - It drops a dotted modifier, `a(b.c = 1)`, without a word, but reads `a(b(c = 1))`.
 - It splits the modifier of an array of components only where that is a literal, a reference or a
-  comprehension.
+  comprehension. With `fill(k, n)` it takes the default of `k`, at times that of another `k`.
 - It replaces the value in `a(k = k)` by that of a modifier of the outer `k`, so that `a.k` no longer follows
   `k`. Brackets stop that.
 - It refuses a delay time whose default is 0, but not one with `NO_TIME` added.
+- It drops the modifiers of a record in a function, `output Pair r(p = 1)`, but not `r.p := 1`.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from gridloop.compiler.frontends.rumoca.instances import own_tokens
 from gridloop.modelica_text.elements import Component, Constraint, Extends, Modification, Modifier
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import SourceFile
-from gridloop.modelica_text.tokens import Token, Tokens, arguments, dotted_name, positions, text_at, walk
+from gridloop.modelica_text.tokens import (
+    Token,
+    Tokens,
+    arguments,
+    dotted_name,
+    positions,
+    split,
+    text_at,
+    walk,
+)
 
 NO_TIME = 1e-300
 ATTRIBUTES = frozenset(
     ("start", "fixed", "min", "max", "nominal", "unit", "displayUnit", "quantity", "stateSelect", "unbounded")
 )
 
+Edit = tuple[int, int, str]  # the offsets of a piece of text, and what replaces it
 _Modifiable = Component | Extends | Constraint
 
 
 @dataclass
-class _Modifier:
+class ModifierTree:
     """`inner` is keyed by prefixes and name; `verbatim` holds redeclarations."""
 
-    inner: dict[tuple[str, str], "_Modifier"] = field(default_factory=dict)
+    inner: dict[tuple[str, str], "ModifierTree"] = field(default_factory=dict)
     verbatim: list[str] = field(default_factory=list)
     value: str | None = None
     final: bool = False
@@ -45,7 +57,9 @@ class _Modifier:
 def _modified_elements(file: SourceFile) -> Iterator[tuple[_Modifiable, Token]]:
     """Each element that has modifiers, redeclared ones too, with the brackets around those."""
     for cls in classes(file):
-        own = [] if cls.short and cls.kind == "function" else cls.elements
+        # rumoca knows a plain constructor only by its very spelling.
+        is_kept = cls.kind == "function" and (cls.short or "'constructor'" in cls.name)
+        own = [] if is_kept else cls.elements
         for element in (*own, *cls.redeclared):
             if isinstance(element, _Modifiable) and element.modification.brackets:
                 yield element, element.modification.brackets
@@ -67,7 +81,7 @@ class _Speller:
             if brackets.start < done:  # a redeclaration inside the last one
                 continue
             outer, self.changed, done = self.changed, False, brackets.end
-            modifier = _Modifier()
+            modifier = ModifierTree()
             self.read(modifier, element.modification, self.size(element), True)
             if self.changed:
                 text = modifier.text()
@@ -84,7 +98,7 @@ class _Speller:
             return ""
         return self.file.written(subscripts.inner)
 
-    def read(self, into: _Modifier, modification: Modification, size: str, outermost: bool) -> None:
+    def read(self, into: ModifierTree, modification: Modification, size: str, outermost: bool) -> None:
         """`size` is that of the array of components over which the values are still to be split."""
         for given in modification.modifiers:
             if not given.parts:
@@ -92,26 +106,47 @@ class _Speller:
                 continue
             self.changed |= len(given.parts) > 1
             each = "each " * ("each" in given.prefixes)
-            modifier, split = into, "" if each else size
+            modifier, shared = into, "" if each else size
             for depth, name in enumerate(given.parts):
-                modifier = modifier.inner.setdefault(("" if depth else each, name), _Modifier())
+                modifier = modifier.inner.setdefault(("" if depth else each, name), ModifierTree())
             modifier.final |= "final" in given.prefixes
-            self.read(modifier, given.modification, split, False)
+            self.read(modifier, given.modification, shared, False)
             if equals := given.modification.equals:
                 if modifier.value is not None:  # given twice, which rumoca reports
                     into.verbatim.append(f"{given.parts[0]} ={modifier.value}")
                 is_attribute = outermost and given.parts[0] in ATTRIBUTES
-                modifier.value = self.value(given, equals.end, "" if is_attribute else split)
+                is_nested = not outermost or len(given.parts) > 1
+                may_be_split = (is_nested or bool(shared)) and given.parts[-1] not in ATTRIBUTES
+                modifier.value = self.value(given, equals.end, "" if is_attribute else shared, may_be_split)
 
-    def value(self, given: Modifier, start: int, size: str) -> str:
+    def value(self, given: Modifier, start: int, size: str, may_be_split: bool) -> str:
         end = given.description[0].start if given.description else given.end
         tokens, text = given.modification.value, self.text[start:end]
+        if may_be_split and (unfilled := self.unfilled(tokens)) != self.file.written(tokens):
+            self.changed = True
+            return f" {unfilled}{self.text[end : given.end]}"
         passed_on = [token.text for token in tokens] == [given.parts[-1]]
         if passed_on and given.parts[-1] not in ATTRIBUTES:
             text, self.changed = f" ({text})", True
         if size and (passed_on or not _is_split_by_rumoca(tokens)):
             text, self.changed = f" {{({text})[gridloop_i] for gridloop_i in 1:({size})}}", True
         return text + self.text[end : given.end]
+
+    def unfilled(self, value: Tokens) -> str:
+        """The value, with a comprehension in place of a `fill` of something named."""
+        texts, text = [token.text for token in value], self.file.written(value)
+        if not any(token.text == "fill" for token in walk(value)):
+            return text
+        if texts == ["{"] and all(token.text != "for" for token in value[0].inner):
+            items = [(self.unfilled(one), self.file.written(one)) for one in split(value[0].inner)]
+            return "{" + ", ".join(new for new, _ in items) + "}" if any(a != b for a, b in items) else text
+        if texts == ["fill", "("]:
+            element, *sizes = split(value[1].inner)
+            if any(token.is_word and token.text not in ("true", "false") for token in walk(element)):
+                text = self.unfilled(element)
+                for size in reversed(sizes):
+                    text = f"{{{text} for gridloop_f{size[0].start} in 1:({self.file.written(size)})}}"
+        return text
 
 
 def _is_split_by_rumoca(value: Tokens) -> bool:
@@ -131,8 +166,16 @@ def _is_modifier(argument: Tokens) -> bool:
     return text_at(words, 1) == "=" or (text_at(words, 1) == "(" and text_at(words[1].inner, 1) == "=")
 
 
-def _with_positive_delays(file: SourceFile) -> SourceFile:
-    marks = []
+def edited(file: SourceFile, edits: Iterable[Edit]) -> SourceFile:
+    """The file with these edits, each followed by the line ends that it replaces."""
+    pieces, done = [], 0
+    for start, end, text in sorted(edits, key=lambda edit: edit[:2]):
+        pieces += [file.text[done:start], text, "\n" * file.text.count("\n", start, end)]
+        done = end
+    return SourceFile(file.path, "".join(pieces) + file.text[done:], file.words) if pieces else file
+
+
+def _positive_delays(file: SourceFile) -> Iterator[Edit]:
     for run, position in positions(file.tokens) if "delay" in file.words else ():
         if (
             run[position].text == "("
@@ -141,11 +184,26 @@ def _with_positive_delays(file: SourceFile) -> SourceFile:
         ):
             for argument, start, end in list(arguments(run[position]))[1:]:
                 if not _is_modifier(argument):
-                    marks += [(start, "("), (end, f") + {NO_TIME}")]
-    text = file.text
-    for offset, mark in sorted(marks, reverse=True):
-        text = text[:offset] + mark + text[offset:]
-    return SourceFile(file.path, text, file.words) if marks else file
+                    yield from [(start, start, "("), (end, end, f") + {NO_TIME}")]
+
+
+def _assigned_fields(file: SourceFile) -> Iterator[Edit]:
+    def fields(name: str, modification: Modification) -> Iterator[str]:
+        for one in modification.modifiers:
+            if one.parts and one.parts[-1] not in ATTRIBUTES and "each" not in one.prefixes:
+                if one.modification.value:
+                    yield f" {name}.{one.name} := {one.modification.text};"
+                yield from fields(f"{name}.{one.name}", one.modification)
+
+    for cls in classes(file) if "function" in file.words else ():
+        if cls.kind == "function" and not cls.short and "'constructor'" not in cls.name:
+            own = [
+                one for one in cls.components if "input" not in one.prefixes and not one.modification.value
+            ]
+            if text := "".join(statement for one in own for statement in fields(one.name, one.modification)):
+                body = next((token for token in own_tokens(cls) if token.text == "algorithm"), None)
+                at = body.end if body else cls.tokens[-3].start
+                yield at, at, text if body else f"algorithm{text} "
 
 
 def respelt(file: SourceFile) -> str:
@@ -154,7 +212,8 @@ def respelt(file: SourceFile) -> str:
         opening = "model M "
         whole = SourceFile(file.path, opening + file.text, file.words)
         return respelt(whole).removeprefix(opening)
-    file = _with_positive_delays(file)
+    for respelling in (_positive_delays, _assigned_fields):
+        file = edited(file, respelling(file))
     return _Speller(file).span(0, len(file.text))
 
 

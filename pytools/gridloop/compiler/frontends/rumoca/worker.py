@@ -2,15 +2,18 @@
 
 import gc
 import json
+import os
 import pickle
 import sys
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir
 from dataclasses import dataclass
 from pathlib import Path
 
 from gridloop.compiler.flat import Model
-from gridloop.compiler.frontends.rumoca.flat_json import INSTANCE, Reader
+from gridloop.compiler.frontends.rumoca.flat_json import INSTANCE, Copy, Reader
 from gridloop.errors import GridloopError
 
 
@@ -18,11 +21,13 @@ from gridloop.errors import GridloopError
 class Job:
     """Flatten `model` inside a class named `wrapper`. `files` and `place` are as `Reader` takes them."""
 
+    folder: Path
     wrapper: str
     model: str
     modification: str
     roots: list[str]
-    files: dict[str, tuple[str, str]]
+    top_level: list[str]
+    files: dict[str, Copy]
     place: str
 
 
@@ -43,7 +48,7 @@ def _flat_json(job: Job) -> str:
 
     def load(element: str) -> str:
         # Partial, so that counting the equations is left to us. Only roots that the text mentions are loaded.
-        roots = " ".join(Path(root).stem for root in job.roots)
+        roots = " ".join([*(Path(root).stem for root in job.roots), *job.top_level])
         text = f"partial model {job.wrapper} {element}{job.modification}; end {job.wrapper}; // {roots}\n"
         model = session.loads(text, model=job.wrapper, filename=f"{job.wrapper}.mo")
         return str(model.to_json("flat", pretty=False))
@@ -64,8 +69,8 @@ def _flatten(job: Job) -> Model | Rejection | GridloopError:
         text = _flat_json(job)
     except BaseException as error:  # a Rust panic is no Exception
         if str(error).startswith("Failed to load source root"):  # which says neither where nor why
-            for path, (_, source) in job.files.items():
-                for diagnostic in rumoca.validate_source(source):
+            for path, file in job.files.items():
+                for diagnostic in rumoca.validate_source(file.text):
                     if diagnostic.level == "error" and diagnostic.message.startswith("EP"):
                         return Rejection(diagnostic.message, file=path)
         return Rejection(str(error), panicked=not isinstance(error, Exception))
@@ -76,15 +81,18 @@ def _flatten(job: Job) -> Model | Rejection | GridloopError:
 
 
 def serve(jobs: Iterator[Job]) -> Iterator[bytes]:
-    """The answer to one job, made and pickled on a stack deep enough for long chains of operators.
+    """The answer to each job, made and pickled on a stack deep enough for long chains of operators.
 
     Any other end than an answer is a crash to the caller.
     """
-    job, answers = next(jobs), list[bytes]()
-    gc.disable()
     sys.setrecursionlimit(100_000)
     threading.stack_size(200 * 2**20)
-    thread = threading.Thread(target=lambda: answers.append(pickle.dumps(_flatten(job))))
-    thread.start()
-    thread.join()
-    yield from answers
+    with ThreadPoolExecutor(1) as thread:
+        for job in jobs:
+            # rumoca would load the originals on MODELICAPATH beside the copies.
+            os.environ.update(XDG_CACHE_HOME=str(job.folder / "cache"), MODELICAPATH="")
+            gc.disable()
+            with chdir(job.folder):
+                answer = thread.submit(lambda job: pickle.dumps(_flatten(job)), job).result()
+            gc.enable()
+            yield answer
