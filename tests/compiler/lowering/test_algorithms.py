@@ -137,9 +137,7 @@ def r(fmu, every_variable):
 
 def test_searches_stop_where_they_should(r):
     def above(n):
-        for i, x in enumerate([1, 4, 9, 15 - n, 20], 1):
-            if x < 0 or x > n:
-                return -1 if x < 0 else i
+        return next(-1 if x < 0 else i for i, x in enumerate([1, 4, 9, 15 - n, 20], 1) if x < 0 or x > n)
 
     assert_array_equal(r["n"], range(1, 18))
     assert_array_equal(r["level"], 1 + np.searchsorted([0.2, 0.6, 1.3], r["time"]))
@@ -230,7 +228,9 @@ def test_what_has_no_end_in_sight_is_refused(translated, model, error, message):
 
 
 def test_equal_calls_are_one_call(translated):
-    model = "Real a = ('digits'(2*time)).count; Real b = ('digits'(2*time)).total; Real c = ('digits'(time)).total;"
+    model = """
+      Real a = ('digits'(2*time)).count; Real b = ('digits'(2*time)).total;
+      Real c = ('digits'(time)).total;"""
     assert len(translated(model, FUNCTIONS).dae.opaques) == 2
 
 

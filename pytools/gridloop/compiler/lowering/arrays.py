@@ -52,6 +52,8 @@ def stack(values: Sequence[Value]) -> Array:
 def spread(value: Value, shape: Sequence[int]) -> list[Scalar]:
     """The elements of `value`, repeated as by `each` over the leading dimensions that it lacks."""
     own = shape_of(value)
+    if not own and not shape:
+        return [value]
     if own != tuple(shape[len(shape) - len(own) :]) and (0 not in own or 0 not in shape):
         raise ModelFault(f"an array of size {list(own)} stands where one of size {list(shape)} is needed")
     return items(value) * math.prod(shape[: len(shape) - len(own)])

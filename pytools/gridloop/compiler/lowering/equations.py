@@ -8,6 +8,7 @@ from functools import partial
 from gridloop.compiler import flat, scalars
 from gridloop.compiler.dae import Dae, Equation, Role, Slot, StateSelect
 from gridloop.compiler.lowering import alternatives, arrays, strings, traversal
+from gridloop.compiler.lowering.algorithms.assignments import slots_assigned
 from gridloop.compiler.lowering.algorithms.statements import Interpreter
 from gridloop.compiler.lowering.arrays import Value, pairs
 from gridloop.compiler.lowering.clocked.sampling import sample_partitions
@@ -95,6 +96,8 @@ class _Lowering:
         self.interpreter.place = outer
 
     def attribute(self, variable: flat.Variable, expression: flat.Expression) -> Value:
+        if isinstance(expression, int | float | str):
+            return expression
         with self.at(variable.place):
             value = self.evaluator.value(expression, Scope(variable.place, events=False, momentary=True))
             return self.evaluator.text(value) if variable.type == "String" else value
@@ -116,9 +119,9 @@ class _Lowering:
 
     def declare(self, variable: flat.Variable) -> None:
         def elements(expression: flat.Expression | None) -> list[Scalar]:
-            return arrays.spread(
-                None if expression is None else self.attribute(variable, expression), variable.shape
-            )
+            if expression is None:
+                return [None] * len(slots)
+            return arrays.spread(self.attribute(variable, expression), variable.shape)
 
         slots = self.namespace.slots[variable.name]
         self.namespace.bind(variable)
@@ -158,13 +161,13 @@ class _Lowering:
                 self.dae.equations.append(self.dae.equation(slot.symbol, value, variable.place))
 
     def section(self, section: flat.Section, outer: Scope, initial: bool) -> list[Equation]:
-        def scope(place: str) -> Scope:
-            return replace(outer, place=place, names={})
+        def scope(place: str, indices: Iterable[tuple[str, int]] = ()) -> Scope:
+            return Scope(place, dict(indices), outer.guard, outer.events, outer.momentary)
 
         equations = []
         for equation in section.equations:
             with self.at(equation.place):
-                for left, right in self.sides(equation, scope(equation.place).naming(dict(equation.indices))):
+                for left, right in self.sides(equation, scope(equation.place, equation.indices)):
                     equations.append(self.dae.equation(left, right, equation.place))
         lower_branch = partial(self.section, initial=initial)
         for one in section.alternatives:
@@ -180,7 +183,7 @@ class _Lowering:
         for algorithm in section.algorithms:
             place = algorithm.body[0].place if algorithm.body else ""
             with self.at(place):
-                slots = self.interpreter.slots_assigned(algorithm.body)
+                slots = slots_assigned(self.evaluator, algorithm.body)
                 assigned = {slot: self.interpreter.before(slot) for slot in slots}
                 found = self.definitions(algorithm.body, replace(scope(place), assigned=assigned), assigned)
                 for definition in found:

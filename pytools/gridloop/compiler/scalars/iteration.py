@@ -1,6 +1,7 @@
 """Loops whose number of passes is known only at run time, as opaque calls."""
 
 from collections.abc import Iterable, Sequence
+from weakref import WeakSet
 
 import casadi as ca
 import numpy as np
@@ -28,6 +29,7 @@ class Iteration(Opaque):
         self.calls = list(filter(None, map(opaque_of, symbols_in(ca.vertcat(*updates)))))
         self.is_closed: bool = all(isinstance(one, Iteration) and one.is_closed for one in self.calls)
         self._differentiated: dict[tuple[int, ...], tuple[Iteration, list[int]]] = {}
+        _alive.add(self)
 
     def _rates(self, arguments: Sequence[Scalar], rates: Sequence[Scalar]) -> list[Scalar]:
         moving = tuple(i for i, rate in enumerate(rates) if is_symbolic(rate) or rate)
@@ -84,6 +86,9 @@ class Iteration(Opaque):
         raise ModelFault(f"a loop has not ended after {most:,} passes")
 
 
+_alive: WeakSet[Iteration] = WeakSet()
+
+
 def iterate(
     carried: Sequence[Symbolic], updates: Sequence[Scalar], starts: Sequence[Scalar]
 ) -> tuple[Iteration, list[Scalar]]:
@@ -114,7 +119,7 @@ def iterate(
 def substituted(values: Sequence[Scalar], pairs: Iterable[tuple[Symbolic, Scalar]]) -> list[Symbolic]:
     """Each symbol replaced by its value. What is left with numbers and loops alone becomes a number."""
     found = replaced(values, pairs)
-    if not any(isinstance(opaque_of(one), Iteration) for one in symbols_in(ca.vertcat(symbolic(0), *found))):
+    if not _alive or not any(map(_is_closed_loop, symbols_in(ca.vertcat(symbolic(0), *found)))):
         return found
     known: dict[int, Symbolic] = {}
     closed = [one for one in found if all(map(_is_closed_loop, symbols_in(one)))]

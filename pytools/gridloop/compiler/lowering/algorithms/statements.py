@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import PARAMETERS, Dae, Role, Slot
+from gridloop.compiler.dae import Dae, Role, Slot
 from gridloop.compiler.lowering import arrays, branches, events, traversal
 from gridloop.compiler.lowering.algorithms import assignments, loops
 from gridloop.compiler.lowering.algorithms.functions import Functions
@@ -101,7 +101,7 @@ class Interpreter:
             case flat.Reinit(state, expression):
                 symbols = self.evaluator.value(state, replace(scope, assigned=None))
                 for symbol, new in pairs(symbols, value(expression)):
-                    events.reinit(self.dae, self._slot(symbol), scope.guard, new)
+                    events.reinit(self.dae, assignments.slot_of(self.dae, symbol), scope.guard, new)
             case flat.Assert(condition, message, level):
                 warning = self.namespace.find("AssertionLevel.warning")
                 warns = level is not None and self.evaluator.constant(level, scope) == warning
@@ -287,27 +287,16 @@ class Interpreter:
             return again, branches.any_taken(branches.returns_among(exits))
 
         state = self._state(scope)
-        keys = traversal.locals_assigned(statements) if scope.call_depth else self.slots_assigned(statements)
+        keys = (
+            traversal.locals_assigned(statements)
+            if scope.call_depth
+            else assignments.slots_assigned(self.evaluator, statements)
+        )
         cells = [*cells, *((state, key) for key in keys if key in state)]
         returned = loops.repeat(self.evaluator, cells, enters, one_pass, scope)
         if is_symbolic(returned) or returned:
             return [Exit(returned if is_symbolic(returned) else True, dict(state), returns=True)]
         return []
-
-    def slots_assigned(self, body: Body) -> list[Slot]:
-        """The model variables that an algorithm determines."""
-        targets = dict.fromkeys(map(traversal.whole, traversal.targets(body)))
-        values = (self.evaluator.value(target, Scope("")) for target in targets)
-        slots = dict.fromkeys(
-            self.dae.slot_of(symbol) for value in values for symbol, _ in pairs(value, value)
-        )
-        return [slot for slot in slots if slot and (slot.role is Role.FREE or slot.role not in PARAMETERS)]
-
-    def _slot(self, symbol: Scalar) -> Slot:
-        slot = self.dae.slot_of(symbol)
-        if slot is None:
-            raise NotSupported("an assignment to a model variable through a subscript that varies")
-        return slot
 
     def before(self, slot: Slot) -> Scalar:
         """What a model variable holds where nothing assigns it."""
@@ -316,24 +305,7 @@ class Interpreter:
         return 0 if slot.value is None else slot.value
 
     def _assign(self, target: flat.Expression, value: Value, scope: Scope) -> None:
-        evaluator = self.evaluator
         if scope.call_depth:
-            name, steps = assignments.steps_to(evaluator, target, scope)
-            scope.names[name] = assignments.stored(evaluator, scope.names[name], steps, value, scope)
-            return
-        if isinstance(target, flat.Index):
-            indices = assignments.subscripts(evaluator, target, scope)
-            symbols = evaluator.reference(target.base, scope)
-            if scope.assigned is not None and any(map(is_symbolic, indices)):  # any element may be the one
-                value = assignments.stored(
-                    evaluator, evaluator.value(target.base, scope), [indices], value, scope
-                )
-            else:
-                symbols = evaluator.subscripted(symbols, indices, scope)
+            assignments.in_function(self.evaluator, target, value, scope)
         else:
-            symbols = evaluator.reference(target, scope)
-        for symbol, new in pairs(evaluator.read(symbols, replace(scope, assigned=None)), value):
-            slot = self._slot(symbol)
-            if slot.role in PARAMETERS and slot.role is not Role.FREE:
-                raise ModelFault(f"{slot.name} is a parameter, so it cannot be assigned")
-            self.written[slot] = new
+            self.written.update(assignments.in_model(self.evaluator, target, value, scope))
