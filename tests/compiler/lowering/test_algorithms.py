@@ -213,6 +213,7 @@ def test_what_shapes_the_model_is_computed_while_compiling(translated, value, ex
     [
         ("Real y = 'halvings'(7);", InputError, "a loop has not ended after 1,000,000 passes"),
         ("Real y = sum('powers'(time));", UnsupportedError, "changing the size or text of y in a loop"),
+        ('Boolean b = String(time) == "1";', UnsupportedError, "a String that varies"),
         ("Real y = 'fibonacci'(time);", UnsupportedError, "calling fibonacci more than 30 deep"),
         (
             "Real y; algorithm for i in 1:200 loop for j in 1:200 loop for k in 1:200 loop y := y + time;"
@@ -222,7 +223,7 @@ def test_what_shapes_the_model_is_computed_while_compiling(translated, value, ex
         ),
     ],
 )
-def test_what_has_no_end_in_sight_is_refused(translated, model, error, message):
+def test_what_cannot_be_compiled_is_refused(translated, model, error, message):
     with pytest.raises(error, match=message):
         translated(model, FUNCTIONS)
 

@@ -17,7 +17,7 @@ MODEL = """
   Real late(start = -1) = shiftSample(count, 3, 2);
   Real early(start = -2) = backSample(late, 1, 1);
   Real held = hold(late);
-  Real cube(start = 1);
+  Real cube(start = 1); Real total(start = 0);
   Boolean many = count > 4;
   Boolean manyHeld = hold(many);
   Real step = if time >= 0.5 then 1 else 0;
@@ -34,6 +34,8 @@ equation
   der(x) = hold(command);
   integral = previous(integral) + interval(command)*sample(x, base);
   command = -2*sample(x) - integral;
+algorithm
+  total := total + count;
 """
 
 
@@ -51,6 +53,7 @@ def test_clocks_tick_from_the_start_of_the_run(fmu, every_variable, period, star
     assert_array_equal(r["count"], count)
     assert_array_equal(r["first"], count == 1)
     assert_array_equal(r["manyHeld"], count > 4)
+    assert_array_equal(r["total"], count * (count + 1) / 2)
     assert_allclose(r["period"], period)
     assert_allclose(r["cube"] ** 3 + r["cube"], count)
     assert_array_equal(r["slow"], 3 * np.floor(ticks / 3) + 1)

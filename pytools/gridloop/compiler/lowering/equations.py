@@ -20,7 +20,11 @@ from gridloop.errors import InputError, UnsupportedError
 
 def lower(model: flat.Model) -> Dae:
     """The scalar equations and events of `model`."""
-    return _Lowering(model).run()
+    first = _Lowering(model, set())
+    dae = first.run()
+    # An algorithm begins from the previous values of clocked variables, and only now are those known.
+    clocked = {slot.variable.name for slot in first.restarted if slot.variable and slot.role is Role.DISCRETE}
+    return _Lowering(model, clocked).run() if clocked else dae
 
 
 def _bodies(section: flat.Section) -> Iterator[Iterable[flat.Statement]]:
@@ -60,13 +64,13 @@ def _as_equations(body: Iterable[flat.Statement]) -> flat.Section:
 
 
 class _Lowering:
-    def __init__(self, model: flat.Model) -> None:
+    def __init__(self, model: flat.Model, clocked: set[str]) -> None:
         model, texts = strings.without_variables(model)
         self.model, self.dae = model, Dae()
         targets = [
             target for body in _bodies(model.running) for target in traversal.targets(body, in_when_only=True)
         ]
-        names = {_variable_name(target) for target in targets}
+        names = clocked | {_variable_name(target) for target in targets}
         sampled = names | {
             name.rpartition("[")[0] for name in names - model.variables.keys() if name.endswith("]")
         }
@@ -78,6 +82,7 @@ class _Lowering:
         self.interpreter = Interpreter(model, self.dae, self.namespace)
         self.evaluator, self.clocks = self.interpreter.evaluator, self.interpreter.operators.clocks
         self.evaluator.texts = texts
+        self.restarted: list[Slot] = []  # what algorithms begin from its start value each time
         self.tied: dict[Equation, Slot] = {}  # the clock of each equation in a clocked when-clause
 
     @contextmanager
@@ -184,6 +189,7 @@ class _Lowering:
             place = algorithm.body[0].place if algorithm.body else ""
             with self.at(place):
                 slots = slots_assigned(self.evaluator, algorithm.body)
+                self.restarted += [slot for slot in slots if slot.role is Role.ALGEBRAIC]
                 assigned = {slot: self.interpreter.before(slot) for slot in slots}
                 found = self.definitions(algorithm.body, replace(scope(place), assigned=assigned), assigned)
                 for definition in found:

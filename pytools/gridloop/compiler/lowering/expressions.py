@@ -180,6 +180,8 @@ class Evaluator:
             return arrays.stack([self.member(item, name) for item in value])
         if isinstance(value, dict):
             found = value.get(name)
+            if found is None and name in value:
+                raise NotSupported(f"reading the field {name} before it is assigned")
         else:
             found = self.namespace.find(f"{value.name}.{name}") if isinstance(value, Instance) else None
         if found is None:
@@ -263,6 +265,8 @@ class Evaluator:
         return each(self.text, value) if arrays.is_array(value) else value
 
     def _part(self, part: Scalar) -> str:
+        if not self.is_parametric(part.condition if isinstance(part, Choice) else part):
+            raise NotSupported("a String that varies, anywhere but in a message,")
         if isinstance(part, Choice):
             return str(self.text(part.if_true if self.number(part.condition) else part.if_false))
         return part if isinstance(part, str) else str(strings.of(self.number(part), []))

@@ -49,11 +49,15 @@ class Operators:
             return self.evaluator.call(flat.Call(name, tuple(arguments)), scope)[0]
         if name in ("sum", "min", "max", "product") and isinstance(arguments[0], flat.Comprehension):
             return self._reduction(name, arguments[0], scope)
+        if scope.violations is not None and name in ("delay", "sample", *CLOCKED):
+            raise NotSupported(f"{name}() in a loop of unknown length")
         if name == "sample" and (len(arguments) == 1 or self.clocks.is_clock(arguments[1])):
             continuous = replace(scope, guard=True, events=True, momentary=False)
             values = [self.evaluator.value(argument, continuous) for argument in arguments]
             return self.clocks.operator(name, values, scope.place)
         values = [self.evaluator.value(argument, scope) for argument in arguments]
+        if name in ("==", "<>", "<", ">", "<=", ">=") and Message in map(type, values):
+            values = list(map(self.evaluator.text, values))
         if name in CLOCKED:
             return self.clocks.operator(name, values, scope.place)
         if name.endswith("uriToFilename"):

@@ -27,8 +27,8 @@ def repeat(
         _store(cells, symbols)
         goes_on, returned = one_pass(replace(scope, guard=running, events=False, violations=violations))
         ends = [state[key] for state, key in cells]
-        for (_, key), before, after in zip(cells, symbols, ends, strict=True):
-            if not branches.are_alike(before, after):
+        for (_, key), before, end in zip(cells, symbols, ends, strict=True):
+            if not branches.are_alike(before, end):
                 raise NotSupported(f"changing the size or text of {key} in a loop of unknown length")
         filled = list(map(_filled, starts, ends))
         if list(map(arrays.fingerprint, filled)) == list(map(arrays.fingerprint, starts)):
