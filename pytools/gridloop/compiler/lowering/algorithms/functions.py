@@ -115,7 +115,7 @@ class Functions:
         )
         if not self._active:
             self._cut_off = 0
-        is_too_deep = caller.call_depth >= DEEPEST_CALL
+        is_too_deep = caller.call_depth >= DEEPEST_CALL and any(one is function for one, _ in self._active)
         if is_too_deep:
             self._cut_off_recursion(name, caller)
         for local in self._locals(function):
@@ -137,7 +137,7 @@ class Functions:
         """Where values at run time decide how deep it goes, it is an error only if it gets this far."""
         self._cut_off += 1
         guards = [guard for function, guard in self._active if function is self.functions[name]]
-        if not guards or guards[0] is caller.guard or self._cut_off > _MOST_CUT_OFF:
+        if guards[0] is caller.guard or self._cut_off > _MOST_CUT_OFF:
             raise _TooDeep(name, self.functions[name])
         self.evaluator.check(True, f"{name} calls itself more than {DEEPEST_CALL} deep", "error", caller)
 
