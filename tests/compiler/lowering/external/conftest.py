@@ -14,7 +14,7 @@ from gridloop.native.toolchain import host_platform
 def quoted(text):
     """Base Modelica tells the call of a declared function from that of a built-in one by its quotes."""
     names = "|".join(re.findall(r"(?:function|class) (\w+)", text))
-    call = rf'external [^(]*\(|"(?:[^"\\]|\\.)*"|\b({names})\('
+    call = rf'external [^(;]*\(|"(?:[^"\\]|\\.)*"|\b({names})\('
     return re.sub(call, lambda found: f"'{found[1]}'(" if found[1] else found[0], text)
 
 
