@@ -112,7 +112,7 @@ class Assignment:
 class Switch:
     """A relation or floor, `held` between events. An indicator changes sign when `live` is about to differ;
     if time alone decides, the `instant` is known ahead. The runtime may give a relation some `slack`, within
-    which it stays true."""
+    which it stays true. One in `smooth()` has a `plain` form, which serves wherever it needs no event."""
 
     held: Slot
     live: Assignment
@@ -120,6 +120,7 @@ class Switch:
     instant: Assignment | None
     text: str
     slack: Slot | None = None
+    plain: Assignment | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -259,7 +260,7 @@ class Dae:
         """All that the runtime reads after a step or a pass of an event."""
         found = [*self.reinits.values()]
         for switch in self.switches:
-            found += [switch.live, *switch.indicators, *([switch.instant] if switch.instant else [])]
+            found += [switch.live, *switch.indicators, *filter(None, (switch.instant, switch.plain))]
         for check in self.checks:
             found += [check.violated, *check.arguments]
         for delay in self.delays:

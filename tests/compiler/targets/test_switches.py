@@ -1,5 +1,6 @@
 """Relations that chatter, contradict themselves, or leave a loop several solutions."""
 
+import fmpy
 import numpy as np
 import pytest
 
@@ -46,14 +47,18 @@ def test_a_comparator_with_positive_feedback_keeps_its_side(compiled, instance, 
           parameter Real tau = 0.05/log(3);
           Real y(start = 0, fixed = true), drive(start = -15), gap;
         equation
-          gap = 1e6*(drive/2 - y);
+          gap = 15000*(drive/2 - y);
           drive = {law};
           tau*der(y) = drive - y;
         end M;""")
     t, y = run(instance(fmu).start(), ["y"], stop=0.5, step=0.005)
+    if "noEvent" not in limited:  # an importer's solver keeps to one solution only with events
+        exchanged = fmpy.simulate_fmu(fmu, stop_time=0.5, fmi_type="ModelExchange", output=["y"])
+        assert exchanged["y"][-1] == pytest.approx(y[-1], abs=0.05)
     tau = 0.05 / np.log(3)
-    half, since = np.divmod(t + tau * np.log(2 / 3 * 9 / 4), 0.05)
-    assert y == pytest.approx((-1) ** half * (22.5 * np.exp(-since / tau) - 15), abs=0.02)
+    top = 7.5 - 15 / 15000
+    half, since = np.divmod(t + tau * np.log(1 + top / 15), tau * np.log((15 + top) / (15 - top)))
+    assert y == pytest.approx((-1) ** half * ((15 + top) * np.exp(-since / tau) - 15), abs=2e-3)
 
 
 def test_a_relation_that_contradicts_itself_just_on_its_threshold_keeps_its_side(compiled, instance):

@@ -7,7 +7,8 @@ from gridloop.compiler import scalars
 from gridloop.compiler.analysis import dependencies
 from gridloop.compiler.analysis.aliases import bypass_aliases
 from gridloop.compiler.analysis.initialization import Initial, separate_homotopy, sort_initial
-from gridloop.compiler.analysis.sorting import Sorted, needed, sort
+from gridloop.compiler.analysis.smooth import drop_needless_events
+from gridloop.compiler.analysis.sorting import Sorted, match, needed, sort
 from gridloop.compiler.analysis.states import choose_states
 from gridloop.compiler.dae import PARAMETERS, Block, Dae, Loop, Role, Slot, targets
 
@@ -36,6 +37,7 @@ def plan(dae: Dae, place: str) -> Program:
     """Sort the equations, and share them out so that each call computes no more than it must."""
     separate_homotopy(dae)
     states = choose_states(dae)
+    drop_needless_events(dae, match(dae, place))
     bypass_aliases(dae)
     nominals = [dae.derived("a nominal value", _nominal(state)) for state in states]
     running = sort(dae, place)

@@ -8,6 +8,8 @@ from gridloop.compiler.analysis.tearing import break_discrete_loops, listed, sol
 from gridloop.compiler.dae import Block, Dae, Equation, Role, Slot, targets
 from gridloop.errors import InputError
 
+_UNKNOWN = (Role.DERIVATIVE, Role.ALGEBRAIC, Role.DISCRETE)
+
 
 @dataclass(frozen=True)
 class Sorted:
@@ -20,14 +22,20 @@ class Sorted:
     varying: set[Slot]
 
 
-def sort(dae: Dae, place: str) -> Sorted:
-    """Match, sort and solve. `place` is the model's, for a fault that has no other."""
-    unknowns = dae.having(Role.DERIVATIVE, Role.ALGEBRAIC, Role.DISCRETE)
+def match(dae: Dae, place: str) -> Matching:
+    """An equation for each unknown. `place` is the model's, for a fault that has no other."""
+    unknowns = dae.having(*_UNKNOWN)
     matching = Matching(dae, unknowns)
     surplus = matching.add_all(dae.equations)
     undetermined = [slot for slot in unknowns if slot not in matching.equation_of]
     if surplus or undetermined:
         raise _singular(matching, surplus, undetermined, place)
+    return matching
+
+
+def sort(dae: Dae, place: str) -> Sorted:
+    """Match, sort and solve."""
+    matching, unknowns = match(dae, place), dae.having(*_UNKNOWN)
     break_discrete_loops(dae, matching, unknowns)
     solved: dict[tuple[Slot, ...], Block] = {}
 
@@ -80,7 +88,7 @@ def _singular(
 def _check_discrete(dae: Dae, matching: Matching, varying: set[Slot]) -> None:
     for slot in dae.having(Role.DISCRETE):
         equation = matching.equation_of[slot]
-        in_when = equation.defines and slot.variable and dae.initial in equation.uses
+        in_when = equation.defines and (slot.variable or equation.sampled) and dae.initial in equation.uses
         if not in_when and (moving := [used for used in equation.uses if used in varying]):
             raise InputError(
                 f"{equation.place}: {slot.name} may change only at events, but follows {moving[0].name} "

@@ -17,7 +17,7 @@ from gridloop.compiler.dae import (
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, select, symbolic
 
 # A relation turns true this far past its threshold, so that rounding noise at the threshold is no event.
-HYSTERESIS = 1e-12
+HYSTERESIS, RELATIVE_HYSTERESIS = 1e-12, 1e-10
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,11 @@ def pre(dae: Dae, value: Scalar) -> Scalar:
     return dae.pres[slot].symbol
 
 
-def exceeds(dae: Dae, high: Scalar, low: Scalar, place: str) -> Scalar:
+def exceeds(dae: Dae, high: Scalar, low: Scalar, place: str, is_smooth: bool) -> Scalar:
     """`high > low`, held between events. Every other ordering is this one, swapped or negated."""
     now = scalars.less(low, high)
     varying = _varying(dae, now)
-    if not varying:
+    if not varying or (is_smooth and varying == [dae.time]):
         return now
     held = dae.new("a relation", Role.RUNTIME)
     margin = scalars.subtract(high, low)
@@ -77,13 +77,16 @@ def exceeds(dae: Dae, high: Scalar, low: Scalar, place: str) -> Scalar:
         live = select(dae.initial.symbol, now, reached if line[0] > 0 else scalars.logical_not(reached))
         instant = dae.probe("the time of an event", when)
     else:
+        threshold = next((one for one in (low, high) if not _varying(dae, one)), 0)
+        band = scalars.subtract(
+            -HYSTERESIS, scalars.multiply(RELATIVE_HYSTERESIS, scalars.FUNCTIONS["abs"](threshold))
+        )
         slack = dae.new("the slack of a relation", Role.RUNTIME)
         live = scalars.less(low, scalars.add(high, scalars.multiply(held.symbol, slack.symbol)))
-        indicators = [
-            dae.probe("a relation", scalars.add(margin, select(held.symbol, slack.symbol, -HYSTERESIS)))
-        ]
+        indicators = [dae.probe("a relation", scalars.add(margin, select(held.symbol, slack.symbol, band)))]
     text = f"the relation on {varying[0].name} at {place}"
-    dae.switches.append(Switch(held, dae.probe("a relation", live), indicators, instant, text, slack))
+    plain = dae.probe("a relation", now) if is_smooth else None
+    dae.switches.append(Switch(held, dae.probe("a relation", live), indicators, instant, text, slack, plain))
     return held.symbol
 
 

@@ -40,13 +40,14 @@ class Scope:
 
     `guard` is the condition under which it counts. `assigned` holds what a model's algorithm has given its
     variables so far. `momentary` is true in when-clauses and initial sections. In a loop that runs at run
-    time, `violations` gathers the asserts of a pass.
+    time, `violations` gathers the asserts of a pass. `smooth` says that events are allowed, but not needed.
     """
 
     place: str
     names: dict[str, Value] = field(default_factory=dict)
     guard: Scalar = True
     events: bool = True
+    smooth: bool = False
     momentary: bool = False
     assigned: dict[Slot, Scalar] | None = None
     call_depth: int = 0

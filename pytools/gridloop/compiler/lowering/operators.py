@@ -23,7 +23,8 @@ class Operators:
 
     def apply(self, name: str, arguments: Sequence[flat.Expression], scope: Scope) -> Value:
         if name in ("noEvent", "smooth"):
-            return self.evaluator.value(arguments[-1], replace(scope, events=False))
+            is_smooth = name == "smooth" and (scope.events or scope.smooth) and scope.assigned is None
+            return self.evaluator.value(arguments[-1], replace(scope, events=False, smooth=is_smooth))
         if name == "pure":
             return self.evaluator.value(arguments[0], scope)
         if name == "homotopy":
@@ -111,11 +112,11 @@ class Operators:
                 return self.evaluator.shared(_sum, *values)
             case "<" | ">" | "<=" | ">=", [a, b]:
                 high, low = (a, b) if name in (">", "<=") else (b, a)
-                if not scope.events:
+                if not scope.events and (not scope.smooth or scope.call_depth):
                     if len(name) == 1:
                         return self.evaluator.shared(scalars.less, low, high)
                     return self.evaluator.shared(scalars.at_most, high, low)
-                strict = self._exceeds(high, low, scope.place)
+                strict = self._exceeds(high, low, scope.place, is_smooth=not scope.events)
                 return strict if len(name) == 1 else self.evaluator.shared(scalars.logical_not, strict)
             case "floor" | "integer" | "ceil" | "mod" | "div" | "rem", _:
                 return each(partial(self._rounding, name, scope), *values)
@@ -131,11 +132,11 @@ class Operators:
                 raise NotSupported(f"a state machine's {name}()")
         raise NotSupported(f"{name}()")
 
-    def _exceeds(self, high: Scalar, low: Scalar, place: str) -> Scalar:
+    def _exceeds(self, high: Scalar, low: Scalar, place: str, is_smooth: bool) -> Scalar:
         """A relation that stands in several places is one event."""
-        key = (arrays.fingerprint(high), arrays.fingerprint(low))
+        key = (arrays.fingerprint(high), arrays.fingerprint(low), is_smooth)
         if key not in self._relations:
-            self._relations[key] = events.exceeds(self.dae, high, low, place), (high, low)
+            self._relations[key] = events.exceeds(self.dae, high, low, place, is_smooth), (high, low)
         return self._relations[key][0]
 
     def _rounding(self, name: str, scope: Scope, x: Scalar, y: Scalar = 1) -> Scalar:
