@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -190,17 +191,17 @@ def _checked(request: Request) -> Request:
 
 def _enumerations(request: Request) -> dict[str, str]:
     """Whether a string names a literal shows in the model as it is built without the strings."""
-    texts = {
-        name: element
+    texts = [
+        name
         for name, value in request.parameters.items()
-        for element, item in scalar_elements(name, value)
-        if isinstance(item, str)
-    }
+        if any(isinstance(item, str) for _, item in scalar_elements(name, value))
+    ]
     if not texts:
         return {}
     others = {name: value for name, value in request.parameters.items() if name not in texts}
     known = _parameters_of(replace(request, parameters=others))
-    kinds = {name: known.get(element) or known.get(f"{name}[1]") for name, element in texts.items()}
+    bare = {re.sub(r"\[.*?\]", "", name): kind for name, kind in known.items()}
+    kinds = {name: bare.get(name) for name in texts}
     return {name: kind.enumeration for name, kind in kinds.items() if kind and kind.enumeration}
 
 

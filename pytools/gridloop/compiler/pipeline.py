@@ -2,11 +2,12 @@
 
 import logging
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from gridloop.compiler import flat
 from gridloop.compiler.analysis.program import Program, plan
-from gridloop.compiler.frontends import FrontEnd
+from gridloop.compiler.frontends import OPENMODELICA, FrontEnd
 from gridloop.compiler.lowering.equations import lower
 from gridloop.compiler.parameters import scalar_elements
 from gridloop.compiler.request import Request
@@ -19,6 +20,8 @@ def build(request: Request, sources: Sources, modified: str, front_end: FrontEnd
     """Write the FMU of `modified`, the model's name with its modifiers. Gives the other files read."""
     model = front_end.flatten(sources, modified)
     _check_parameters(request, model)
+    if front_end is OPENMODELICA:
+        model = _with_ignored_values(request, model)
     program = translate(model, sources.model.place)
     write_fmu(program, request, sources.model, output)
     return program.dae.externals.files | model.files
@@ -44,3 +47,27 @@ def _check_parameters(request: Request, model: flat.Model) -> None:
     for name, value in request.parameters.items():
         if name not in known and any(scalar_elements(name, value)):  # omc lists no empty array
             raise InputError(f'{request.model} has no parameter "{name}".{did_you_mean(name, known)}')
+
+
+def _with_ignored_values(request: Request, model: flat.Model) -> flat.Model:
+    """omc passes over, without a word, a value for a field of a record that has a binding as a whole."""
+    variables = dict(model.variables)
+    for name, value in request.parameters.items():
+        for element, item in scalar_elements(name, value):
+            if (variable := variables.get(element)) is None:
+                continue
+            present: object = variable.binding
+            if variable.enumeration and isinstance(item, str):
+                literals = {literal: at for at, literal in enumerate(variable.enumeration.literals, 1)}
+                item = literals.get(item.rpartition(".")[2], item)  # noqa: PLW2901
+                present = model.literals.get(present.name) if isinstance(present, flat.Name) else present
+            if present == item or (isinstance(item, str) and isinstance(present, flat.Call)):
+                continue
+            if variable.final or variable.binding is None or variable.variability != "parameter":
+                raise InputError(
+                    f'{variable.place}: "{element}" shapes the model and gets its value with its whole record, '
+                    "so it cannot be set on its own. Change it where that record is made."
+                )
+            assert isinstance(item, int | float | str)
+            variables[element] = replace(variable, binding=item)
+    return replace(model, variables=variables)

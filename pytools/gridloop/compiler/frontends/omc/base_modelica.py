@@ -90,17 +90,6 @@ class _Reader:
         self.body("")
         self.parser.expect("")
         variables = {one.name: one for one in map(self.variable, self.model.declarations)}
-        for variable in list(variables.values()):
-            if (
-                variable.fixed == (False,)
-                and variable.variability == "parameter"
-                and _varies(variable, variables)
-            ):
-                assert variable.binding is not None
-                self.model.initial.equations.append(
-                    flat.Equation(flat.Name(variable.name), variable.binding, variable.place)
-                )
-                variables[variable.name] = replace(variable, binding=None)
         functions = {name: self.function(one) for name, one in self.functions.items()} | {RESOURCE: _RESOURCE}
         for name, record in self.records.items():
             functions[name] = flat.Function(tuple(map(self.local, record.declarations)), (), (), (), True)
@@ -312,7 +301,8 @@ class _Reader:
     def prefixes(self, declaration: _Declaration, name: str, place: str) -> set[str]:
         if not self.context:
             return declaration.prefixes
-        plain = self.context.prefixes.get(plain_text.key(declaration.name))
+        key, known = plain_text.key(declaration.name), self.context.prefixes
+        plain = known.get(key, known.get(key.rpartition("[")[0]))
         if plain is None:
             raise UnsupportedError(f"{place}: omc's two flat texts disagree on the variable {name}.")
         outermost = self.context.places.instance(path_of(name)[:1])
@@ -357,15 +347,6 @@ class _Reader:
     def fields(self, record: str) -> list[records.Field]:
         declarations = self.records[record].declarations if record in self.records else []
         return [records.Field(unquoted(one.name), one.type, one.given.value) for one in declarations]
-
-
-def _varies(parameter: flat.Variable, variables: Mapping[str, flat.Variable]) -> bool:
-    """Whether a parameter's binding reads more than parameters, which makes it an initial equation."""
-    names = records.names_in(parameter.binding)
-    return any(
-        name not in variables or variables[name].variability not in ("parameter", "constant")
-        for name in names
-    )
 
 
 def _add_equation(section: flat.Section, statement: flat.Statement) -> None:

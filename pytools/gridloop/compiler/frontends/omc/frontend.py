@@ -11,8 +11,10 @@ from pathlib import Path, PurePosixPath
 
 from gridloop.compiler import flat, openmodelica
 from gridloop.compiler.frontends.omc import base_modelica, messages, plain_text, server
+from gridloop.compiler.frontends.omc.folding import with_folded
 from gridloop.compiler.frontends.omc.places import Places
 from gridloop.compiler.frontends.omc.respelling import Respelling
+from gridloop.compiler.frontends.omc.syntax import names_in_model
 from gridloop.compiler.modifiers import WRAPPER
 from gridloop.compiler.sources import Sources
 from gridloop.errors import GridloopError, InputError, UnsupportedError
@@ -54,8 +56,6 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
         raise messages.failure(said, sources, tree, modified)
     places = Places(sources, tree)
     prefixes = plain_text.prefixes(answer.plain, name)
-    for folded in map(plain_text.key, messages.evaluated(said)):
-        prefixes[folded] = prefixes.get(folded, frozenset()) | {"final"}
     text = answer.base.replace(f"{WRAPPER}.", f"{modified.partition('(')[0]}.")
     context = base_modelica.Context(places, prefixes, plain_text.breaks(answer.plain), sources.uri)
     try:
@@ -65,6 +65,7 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
             f"{sources.model.place}: an expression nests too deep for the embedded compiler."
         ) from None
     respelling.check(model)
+    model = with_folded(model, messages.evaluated(said), names_in_model(text), places)
     for notice in messages.notices(said, sources):
         _log.warning("%s", notice)
     return replace(model, files=files)

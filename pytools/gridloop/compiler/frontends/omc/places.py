@@ -86,10 +86,11 @@ class Places:
     def instance(self, path: tuple[str, ...]) -> tuple[Component, ClassText | None] | None:
         """The declaration and the class of a component, where the outline shows them."""
         if path not in self._instances:
-            self._instances[path] = next(self.tree.along(self._class_of(path[:-1]), path[-1:]), None)
+            self._instances[path] = next(self.tree.along(self.class_of(path[:-1]), path[-1:]), None)
         return self._instances[path]
 
-    def _class_of(self, path: tuple[str, ...]) -> ClassText | None:
+    def class_of(self, path: tuple[str, ...]) -> ClassText | None:
+        """That of a component, or of the model for an empty path."""
         if not path:
             return self.sources.model
         found = self.instance(path)
@@ -130,12 +131,12 @@ class Places:
         shared = _common([path[:-1] for path in paths]) if paths else ()
         owners = [shared[:count] for count in range(len(shared), -1, -1)]
         if not paths:  # it may be any component's
-            owners = list({self._class_of(path): path for path in [*self._instances, ()][::-1]}.values())
+            owners = list({self.class_of(path): path for path in [*self._instances, ()][::-1]}.values())
         joins = all(token[0] == "'" or token in ("=", "+", "-", "0.0") for token in tokens)
         best: tuple[float, SourceFile | None, int] = (0, None, 0)
         owner = shared
         for path in owners:
-            if (cls := self._class_of(path)) and (paths or cls.file in self._own):
+            if (cls := self.class_of(path)) and (paths or cls.file in self._own):
                 found = self._nearest(cls, _relative(tokens, path), joins)
                 best, owner = (found, path) if found[0] > best[0] else (best, owner)
             if best[0] > 0.6:

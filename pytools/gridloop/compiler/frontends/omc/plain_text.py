@@ -34,6 +34,8 @@ def _name(declaration: list[str]) -> str:
     start = declaration.index(")") + 1 if declaration[0] == "enumeration" else 1
     while declaration[start : start + 1] == ["."]:
         start += 2
+    if declaration[start : start + 1] == ["["]:  # an array that omc has left whole
+        start = declaration.index("]", start) + 1
     name = []
     for word in declaration[start:]:
         if word in ("(", "=") or word.startswith('"'):

@@ -90,7 +90,7 @@ def _script(job: Job, loading: Iterable[str]) -> str:
     """Before each statement omc goes through all that is loaded, so a run of like calls is one array."""
 
     def write(name: str, text: str) -> str:
-        return f"writeFile({quoted((job.folder / name).as_posix())}, {text})"
+        return f"text := {text}; writeFile({quoted((job.folder / name).as_posix())}, text)"
 
     runs = groupby(loading, key=lambda call: call.partition("(")[0])
     statements = [

@@ -394,3 +394,9 @@ def bare_name(reference: flat.Expression) -> str:
 
 def _negated(term: flat.Expression) -> flat.Expression:
     return -term if isinstance(term, int | float) else flat.Builtin("-", (term,))
+
+
+def names_in_model(text: str) -> set[str]:
+    """The quoted names in the model of a package, which comes after its functions."""
+    tokens = set(_TOKEN.findall(text, text.find("\n  model '") + 1))
+    return {unquoted(token) for token in tokens if token[0] == "'"}
