@@ -127,9 +127,10 @@ SAMPLED = f"""{OBJECTS}
 model M
   parameter Real k = 2; parameter Store s = Store(k); input Real u(start = 1);
   discrete output Real sum(start = 0, fixed = true); output Real y = cube(s, u);
-  Real rate = der(cube(s, time));
+  Real rate = der(cube(s, time)); Boolean high;
 equation
-  when sample(1, 1) then sum = add(s, u); assert(sum < 100, "a second use of the result"); end when;
+  when sample(1, 1) then sum = add(s, u); end when;
+  high = sum > time + 0.5; // it flips in the event, so that the equations run again
 end M;"""
 
 
