@@ -3,8 +3,11 @@
 For a long run: `GRIDLOOP_MODELS=2000 GRIDLOOP_FIRST_SEED=5000 pytest -m slow -s -k right_or_refused`.
 """
 
+import logging
+import math
 import os
 from collections import Counter
+from unittest import mock
 
 import pytest
 
@@ -23,7 +26,7 @@ OUTER = ("f", "q")  # which only rumoca lists
 
 
 def verdict(text, path):
-    """One of right, refused, wrong, blamed and no reference; and why."""
+    """One of right, refused, wrong, blamed, disputed and no reference; and why."""
     path.write_text(text)
     try:
         reference = lowered(OPENMODELICA, path)
@@ -31,9 +34,12 @@ def verdict(text, path):
     except (InputError, AssertionError) as error:
         return "no reference", str(error)
     try:
-        ours = lowered(RUMOCA, path)
+        with mock.patch.object(logging.getLogger("gridloop"), "warning") as warning:
+            ours = lowered(RUMOCA, path)
     except InputError as error:
         return "refused" if isinstance(error, UnsupportedError) else "blamed", str(error)
+    is_disputed = any(call.args[0] == specialising.DISPUTED for call in warning.mock_calls)
+    differs = "disputed" if is_disputed else "wrong"  # omc departs from the specification, and ours says so
     # With `d = R()`, it is left open whether the default of d.b follows a change of d.a.
     both = {
         name for name in settable(reference) & settable(ours) if not (name[-2:] == ".a" and " = R" in text)
@@ -44,9 +50,9 @@ def verdict(text, path):
         except AssertionError as error:
             return "wrong", str(error)
         for name in sorted(expected.keys() | {one for one in found if one.rpartition(".")[2] not in OUTER}):
-            if name not in found or found[name] != pytest.approx(expected.get(name), rel=1e-7, abs=1e-9):
+            if found.get(name) != pytest.approx(expected.get(name, math.nan), rel=1e-7, abs=1e-9):
                 after = " after changing parameters" * bool(changed)
-                return "wrong", f"{name} is {found.get(name)}, not {expected.get(name)}{after}"
+                return differs, f"{name} is {found.get(name)}, not {expected.get(name)}{after}"
     return "right", ""
 
 
@@ -62,7 +68,7 @@ def test_random_models_are_right_or_refused(tmp_path):
     counts = Counter(kind for kind, _ in found.values())
     print(dict(counts))
     assert {seed: why for seed, (kind, why) in found.items() if kind in ("wrong", "blamed")} == {}
-    assert counts["right"] >= 0.85 * count
+    assert counts["right"] >= 0.9 * (count - counts["no reference"]) >= 0.7 * count
 
 
 @pytest.mark.parametrize(

@@ -90,6 +90,15 @@ RIGHT = {
         "model U parameter Real p = 9; Gain g[2]; end U; U u(g(k = fill(p, 2))); Gain h[2](k = fill(p, 2));",
         {"u.g[2].k": SET, "h[1].k": SET},
     ),
+    "each on one field of a record": (
+        "model U parameter Data d; end U; U u[2](each d.R = p, d.T = {3, 4});",
+        {"u[2].d.R": SET, "u[2].d.T": 4},
+    ),
+    "class named through a model that redeclares": (
+        """model U replaceable model G = Gain; G g; end U;
+        model V extends U(redeclare model G = Steep); model C = U; C c; end V; V v;""",
+        {"v.g.k": 20, "v.c.g.k": 1},
+    ),
     "outer variable": (
         "model U outer Real f; Real y = 2*f; end U; inner Real f = 50 + time; U u; Real z = u.f;",
         {"u.y": 2 * (50 + TIME), "z": 50 + TIME},
@@ -149,6 +158,12 @@ def test_a_record_follows_the_one_that_it_is_given(flattened):
     found = values(dae, {"a.R", "b[2].R"})
     assert found["u.d.R"] == found["c.R"] == found["a.R"] != 5
     assert found["v[2].d.R"] == found["b[2].R"] != found["v[1].d.R"]
+
+
+def test_a_modifier_outlasts_a_redeclaration_with_a_notice(flattened, caplog):
+    body = "model U replaceable Gain g; end U;\nmodel V extends U(g(k = 4)); end V;\nV v(redeclare Steep g);"
+    assert values(flattened(body))["v.g.k"] == 4
+    assert "M.mo:3: this modifier of g still holds" in caplog.text
 
 
 def test_what_is_protected_stays_closed_to_the_importer(flattened):

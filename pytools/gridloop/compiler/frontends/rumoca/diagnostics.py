@@ -101,8 +101,10 @@ def explain(
     rejection: Rejection, sources: Sources, copies: Mapping[Path, tuple[SourceFile, Copy]]
 ) -> InputError:
     """`copies` are the files that rumoca read, by the paths under which it read them."""
-    if rejection.file:
+    if rejection.file and not copies[Path(rejection.file)][1].places:
         return _syntax_error(rejection.message, copies[Path(rejection.file)][0])
+    if rejection.file:  # in text that is ours
+        return _unsupported(" ".join(rejection.message.split()), sources.model.place, sources)
     message = rejection.message.partition("\nRelated failures")[0].replace(WRAPPER, sources.model.name)
     unsupported = rejection.panicked or bool(_BEYOND_IT.search(message))
     message = re.sub(r"^(\w+ failed: )?\S+ (failed in \w+|could not be compiled): ", "", message)

@@ -47,6 +47,12 @@ class ModifierTree:
     final: bool = False
 
     def text(self) -> str:
+        for each, name in list(self.inner):
+            # rumoca takes a name only once, but takes `a(each b = 1)` for `each a(b = 1)`.
+            if each and ("", name) in self.inner and self.inner[each, name].value is None:
+                shared, other = self.inner.pop((each, name)), self.inner["", name]
+                other.inner |= {(each, inner): one for (_, inner), one in shared.inner.items()}
+                other.verbatim += shared.verbatim
         named = (
             f"{each}{'final ' * one.final}{name}{one.text()}" for (each, name), one in self.inner.items()
         )

@@ -5,8 +5,10 @@ of classes and constants are full ones, and only the modifiers that win are left
 components it reads. All else is left to the original classes.
 """
 
+import logging
 from collections.abc import Iterator
 from functools import cache
+from itertools import dropwhile
 
 from gridloop.compiler.frontends.rumoca.drafts import PASSED, Draft, mark, sections, unmarked
 from gridloop.compiler.frontends.rumoca.instances import (
@@ -29,6 +31,10 @@ from gridloop.modelica_text.source_file import SourceFile, scan
 from gridloop.modelica_text.tokens import Token, Tokens, split, text_at
 
 CLASS = "GridloopClass"
+DISPUTED = (
+    "%s: this modifier of %s still holds after its redeclaration, as the Modelica specification asks. "
+    "OpenModelica may drop it; repeat it in the redeclaration to get the same from both."
+)
 MOST_INSTANCES = 200_000
 
 
@@ -53,6 +59,8 @@ def specialised(sources: Sources, modified: str) -> Specialised:
         return Specialised(modified, records=writer.records, outer=writer.outer)
     if writer.faults:
         raise writer.faults[0]
+    for place, member in writer.disputed.items():
+        logging.getLogger("gridloop").warning(DISPUTED, place, member)
     text = "".join(f"{head} {name}{body} end {name};" for (head, body), name in writer.classes.items())
     lines, places = unmarked(text + "".join(writer.short_classes))
     return Specialised(name, lines, places, writer.protected, writer.records, writer.outer)
@@ -68,6 +76,14 @@ def _is_ambiguous(setting: Setting, path: list[tuple[Draft, Member]]) -> bool:
     )
 
 
+def _is_beside_redeclared(cls: Member) -> bool:
+    """rumoca applies the redeclarations of a class inside whatever is named through it."""
+    scope: Scope | None = cls.declarations[0].scope
+    while scope and not any(one.is_class and one.is_modified for one in scope.instance.members.values()):
+        scope = scope.enclosing
+    return scope is not None
+
+
 def _inner(member: Member, draft: Draft) -> tuple[Member, Draft] | None:
     """The inner component of an outer one, and the class that has it."""
     for enclosing in list(draft.outwards())[1:] if "outer" in member.prefixes else ():
@@ -78,7 +94,8 @@ def _inner(member: Member, draft: Draft) -> tuple[Member, Draft] | None:
 
 
 class _Writer:
-    """`faults` count only if the model is specialised; if not, they are rumoca's to find."""
+    """`disputed` are modifiers of what is redeclared further out. `faults` count only if the model is
+    specialised; if not, they are rumoca's to find."""
 
     def __init__(self, sources: Sources) -> None:
         packages = (cls for file in sources.files.values() for cls in classes(file) if cls.kind == "package")
@@ -93,6 +110,7 @@ class _Writer:
         self.outer: dict[Names, int] = {}
         self.short_names: dict[tuple[str, str], str] = {}
         self.faults: list[InputError] = []
+        self.disputed: dict[str, str] = {}
         self.count = 0
         self.varies = cache(self._varies)
         self.is_reached_modified = cache(self._is_reached_modified)
@@ -113,6 +131,9 @@ class _Writer:
         instance, text, fresh = draft.instance, member.lineage[-1].text, name or self.new_name()
         self.check_modifiers(instance)
         draft.changed |= instance.inherits_modified
+        draft.changed |= text.kind in ("model", "block", "class") and _is_beside_redeclared(
+            member.lineage[-1]
+        )
         draft.changed |= any(one.is_class and one.is_modified for one in instance.members.values())
         components = instance.components
         for one in components:
@@ -141,6 +162,8 @@ class _Writer:
                 hint = did_you_mean(name, instance.members)
                 self.faults.append(InputError(f"{one.place}: unknown modifier `{name}`.{hint}"))
         for member in instance.members.values():
+            inner = dropwhile(lambda one: one.path or not one.redeclared, member.incoming)
+            self.disputed |= {one.place: member.name for one in inner if one.path}
             for one, old in zip(member.redeclarations, member.declarations[1:], strict=True):
                 types = {getattr(given.element, "type", given) for given in (one.redeclared, old) if given}
                 if "replaceable" not in old.element.prefixes and len(types) > 1:
@@ -172,7 +195,10 @@ class _Writer:
                 self.note_passed_record(member, draft)
             child = Draft(member.instance, draft, member)
             name = self.class_name(member, child)
-            is_plain = not child.changed and not any(cls.settings or cls.is_modified for cls in lineage)
+            is_plain = not child.changed and not any(
+                cls.settings or cls.is_modified or (cls.text.short and _is_beside_redeclared(cls))
+                for cls in lineage
+            )
             last = 0 if is_plain else len(lineage) - 1
             name = lineage[0].text.name if is_plain else name
             draft.changed |= not is_plain
