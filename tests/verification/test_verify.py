@@ -109,8 +109,8 @@ def test_each_example_gets_its_row_and_only_what_changed_is_verified_again(comma
     table = pd.read_csv(folder / "verification.csv", index_col="model")
     chopper, logic, unbalanced = table.itertuples()
     assert (chopper.signals, chopper.hidden, chopper.tolerance, logic.signals, logic.error) == (
-        2,
-        1,
+        3,
+        0,
         1e-7,
         2,
         0,
@@ -173,3 +173,19 @@ def test_a_run_that_outlasts_the_time_limit_differs_and_is_tried_again_only_with
         status, said = command("verify", "Rig.Chopper", *options)
         assert status == 1 and f"the FMU's run was ended: it did not end in {limit} s" in said, said
         assert ("as before" in said) == is_kept
+
+
+@pytest.mark.slow
+@needs_omc
+def test_an_error_of_omcs_own_goes_when_omc_alone_takes_more_care(tmp_path):
+    (tmp_path / "Ring.mo").write_text("""
+        model Ring
+          Real x(start = 1, fixed = true), v(start = 0, fixed = true);
+        equation
+          der(x) = v;
+          der(v) = -100*x;
+          annotation(experiment(StopTime = 50, Interval = 0.01, Tolerance = 1e-4));
+        end Ring;""")
+    (row,) = gridloop.verify("Ring", source=tmp_path / "Ring.mo", out=tmp_path / "out").itertuples()
+    assert (row.verdict, row.tolerance) == ("right", 1e-4)
+    assert "against omc at a tolerance of 1e-06" in row.cause

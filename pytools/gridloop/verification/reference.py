@@ -1,4 +1,4 @@
-"""omc's own simulation of a model: `buildModel` with its defaults, and a plain run of the executable.
+"""omc's own simulation of a model: `buildModel` with its defaults, and a run that shows protected variables.
 
 It is costly, so it is kept in the build cache, under a key that holds nothing of gridloop's code.
 """
@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Self, TypedDict
 from xml.etree import ElementTree
@@ -23,7 +24,7 @@ from gridloop.compiler.sources import Sources
 from gridloop.errors import InputError
 from gridloop.modelica_text.writer import quoted
 from gridloop.native.cache import cached
-from gridloop.verification.deviation import Array
+from gridloop.verification.deviation import EVENT_WINDOW, Array
 from gridloop.verification.resources import resource_hashes
 
 # An entry of the cache holds how the run went and, if it went well, these two files of omc's.
@@ -41,13 +42,16 @@ class Run(TypedDict):
 class Results:
     """omc's result file. Aliases share a row of it, so a signal is made only when asked for."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, end: float) -> None:
         import scipy.io
 
         content = scipy.io.loadmat(path, chars_as_strings=False)
         names = ("".join(name).rstrip("\0 ").encode("latin-1").decode() for name in content["name"].T)
         self._places = dict(zip(names, content["dataInfo"].T[:, :2].tolist(), strict=True))
         self._fixed, self._varying = content["data_1"], content["data_2"]
+        self._varying = self._varying[
+            :, self._varying[0] <= end
+        ]  # omc may run an interval past its stop time
         self.times: Array = self._varying[0].copy()
 
     def __contains__(self, name: str) -> bool:
@@ -95,20 +99,21 @@ class Reference:
         return cls(folder, start, stop, interval or 1.0, tolerance, wanted, nominals, seconds)
 
     def results(self) -> Results:
-        return Results(self.folder / RESULT)
+        return Results(self.folder / RESULT, self.stop + EVENT_WINDOW * self.interval)
 
 
-def reference_key(sources: Sources) -> Iterator[str]:
+def reference_key(sources: Sources, tolerance: float | None = None) -> Iterator[str]:
     """All that omc's result depends on. The experiment is part of the sources."""
+    yield from _flags(tolerance)
     yield from (openmodelica.identity(), sources.model.name, *sources.content(), *resource_hashes(sources))
 
 
-def reference(sources: Sources) -> Reference | str:
-    """omc's simulation, or why its executable failed.
+def reference(sources: Sources, tolerance: float | None = None) -> Reference | str:
+    """omc's simulation, or why its executable failed. A `tolerance` replaces the experiment's.
 
     A failure to build is an InputError and is not kept, since the cause may be a missing C compiler.
     """
-    folder = cached("reference", reference_key(sources), lambda entry: _simulate(sources, entry))
+    folder = cached("reference", reference_key(sources, tolerance), partial(_simulate, sources, tolerance))
     run: Run = json.loads((folder / RUN).read_bytes())
     return Reference.read(folder, run["seconds"]) if run["ok"] else _failure(run["output"])
 
@@ -140,11 +145,15 @@ def run_executable(executable: Path, *flags: str) -> Run:
     return Run(ok=run.returncode == 0, seconds=seconds, output=output)
 
 
-def _simulate(sources: Sources, entry: Path) -> None:
+def _flags(tolerance: float | None) -> list[str]:
+    return ["-emit_protected", *([] if tolerance is None else [f"-tolerance={tolerance:g}"])]
+
+
+def _simulate(sources: Sources, tolerance: float | None, entry: Path) -> None:
     # Inside the entry, which the next try clears if a time limit has ended this one.
     with tempfile.TemporaryDirectory(dir=entry, ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary).resolve()
-        run = run_executable(build_executable(sources, folder))
+        run = run_executable(build_executable(sources, folder), *_flags(tolerance))
         for name in (SETUP, RESULT) if run["ok"] else ():
             (folder / name).rename(entry / name)
     (entry / RUN).write_text(json.dumps(run), encoding="utf-8")

@@ -64,6 +64,8 @@ def _outcome(worker: Worker, job: Job, limit: Limit) -> Outcome:
             stage = message
     except (WorkerLost, GridloopError) as error:
         worker.end()
+        if stage.so_far:
+            return stage.so_far
         row = replace(stage.row, cause=f"{stage.row.cause} was ended: {error}")
         # Waiting out the same limit again would tell nothing new, but a crash may have been the machine's.
         return (

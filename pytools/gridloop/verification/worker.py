@@ -1,7 +1,9 @@
 """The process that verifies one model after another. It may crash or hang with any of them."""
 
+import math
 import time
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gridloop.compiler import Request, build_fmu
@@ -9,8 +11,10 @@ from gridloop.compiler.sources import Sources, gather
 from gridloop.errors import GridloopError, InputError, UnsupportedError
 from gridloop.native.cache import digest
 from gridloop.verification.comparison import compare
-from gridloop.verification.outcome import Outcome, Row
+from gridloop.verification.outcome import Outcome, Row, percent
 from gridloop.verification.reference import reference, reference_key
+
+TIGHTER = 100
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,12 @@ class Job:
 
 @dataclass(frozen=True)
 class Stage:
-    """What begins now. If it does not end, the model gets `row`, with the reason added to its cause."""
+    """What begins now. If it does not end, the model gets `row`, with the reason added to its cause;
+    or the outcome that it has `so_far`."""
 
     row: Row
     fingerprint: str
+    so_far: Outcome | None = None
 
 
 def serve(jobs: Iterator[Job]) -> Iterator[Stage | Outcome]:
@@ -68,6 +74,21 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
     row = replace(row, export_seconds=time.perf_counter() - began, fmu_bytes=fmu.stat().st_size)
     yield Stage(replace(row, cause="the FMU's run"), fingerprint)
     try:
-        return replace(compare(row, fmu, theirs), fingerprint=fingerprint)
+        outcome = replace(compare(row, fmu, theirs), fingerprint=fingerprint)
     except GridloopError as error:
         return Outcome(replace(row, cause=f"the FMU does not run: {error}"), [], fingerprint)
+    if outcome.row.verdict == "right" or math.isnan(outcome.row.seconds):
+        return outcome
+
+    # The error may be omc's own. Then it goes when omc alone takes more care, and the FMU stays as it is.
+    yield Stage(row, fingerprint, outcome)
+    tolerance = theirs.tolerance / TIGHTER
+    with suppress(GridloopError):
+        closer = reference(sources, tolerance)
+        if not isinstance(closer, str) and (again := compare(row, fmu, closer)).row.verdict == "right":
+            cause = (
+                f"against omc at a tolerance of {tolerance:g}; at the experiment's, "
+                f"omc's {outcome.row.signal} is {percent(outcome.row.error)} off"
+            )
+            return Outcome(replace(again.row, cause=cause), again.overlays, fingerprint)
+    return outcome
