@@ -184,7 +184,7 @@ def test_an_error_of_omcs_own_goes_when_omc_alone_takes_more_care(tmp_path):
         equation
           der(x) = v;
           der(v) = -100*x;
-          annotation(experiment(StopTime = 50, Interval = 0.01, Tolerance = 1e-4));
+          annotation(experiment(StopTime = 200, Interval = 0.01, Tolerance = 1e-4));
         end Ring;""")
     (row,) = gridloop.verify("Ring", source=tmp_path / "Ring.mo", out=tmp_path / "out").itertuples()
     assert (row.verdict, row.tolerance) == ("right", 1e-4)
