@@ -1,9 +1,6 @@
 /* Initialisation and event iteration, as the Modelica specification's appendix B describes them. */
 #include "runtime.h"
 
-#include "chattering.c"
-#include "switches.c"
-
 #define MOST_PASSES 200
 
 /* Returns the slot of a discrete variable that changed, or 0. */

@@ -12,6 +12,8 @@
 #include "instance.c"
 #include "messages.c"
 #include "variables.c"
+#include "switches.c"
+#include "chattering.c"
 #include "events.c"
 #include "stepping.c"
 #include "exchange.c"

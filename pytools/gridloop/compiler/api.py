@@ -1,5 +1,6 @@
 """`gridloop.export`: a Modelica model as an FMU file."""
 
+import logging
 import os
 import shutil
 from collections.abc import Mapping, Sequence
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from gridloop import locations
+from gridloop.compiler import openmodelica
 from gridloop.compiler.build import build_fmu
 from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver, Value
 from gridloop.errors import InputError
@@ -98,6 +100,8 @@ def export(
     built = build_fmu(request)
     with replacing(path) as draft:
         shutil.copyfile(built, draft)
+    if advice := openmodelica.advice(built):
+        logging.getLogger("gridloop").warning("%s: %s", path, advice)
     return path
 
 

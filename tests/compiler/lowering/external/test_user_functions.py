@@ -55,7 +55,7 @@ function 'Site.mirror' input String file; input Real[:] a; input Boolean twice;
   annotation(Include = "#include <model.h>", Library = "sums");
 end 'Site.mirror';
 function root input Real x; output Real y; external "C" y = root(x) {include(ROOT)}; end root;
-function cube_root input Real x; output Real y; external "C" y = cbrt(x); end cube_root;
+function cbrt input Real x; output Real y; external "C"; end cbrt;
 model M
   parameter String file = load("modelica://Site/Resources/") + "data é.txt";
   output Real first; output Real b1; output Real b2; output Real count;
@@ -63,7 +63,7 @@ model M
 equation
   (first, {{b1, b2}}, count) = 'Site.mirror'(file, {{time, 3}}, true);
   der(x) = -1e6*(x - root(2 - time));
-  cube_root(solved) = 1 + time;
+  cbrt(solved) = 1 + time;
   guarded = if noEvent(time > 1) then root(time - 1)^2 else 0;
 end M;"""
 

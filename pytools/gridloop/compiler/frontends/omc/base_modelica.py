@@ -178,7 +178,7 @@ class _Reader:
                 section.algorithms.append(flat.Algorithm(parser.statements()))
             elif parser.accept("external"):
                 text, parser.text = parser.text, str  # a folder of C sources is no resource
-                found.external, parser.text = self.external(), text
+                found.external, parser.text = self.external(name, found.declarations), text
             elif parser.peek() == "annotation":
                 found.annotation = parser.comment()[1]
             elif parser.accept("extends", "ExternalObject", ";"):
@@ -201,12 +201,15 @@ class _Reader:
         shape = (parser.listed(parser.subscript, "]") if parser.accept("[") else ()) + shape
         return _Declaration(prefixes, kind, name, shape, parser.modification(), *parser.comment())
 
-    def external(self) -> flat.External:
+    def external(self, function: str, declarations: list[_Declaration]) -> flat.External:
         parser = self.parser
         language = parser.description() or "C"
-        result, call = None, None
-        if parser.peek() not in ("annotation", ";"):
-            call = parser.expression()
+        result: flat.Expression | None
+        call: flat.Expression
+        if parser.peek() in ("annotation", ";"):
+            result, call = _default_call(function, declarations)
+        else:
+            result, call = None, parser.expression()
             if parser.accept("="):
                 result, call = call, parser.expression()
         annotation = parser.comment()[1]
@@ -347,6 +350,19 @@ class _Reader:
     def fields(self, record: str) -> list[records.Field]:
         declarations = self.records[record].declarations if record in self.records else []
         return [records.Field(unquoted(one.name), one.type, one.given.value) for one in declarations]
+
+
+def _default_call(function: str, declarations: list[_Declaration]) -> tuple[flat.Name | None, flat.Builtin]:
+    """A lone scalar output is the result. The other variables are arguments, each array with its sizes."""
+    outputs = [one for one in declarations if "output" in one.prefixes]
+    result = outputs[0] if len(outputs) == 1 and not outputs[0].shape else None
+    arguments: list[flat.Expression] = []
+    for one in declarations:
+        name = flat.Name(unquoted(one.name))
+        if one is not result:
+            arguments += [name, *(flat.Builtin("size", (name, i + 1)) for i in range(len(one.shape)))]
+    call = flat.Builtin(function.rpartition(".")[2], tuple(arguments))
+    return flat.Name(unquoted(result.name)) if result else None, call
 
 
 def _add_equation(section: flat.Section, statement: flat.Statement) -> None:
