@@ -99,6 +99,11 @@ RIGHT = {
         model V extends U(redeclare model G = Steep); model C = U; C c; end V; V v;""",
         {"v.g.k": 20, "v.c.g.k": 1},
     ),
+    "nested modifiers of a declaration and an extends": (
+        """model U parameter Data d; end U; model V U u(d(T = 5)); end V;
+        model W extends V(u(d(R = 6))); end W; W w;""",
+        {"w.u.d.R": 6, "w.u.d.T": 5},
+    ),
     "outer variable": (
         "model U outer Real f; Real y = 2*f; end U; inner Real f = 50 + time; U u; Real z = u.f;",
         {"u.y": 2 * (50 + TIME), "z": 50 + TIME},

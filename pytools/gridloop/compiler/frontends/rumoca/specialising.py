@@ -84,6 +84,16 @@ def _is_beside_redeclared(cls: Member) -> bool:
     return scope is not None
 
 
+def _is_merged_deeply(member: Member) -> bool:
+    """With `extends A(m(d(a = 1)))`, rumoca drops the `b` of the declaration `m(d(b = 2))`."""
+    nested = {
+        (one.path[0][0], one.scope)
+        for one in member.settings
+        if one.path[1:] and one.scope.instance is member.owner
+    }
+    return len({name for name, _ in nested}) < len(nested)
+
+
 def _inner(member: Member, draft: Draft) -> tuple[Member, Draft] | None:
     """The inner component of an outer one, and the class that has it."""
     for enclosing in list(draft.outwards())[1:] if "outer" in member.prefixes else ():
@@ -175,6 +185,7 @@ class _Writer:
             draft.types[member] = ""
             constraint = member.declared.constraint
             draft.changed |= bool(member.redeclarations or (constraint and constraint.modification.brackets))
+            draft.changed |= _is_merged_deeply(member)
             draft.types[member] = self.resolve(member, draft)
         return draft.types[member]
 
