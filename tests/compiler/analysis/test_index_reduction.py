@@ -141,3 +141,11 @@ def test_states_tied_through_a_rotating_frame_need_no_change(compiled):
         end M;""")
     r = fmpy.simulate_fmu(fmu, stop_time=2, output=["d"])
     assert r["d"] == pytest.approx(r["time"] / 2 * np.cos(5 * r["time"]), abs=1e-5)
+
+
+def test_marked_states_that_stop_serving_end_the_run(compiled, instance):
+    text = PENDULUM.format("always").replace("u(start = 0,", "u(start = 8,")
+    model = instance(compiled(text)).start()
+    with pytest.raises(fmpy.fmi1.FMICallException):
+        model.step(0.6)
+    assert "M.mo:9: " in model.log[-1] and "cannot serve as a state here" in model.log[-1]

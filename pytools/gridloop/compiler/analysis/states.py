@@ -14,6 +14,7 @@ from gridloop.compiler.analysis.index_reduction import differentiate_constraints
 from gridloop.compiler.analysis.tearing import listed
 from gridloop.compiler.analysis.trial_point import TrialPoint
 from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot, StateSelect
+from gridloop.compiler.lowering import events
 from gridloop.errors import InputError, UnsupportedError
 
 
@@ -28,6 +29,7 @@ class _Entry:
 _Row = dict[Slot, _Entry]
 _Slopes = dict[Equation, dict[Slot, scalars.Symbolic]]
 _SAMPLES = 40
+_LEAST_SHARE = 0.03
 
 
 def choose_states(dae: Dae) -> list[Slot]:
@@ -104,7 +106,7 @@ def _dummies(
                     continue
                 equation = max(options, key=lambda one: (abs(rows[one][rate].value), -len(rows[one])))
                 rivals = [other for other in rows[equation] if rank[other][0] == level]
-                if may_vary and len(rivals) > 1:
+                if may_vary and len(rows[equation]) > 1:
                     doubts.append((equation, rivals))
                 _eliminate(rows, readers, equation, rate)
                 chosen[equation] = rate
@@ -114,8 +116,11 @@ def _dummies(
             f"{place}: this equation ties states together, but determines none of them at the start."
         )
     for equation, rivals in doubts:
-        if not _stays_regular(dae, slopes, chosen, equation):
+        if _stays_regular(dae, slopes, chosen, equation):
+            continue
+        if len(rivals) > 1:
             raise _changing(equation, rivals)
+        _watch(dae, equation, slopes[equation], set(chosen.values()))
     return list(chosen.values())
 
 
@@ -148,6 +153,24 @@ def _stays_regular(dae: Dae, slopes: _Slopes, chosen: dict[Equation, Slot], equa
         if np.isfinite(matrix).all():
             signs.add(np.linalg.slogdet(matrix).sign)
     return signs in ({1}, {-1})
+
+
+def _watch(dae: Dae, equation: Equation, slopes: dict[Slot, scalars.Symbolic], dummies: set[Slot]) -> None:
+    """End the run where the states that the model asks for stop determining the rest.
+
+    It would otherwise go on along the wrong solution, as a pendulum that bounces off the horizontal.
+    """
+    sizes = {rate: scalars.FUNCTIONS["abs"](slope) for rate, slope in slopes.items()}
+    own = scalars.reduce(scalars.add, [size for rate, size in sizes.items() if rate in dummies], 0)
+    whole = scalars.reduce(scalars.add, list(sizes.values()), 0)
+    (share,) = TrialPoint(dae, spread=0.01).numbers([scalars.divide(own, whole)])
+    if share > 0:
+        violated = events.exceeds(
+            dae, scalars.multiply(_LEAST_SHARE * share, whole), own, equation.place, False
+        )
+        states = listed([rate.of for rate in slopes if rate not in dummies and rate.of])
+        message = f"{states} cannot serve as a state here; write the model in states that suit the whole run"
+        events.check(dae, violated, message, "error", False, equation.place)
 
 
 def _changing(equation: Equation, rates: list[Slot]) -> UnsupportedError:
