@@ -17,7 +17,8 @@ def install(tmp_path, monkeypatch):
         path = tmp_path / where / (folder or f"{name} {version}") / "package.mo"
         path.parent.mkdir(parents=True)
         path.write_text(
-            f'package {name} model Part end Part; annotation(version = "{version.partition("+")[0]}"{notes}); '
+            f"package {name} model Part end Part; "
+            f'annotation(version = "{version.partition("+")[0]}"{notes}); '
             f"end {name};"
         )
 

@@ -59,13 +59,13 @@ def _with_ignored_values(request: Request, model: flat.Model) -> flat.Model:
             present: object = variable.binding
             if variable.enumeration and isinstance(item, str):
                 literals = {literal: at for at, literal in enumerate(variable.enumeration.literals, 1)}
-                item = literals.get(item.rpartition(".")[2], item)  # noqa: PLW2901
+                item = literals.get(item.rpartition(".")[2], item)
                 present = model.literals.get(present.name) if isinstance(present, flat.Name) else present
             if present == item or (isinstance(item, str) and isinstance(present, flat.Call)):
                 continue
             if variable.final or variable.binding is None or variable.variability != "parameter":
                 raise InputError(
-                    f'{variable.place}: "{element}" shapes the model and gets its value with its whole record, '
+                    f'{variable.place}: "{element}" shapes the model and gets its value with its record, '
                     "so it cannot be set on its own. Change it where that record is made."
                 )
             assert isinstance(item, int | float | str)

@@ -274,7 +274,8 @@ def test_a_mistake_is_named_with_its_line(write, body, parameters, message):
         "function g input Real u; output R r; algorithm r.b := u; end g; function f = g(r(a = 5));",
         "partial function g input Real u; output R r(a = u); end g;"
         "function f extends g; algorithm r.b := 1; end f;",
-        "record N R r(a = 7); end N; function f input Real u; output R r; protected N n; algorithm r := n.r; end f;",
+        "record N R r(a = 7); end N;"
+        "function f input Real u; output R r; protected N n; algorithm r := n.r; end f;",
     ],
 )
 def test_a_modifier_that_omc_would_drop_is_refused(write, functions):

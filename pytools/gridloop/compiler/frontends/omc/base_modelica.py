@@ -9,12 +9,13 @@ from typing import Any
 
 from gridloop.compiler import flat
 from gridloop.compiler.frontends.omc import plain_text, records
+from gridloop.compiler.frontends.omc.declarations import Declaration, declaration, external
 from gridloop.compiler.frontends.omc.places import Places, path_of
+from gridloop.compiler.frontends.omc.statements import StatementParser
 from gridloop.compiler.frontends.omc.syntax import (
     RESOURCE,
     UNKNOWN_STATEMENT,
     Modification,
-    Parser,
     bare_name,
     unquoted,
 )
@@ -49,19 +50,8 @@ class Context:
 
 
 @dataclass
-class _Declaration:
-    prefixes: set[str]
-    type: str
-    name: str
-    shape: tuple[flat.Expression | None, ...]
-    given: Modification
-    description: str
-    annotation: Modification
-
-
-@dataclass
 class _Class:
-    declarations: list[_Declaration] = field(default_factory=list)
+    declarations: list[Declaration] = field(default_factory=list)
     running: flat.Section = field(default_factory=flat.Section)
     initial: flat.Section = field(default_factory=flat.Section)
     external: flat.External | None = None
@@ -75,7 +65,7 @@ def read(text: str, place: str, context: Context | None = None) -> flat.Model:
 
 class _Reader:
     def __init__(self, text: str, place: str, context: Context | None) -> None:
-        self.parser, self.place, self.context = Parser(text, place), place, context
+        self.parser, self.place, self.context = StatementParser(text, place), place, context
         self.enumerations = {one.name: one for one in _BUILT_IN}
         self.records: dict[str, _Class] = {}
         self.functions: dict[str, _Class] = {}
@@ -178,62 +168,20 @@ class _Reader:
                 section.algorithms.append(flat.Algorithm(parser.statements()))
             elif parser.accept("external"):
                 text, parser.text = parser.text, str  # a folder of C sources is no resource
-                found.external, parser.text = self.external(name, found.declarations), text
+                found.external, parser.text = external(parser, name, found.declarations), text
             elif parser.peek() == "annotation":
                 found.annotation = parser.comment()[1]
             elif parser.accept("extends", "ExternalObject", ";"):
                 self.objects.add(name)
             elif not self.definition(name):
-                found.declarations.append(self.declaration())
+                found.declarations.append(declaration(parser))
                 if is_model:
                     self.declared.add(path_of(unquoted(found.declarations[-1].name)))
         parser.take()
         parser.expect(";")
         return found
 
-    def declaration(self) -> _Declaration:
-        parser, prefixes = self.parser, set()
-        while parser.peek() in plain_text.PREFIXES:
-            prefixes.add(parser.take())
-        kind = parser.dotted()
-        shape = parser.listed(parser.subscript, "]") if parser.accept("[") else ()
-        name = parser.take()
-        shape = (parser.listed(parser.subscript, "]") if parser.accept("[") else ()) + shape
-        return _Declaration(prefixes, kind, name, shape, parser.modification(), *parser.comment())
-
-    def external(self, function: str, declarations: list[_Declaration]) -> flat.External:
-        parser = self.parser
-        language = parser.description() or "C"
-        result: flat.Expression | None
-        call: flat.Expression
-        if parser.peek() in ("annotation", ";"):
-            result, call = _default_call(function, declarations)
-        else:
-            result, call = None, parser.expression()
-            if parser.accept("="):
-                result, call = call, parser.expression()
-        annotation = parser.comment()[1]
-
-        def texts(key: str) -> tuple[str, ...]:
-            value = annotation.get(key)
-            values = value.arguments if isinstance(value, flat.Builtin) else (value,)
-            return tuple(one for one in values if isinstance(one, str))
-
-        if not isinstance(call, flat.Builtin):
-            raise parser.unreadable()
-        return flat.External(
-            language,
-            call.name,
-            call.arguments,
-            result.name if isinstance(result, flat.Name) else None,
-            includes=texts("Include"),
-            include_folders=texts("IncludeDirectory"),
-            libraries=texts("Library"),
-            library_folders=texts("LibraryDirectory"),
-            source_folders=texts("SourceDirectory"),
-        )
-
-    def type_of(self, declaration: _Declaration) -> Any:
+    def type_of(self, declaration: Declaration) -> Any:
         kind = declaration.type
         if kind in _BASIC:
             return kind
@@ -264,7 +212,7 @@ class _Reader:
 
         return spelt(self.parser.reference(token))
 
-    def variable(self, declaration: _Declaration) -> flat.Variable:
+    def variable(self, declaration: Declaration) -> flat.Variable:
         given, kind, name = declaration.given, self.type_of(declaration), self.name_of(declaration.name)
         place = self.context.places.of_component(path_of(name)) if self.context else self.place
         prefixes = self.prefixes(declaration, name, place)
@@ -301,7 +249,7 @@ class _Reader:
             final=not prefixes.isdisjoint(("final", "protected")),
         )
 
-    def prefixes(self, declaration: _Declaration, name: str, place: str) -> set[str]:
+    def prefixes(self, declaration: Declaration, name: str, place: str) -> set[str]:
         if not self.context:
             return declaration.prefixes
         key, known = plain_text.key(declaration.name), self.context.prefixes
@@ -321,7 +269,7 @@ class _Reader:
                 return replace(found, name=declared[1].name)
         return found
 
-    def local(self, declaration: _Declaration) -> flat.Local:
+    def local(self, declaration: Declaration) -> flat.Local:
         record = self.records.get(declaration.type)
         fields = None if record is None else tuple(unquoted(one.name) for one in record.declarations)
         return flat.Local(
@@ -350,19 +298,6 @@ class _Reader:
     def fields(self, record: str) -> list[records.Field]:
         declarations = self.records[record].declarations if record in self.records else []
         return [records.Field(unquoted(one.name), one.type, one.given.value) for one in declarations]
-
-
-def _default_call(function: str, declarations: list[_Declaration]) -> tuple[flat.Name | None, flat.Builtin]:
-    """A lone scalar output is the result. The other variables are arguments, each array with its sizes."""
-    outputs = [one for one in declarations if "output" in one.prefixes]
-    result = outputs[0] if len(outputs) == 1 and not outputs[0].shape else None
-    arguments: list[flat.Expression] = []
-    for one in declarations:
-        name = flat.Name(unquoted(one.name))
-        if one is not result:
-            arguments += [name, *(flat.Builtin("size", (name, i + 1)) for i in range(len(one.shape)))]
-    call = flat.Builtin(function.rpartition(".")[2], tuple(arguments))
-    return flat.Name(unquoted(result.name)) if result else None, call
 
 
 def _add_equation(section: flat.Section, statement: flat.Statement) -> None:

@@ -184,7 +184,8 @@ def _ask(
 
 def _run(job: server.Job) -> server.Answer | None:
     """A worker is kept for the next model only after an answer: Ctrl-C, too, ends it."""
-    worker, answer = take_worker(server.__name__), None
+    worker = take_worker(server.__name__)
+    answer: server.Answer | None = None
     try:
         worker.send(job)
         answer = worker.receive(Limit(MOST_SECONDS, MOST_BYTES))

@@ -136,7 +136,7 @@ class Respelling:
                 dropped.owner.kind == "record" and _is_a_local(model, names)
             ):
                 raise UnsupportedError(
-                    f"{dropped.place}: this modifier on the record {dropped.component}, inside a function, is "
+                    f"{dropped.place}: this modifier on the record {dropped.component}, in a function, is "
                     "not supported by the embedded compiler."
                 )
 
