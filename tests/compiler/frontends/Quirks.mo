@@ -126,6 +126,8 @@ package Quirks "What omc's Base Modelica spells oddly, or not at all"
     parameter Real free(fixed = false) = 2*behindFree;
     parameter Integer behindRecord = 1, inConstructor = 2, behindWhole = 1;
     parameter Sizes sizes, passed(n = behindRecord + 1), whole(gain = 2*behindWhole), operand, made = Sizes(2, 3);
+    parameter Real noLag = 0, inArray = 1, mixed[2] = {inArray, 0};
+    final parameter Integer length = size(table, 1);
     Passer passer(sizes = passed);
     Holder holder(sizes = Sizes(n = inConstructor));
     Real w[count2(whole)] = fill(time, size(w, 1));
@@ -148,6 +150,7 @@ package Quirks "What omc's Base Modelica spells oddly, or not at all"
       + sum(1:rangeEnd) + zero*time + one*time + onlyStart + evaluated + derived + literal + free + hidden
       + hiddenLiteral + sum(parts.y) + (if choice then 1 else 7) + {1, 5, 9}*{time, 1, pick} + ticks
       + sum(linspace(0, time, points)) + sum(ones(counted)) + delay(time, lag)
-      + sum(passer.holder.v) + sum(holder.v) + sum(w) + made.n*made.gain + scaled(whole, time) + scaled(operand, time);
+      + sum(passer.holder.v) + sum(holder.v) + sum(w) + made.n*made.gain + scaled(whole, time) + scaled(operand, time)
+      + delay(time, noLag) + sum(mixed);
   end Parameters;
 end Quirks;

@@ -68,46 +68,14 @@ def test_setting_a_parameter_gives_what_building_with_it_gives():
     request = Request("Quirks.Parameters", QUIRKS, front_end="openmodelica")
     fmu = build_fmu(request, hand_over=False)
     offered = [one for one in fmpy.read_model_description(fmu).modelVariables if one.causality == "parameter"]
-    assert {one.name for one in offered} == {
-        *(
-            "power",
-            "pick",
-            "start",
-            "low",
-            "high",
-            "nominal",
-            "argument",
-            "behindFinal",
-            "behindFree",
-            "zero",
-        ),
-        *(
-            "one",
-            "onlyStart",
-            "period",
-            "lag",
-            "behindProtected",
-            "choice",
-            "table[1]",
-            "table[2]",
-            "table[3]",
-        ),
-        *(
-            "sizes.gain",
-            "passed.gain",
-            "operand.n",
-            "operand.gain",
-            "made.n",
-            "made.gain",
-            "holder.sizes.gain",
-            "part.k",
-            "part.mode",
-            "parts[1].mode",
-            "parts[2].mode",
-        ),
-    }
+    names = """
+        power pick start low high nominal argument behindFinal behindFree zero one onlyStart period lag
+        behindProtected choice table[1] table[2] table[3] sizes.gain passed.gain operand.n operand.gain
+        made.n made.gain inArray mixed[2] part.k part.mode parts[1].mode parts[2].mode"""
+    assert {one.name for one in offered} == set(names.split())
     changes = {"Real": lambda start: 1.5 * float(start) + 0.1, "Boolean": lambda start: start != "true"}
     values = {one.name: changes.get(one.type, lambda start: int(start) + 1)(one.start) for one in offered}
+    del values["mixed[2]"]  # a build sets an array only as a whole
     compiled = {name: value for name, value in values.items() if "[" not in name}
     compiled |= {"table": [values[f"table[{at}]"] for at in (1, 2, 3)]}
     compiled |= {"parts.mode": ["fast", "fast"], "part.mode": "fast"}
@@ -306,6 +274,12 @@ def test_a_resource_is_known_by_its_uri_and_its_edit_is_seen(write):
 def test_the_options_of_string_keep_their_meaning(write):
     write({"M.mo": "model M String s = String(time, leftJustified = false, significantDigits = 3); end M;"})
     assert flattened("M", "M.mo").variables["s"].binding.arguments[1:] == (3, 0, False)
+
+
+def test_parameter_values_leave_the_instance_name_alone(write):
+    write({"P.mo": "package P model M parameter Real k = 1; String s = getInstanceName(); end M; end P;"})
+    names = [flattened("P.M", "P.mo", parameters=values).variables["s"].binding for values in ({}, {"k": 2})]
+    assert names == ["M", "M"]
 
 
 def test_an_untested_release_gets_a_notice(write, monkeypatch, caplog):

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import cast
 
 from gridloop.compiler import flat, openmodelica
 from gridloop.compiler.frontends.omc import base_modelica, messages, plain_text, server
@@ -47,7 +48,9 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
     _refuse_huge_arrays(sources)
     tree = ClassTree(sources.files)
     respelling, files = Respelling(sources, tree), _named_files(sources, modified)
-    name = WRAPPER if "(" in modified else modified
+    # `getInstanceName` seeds the MSL's noise, so the class that has the modifiers is named like the model.
+    own = modified.partition("(")[0]
+    name = own if own == modified else f"{WRAPPER}.{own.rpartition('.')[2]}"
     answer = _ask(sources, respelling.texts, name, modified, files)
     said = messages.parsed(answer.loading, sources)
     if not any(one.level == "Error" for one in said):
@@ -56,7 +59,7 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
         raise messages.failure(said, sources, tree, modified)
     places = Places(sources, tree)
     prefixes = plain_text.prefixes(answer.plain, name)
-    text = answer.base.replace(f"{WRAPPER}.", f"{modified.partition('(')[0]}.")
+    text = answer.base if name == own else answer.base.replace(f"{name}.", f"{own}.")
     context = base_modelica.Context(places, prefixes, plain_text.breaks(answer.plain), sources.uri)
     try:
         model = base_modelica.read(text, sources.model.place, context)
@@ -154,8 +157,12 @@ def _ask(
     omc, place = openmodelica.find_omc(), sources.model.place
     assert omc  # it has told its release
     libraries, separate = _libraries(sources, texts)
-    if name == WRAPPER:
-        wrapper = "<parameters>", f"model {WRAPPER} extends {modified}; end {WRAPPER};"
+    if name != modified:
+        last = name.rpartition(".")[2]
+        wrapper = (
+            "<parameters>",
+            f"package {WRAPPER} model {last} extends .{modified}; end {last}; end {WRAPPER};",
+        )
         libraries[""] = server.Library((WRAPPER,), {PurePosixPath(WRAPPER): wrapper})
     words = frozenset(re.findall(r"\w+", modified)).union(*(file.words for file in sources.files.values()))
     stamps: dict[str, object] = {"omc": (omc, openmodelica.identity())}
@@ -184,11 +191,10 @@ def _ask(
 
 def _run(job: server.Job) -> server.Answer | None:
     """A worker is kept for the next model only after an answer: Ctrl-C, too, ends it."""
-    worker = take_worker(server.__name__)
-    answer: server.Answer | None = None
+    worker, answer = take_worker(server.__name__), None
     try:
         worker.send(job)
-        answer = worker.receive(Limit(MOST_SECONDS, MOST_BYTES))
+        answer = cast("server.Answer | None", worker.receive(Limit(MOST_SECONDS, MOST_BYTES)))
     finally:
         keep_worker(worker) if answer else worker.end()
     return answer

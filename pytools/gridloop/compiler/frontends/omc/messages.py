@@ -36,7 +36,7 @@ def parsed(said: str, sources: Sources) -> list[Message]:
     files = {file.path.as_posix(): file.path for file in sources.files.values()}
     pieces = _START.split(said)[1:]
     found = (
-        Message(level, text.strip().replace(WRAPPER, sources.model.name), files.get(file), line)
+        Message(level, re.sub(rf"{WRAPPER}\.\w+", sources.model.name, text.strip()), files.get(file), line)
         for file, line, level, text in zip(*[iter(pieces)] * 4, strict=True)
     )
     return list(dict.fromkeys(found))

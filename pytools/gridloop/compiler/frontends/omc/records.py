@@ -61,13 +61,20 @@ def with_dependent_fields(
     return (*body[:end], *added, *body[end + 1 :])
 
 
+def nodes_in(node: object) -> Iterator[object]:
+    """All that an expression, a statement or a section consists of, at any depth."""
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        if isinstance(node, tuple | list):
+            waiting += node
+        elif is_dataclass(node) and not isinstance(node, flat.Name):
+            waiting += (getattr(node, one.name) for one in fields(node))
+
+
 def names_in(node: object) -> Iterator[str]:
     """The names that an expression reads."""
-    if isinstance(node, flat.Name):
-        yield node.name
-    elif isinstance(node, tuple) or is_dataclass(node):
-        for part in node if isinstance(node, tuple) else (getattr(node, one.name) for one in fields(node)):
-            yield from names_in(part)
+    return (one.name for one in nodes_in(node) if isinstance(one, flat.Name))
 
 
 def _inside(node: Any, owner: str, known: set[str]) -> Any:
