@@ -131,13 +131,6 @@ def roots_for(request: Request) -> list[Path]:
     return [*own.values(), *([choose(versions, wanted.get(name, ""))] if versions else [])]
 
 
-def _top_level(request: Request) -> dict[PurePosixPath, tuple[Path, bool]]:
-    return {PurePosixPath(str(at)): (path, True) for at, path in enumerate(roots_for(request))}
-
-
-_classes_in = classes_in
-
-
 def _own(request: Request) -> dict[str, Path]:
     own: dict[str, Path] = {}
     for path in _source_roots(request.source) if request.source else []:
