@@ -5,10 +5,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from gridloop.compiler import flat
 from gridloop.compiler.analysis.program import Program, plan
 from gridloop.compiler.frontends import OPENMODELICA, FrontEnd
 from gridloop.compiler.lowering.equations import lower
+from gridloop.compiler.model import flat
 from gridloop.compiler.parameters import scalar_elements
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import Sources

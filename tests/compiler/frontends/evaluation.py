@@ -5,8 +5,8 @@ import zlib
 import casadi
 import numpy as np
 
-from gridloop.compiler.dae import Role
 from gridloop.compiler.lowering.equations import lower
+from gridloop.compiler.model.dae import Role
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import gather
 

@@ -14,9 +14,10 @@ import psutil
 import pytest
 
 import gridloop
-from gridloop.compiler import Request, build_fmu, flat, openmodelica
+from gridloop.compiler import Request, build_fmu, openmodelica
 from gridloop.compiler.frontends import OPENMODELICA
 from gridloop.compiler.frontends.omc import frontend
+from gridloop.compiler.model import flat
 from gridloop.compiler.modifiers import modified_class
 from gridloop.compiler.sources import gather
 from gridloop.errors import InputError, UnsupportedError

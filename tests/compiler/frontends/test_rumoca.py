@@ -5,9 +5,9 @@ import zlib
 import pytest
 
 from gridloop import InputError, UnsupportedError
-from gridloop.compiler import flat
-from gridloop.compiler.dae import StateSelect
 from gridloop.compiler.frontends import RUMOCA
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import StateSelect
 from gridloop.compiler.request import Request
 from gridloop.compiler.sources import gather
 

@@ -8,7 +8,7 @@ import pytest
 from fmpy.fmi1 import FMICallException
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridloop.compiler.dae import Role
+from gridloop.compiler.model.dae import Role
 from gridloop.errors import InputError, UnsupportedError
 
 FUNCTIONS = """

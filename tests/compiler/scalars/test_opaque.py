@@ -5,9 +5,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from gridloop.compiler import Request, flat, scalars
+from gridloop.compiler import Request, scalars
 from gridloop.compiler.analysis.program import plan
-from gridloop.compiler.dae import Dae, Role
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import Dae, Role
 from gridloop.compiler.targets.fmu import write_fmu
 from gridloop.native.toolchain import host_platform
 

@@ -1,7 +1,7 @@
 """Variables that connections make copies of each other, with or without a change of sign."""
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import Dae, Equation, Role, Slot
+from gridloop.compiler.model.dae import Dae, Equation, Role, Slot
 from gridloop.compiler.scalars import Scalar, Symbolic, is_symbolic
 
 _Signed = tuple[Slot, int]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from gridloop.compiler.analysis.initialization import Initial
 from gridloop.compiler.analysis.sorting import Sorted
-from gridloop.compiler.dae import Block, Dae, Role, Slot, targets
+from gridloop.compiler.model.dae import Block, Dae, Role, Slot, targets
 
 Dependencies = dict[Slot, frozenset[Slot]]
 _Edge = tuple[Sequence[Slot], Sequence[Slot]]

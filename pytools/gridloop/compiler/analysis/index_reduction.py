@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from gridloop.compiler.analysis.matching import Matching
-from gridloop.compiler.dae import Dae, Equation, Role, Slot
+from gridloop.compiler.model.dae import Dae, Equation, Role, Slot
 from gridloop.errors import UnsupportedError
 
 HIGHEST_ORDER = 10

@@ -7,17 +7,7 @@ from gridloop.compiler import scalars
 from gridloop.compiler.analysis.matching import Matching
 from gridloop.compiler.analysis.sorting import Sorted
 from gridloop.compiler.analysis.tearing import break_discrete_loops, listed, solve
-from gridloop.compiler.dae import (
-    PARAMETERS,
-    Assignment,
-    Block,
-    Check,
-    Dae,
-    Equation,
-    Loop,
-    Role,
-    Slot,
-)
+from gridloop.compiler.model.dae import PARAMETERS, Assignment, Block, Check, Dae, Equation, Loop, Role, Slot
 from gridloop.compiler.scalars import Symbolic, is_symbolic, substituted, symbolic
 from gridloop.errors import InputError
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import Assignment, Block, Dae, Role, Slot, targets
+from gridloop.compiler.model.dae import Assignment, Block, Dae, Role, Slot, targets
 
 
 @dataclass(frozen=True)

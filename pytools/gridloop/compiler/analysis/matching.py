@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Collection, Iterable, Sequence
 
-from gridloop.compiler.dae import Dae, Equation, Slot
+from gridloop.compiler.model.dae import Dae, Equation, Slot
 from gridloop.compiler.scalars import strong_components
 
 

@@ -10,7 +10,7 @@ from gridloop.compiler.analysis.initialization import Initial, separate_homotopy
 from gridloop.compiler.analysis.smooth import drop_needless_events
 from gridloop.compiler.analysis.sorting import Sorted, match, needed, sort
 from gridloop.compiler.analysis.states import choose_states
-from gridloop.compiler.dae import PARAMETERS, Block, Dae, Loop, Role, Slot, targets
+from gridloop.compiler.model.dae import PARAMETERS, Block, Dae, Loop, Role, Slot, targets
 
 STAGES = ("derivatives", "watch", "outputs", "locals")
 

@@ -2,7 +2,7 @@
 
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis.matching import Matching
-from gridloop.compiler.dae import Dae, Role, Slot
+from gridloop.compiler.model.dae import Dae, Role, Slot
 
 
 def drop_needless_events(dae: Dae, matching: Matching) -> None:

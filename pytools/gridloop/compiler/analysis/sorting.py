@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gridloop.compiler.analysis.matching import Matching
 from gridloop.compiler.analysis.tearing import break_discrete_loops, listed, solve
-from gridloop.compiler.dae import Block, Dae, Equation, Role, Slot, targets
+from gridloop.compiler.model.dae import Block, Dae, Equation, Role, Slot, targets
 from gridloop.errors import InputError
 
 _UNKNOWN = (Role.DERIVATIVE, Role.ALGEBRAIC, Role.DISCRETE)

@@ -13,8 +13,7 @@ from gridloop.compiler import scalars
 from gridloop.compiler.analysis.index_reduction import differentiate_constraints
 from gridloop.compiler.analysis.tearing import listed
 from gridloop.compiler.analysis.trial_point import TrialPoint
-from gridloop.compiler.dae import PARAMETERS, Dae, Equation, Role, Slot, StateSelect
-from gridloop.compiler.lowering import events
+from gridloop.compiler.model.dae import PARAMETERS, Check, Dae, Equation, Role, Slot, StateSelect, Switch
 from gridloop.errors import InputError, UnsupportedError
 
 
@@ -165,12 +164,16 @@ def _watch(dae: Dae, equation: Equation, slopes: dict[Slot, scalars.Symbolic], d
     whole = scalars.reduce(scalars.add, list(sizes.values()), 0)
     (share,) = TrialPoint(dae, spread=0.01).numbers([scalars.divide(own, whole)])
     if share > 0:
-        violated = events.exceeds(
-            dae, scalars.multiply(_LEAST_SHARE * share, whole), own, equation.place, False
-        )
+        # An event, so that no step can pass over the place.
+        margin = scalars.subtract(scalars.multiply(_LEAST_SHARE * share, whole), own)
+        held, live = dae.new("a relation", Role.RUNTIME), dae.probe("a relation", scalars.less(0, margin))
+        text = f"the choice of states at {equation.place}"
+        dae.switches.append(Switch(held, live, [dae.probe("a relation", margin)], None, text))
         states = listed([rate.of for rate in slopes if rate not in dummies and rate.of])
         message = f"{states} cannot serve as a state here; write the model in states that suit the whole run"
-        events.check(dae, violated, message, "error", False, equation.place)
+        dae.checks.append(
+            Check(dae.probe("an assert", held.symbol), (message,), [], "error", False, equation.place)
+        )
 
 
 def _changing(equation: Equation, rates: list[Slot]) -> UnsupportedError:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis.matching import Matching
-from gridloop.compiler.dae import Assignment, Block, Dae, Equation, Loop, Role, Slot, Switch
+from gridloop.compiler.model.dae import Assignment, Block, Dae, Equation, Loop, Role, Slot, Switch
 from gridloop.errors import UnsupportedError
 
 LARGEST_LOOP = 1000

@@ -5,7 +5,7 @@ import random
 from collections.abc import Sequence
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import Dae, Role, Slot
+from gridloop.compiler.model.dae import Dae, Role, Slot
 
 _DEEPEST = 3
 

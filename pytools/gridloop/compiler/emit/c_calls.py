@@ -1,9 +1,9 @@
 """The C functions behind opaque calls."""
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import Slot
 from gridloop.compiler.emit import c_text
 from gridloop.compiler.emit.c_expressions import Translator, render
+from gridloop.compiler.model.dae import Slot
 
 
 def definitions(translator: Translator) -> list[str]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import Dae, Slot
+from gridloop.compiler.model.dae import Dae, Slot
 from gridloop.compiler.scalars import Symbolic
 
 _DEEPEST = 24  # C compilers need only support 63 levels of brackets

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from gridloop.compiler.dae import Assignment, Dae, Slot
 from gridloop.compiler.emit import c_text
 from gridloop.compiler.emit.c_expressions import Node, Translator, render
+from gridloop.compiler.model.dae import Assignment, Dae, Slot
 
 _FEWEST_TO_ROLL = 12
 _PART_LENGTH = 80

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import accumulate, chain
 
 from gridloop.compiler.analysis.jacobians import Pattern, Tangents, pattern
-from gridloop.compiler.dae import Loop, Slot
 from gridloop.compiler.emit import c_text
 from gridloop.compiler.emit.c_functions import FunctionWriter
+from gridloop.compiler.model.dae import Loop, Slot
 from gridloop.compiler.scalars import is_symbolic
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from gridloop.compiler.analysis.jacobians import Tangents, pattern
 from gridloop.compiler.analysis.program import STAGES, Program
-from gridloop.compiler.dae import Assignment, Block, Check, Loop, Role, Slot, targets
 from gridloop.compiler.emit import c_calls, c_text
 from gridloop.compiler.emit.c_functions import FunctionWriter, Statement, Step
 from gridloop.compiler.emit.c_loops import loop_c, pattern_c
+from gridloop.compiler.model.dae import Assignment, Block, Check, Loop, Role, Slot, targets
 from gridloop.compiler.request import Request
 
 TOKEN = "@token@"  # replaced by a hash of the finished files

@@ -11,7 +11,7 @@ from gridloop.modelica_text.source_file import check_nesting
 from gridloop.native.toolchain import package_version
 
 if TYPE_CHECKING:  # a cached build needs no flat model, and starts sooner without
-    from gridloop.compiler import flat
+    from gridloop.compiler.model import flat
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Hashable
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import PARAMETERS, Dae, Equation
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import traversal
 from gridloop.compiler.lowering.clocked.operators import NAMES as CLOCKED
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import PARAMETERS, Dae, Equation
 from gridloop.compiler.scalars import ModelFault, Scalar, is_symbolic
 
 

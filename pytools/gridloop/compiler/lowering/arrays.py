@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridloop.compiler import scalars
-from gridloop.compiler.flat import MOST_SCALARS
+from gridloop.compiler.model.flat import MOST_SCALARS
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 
 Array = NDArray[np.object_]

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import Dae, Equation, Role, Slot, StateSelect
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import alternatives, arrays, strings, traversal
 from gridloop.compiler.lowering.algorithms.assignments import slots_assigned
 from gridloop.compiler.lowering.algorithms.statements import Interpreter
@@ -14,6 +13,8 @@ from gridloop.compiler.lowering.arrays import Value, pairs
 from gridloop.compiler.lowering.clocked.sampling import sample_partitions
 from gridloop.compiler.lowering.expressions import Scope
 from gridloop.compiler.lowering.namespace import Namespace
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import Dae, Equation, Role, Slot, StateSelect
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 from gridloop.errors import InputError, UnsupportedError
 

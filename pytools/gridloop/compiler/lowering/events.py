@@ -4,16 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import (
-    PARAMETERS,
-    Check,
-    Clock,
-    Dae,
-    Delay,
-    Role,
-    Slot,
-    Switch,
-)
+from gridloop.compiler.model.dae import PARAMETERS, Check, Clock, Dae, Delay, Role, Slot, Switch
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, select, symbolic
 
 # A relation turns true this far past its threshold, so that rounding noise at the threshold is no event.

@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import Dae, Role, Slot
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import arrays, branches, events, strings
 from gridloop.compiler.lowering.arrays import Value, each
 from gridloop.compiler.lowering.branches import Choice
 from gridloop.compiler.lowering.events import Message
 from gridloop.compiler.lowering.namespace import Instance, Namespace, path
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import Dae, Role, Slot
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
 
 

@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from gridloop.compiler import flat, resources, scalars
-from gridloop.compiler.dae import Dae, Role, Slot
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
+from gridloop.compiler.model import flat, resources
+from gridloop.compiler.model.dae import Dae, Role, Slot
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 
 _PART = re.compile(r"('(?:[^'\\]|\\.)*'|[^.\[']+)(?:\[([\d, ]+)\])?")

@@ -5,13 +5,15 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from gridloop.compiler import flat, scalars
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import arrays, events, external, strings
 from gridloop.compiler.lowering.arrays import Value, each
 from gridloop.compiler.lowering.clocked.operators import NAMES as CLOCKED
 from gridloop.compiler.lowering.clocked.operators import Clocks
 from gridloop.compiler.lowering.events import Message
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import Role
 from gridloop.compiler.scalars import NotSupported, Scalar, is_symbolic
 
 
@@ -82,7 +84,11 @@ class Operators:
             return self.evaluator.decided(strings.one_of(value, ("false", "true"), 0))
         if isinstance(argument, flat.Name) and argument.name in self.namespace.model.literals:
             value = argument.name.rpartition(".")[2]
-        return strings.of(value, list(map(self.evaluator.number, options)))
+        options = list(map(self.evaluator.number, options))
+        is_given = all(slot.role in (Role.PARAMETER, Role.DERIVED) for slot in self.dae.uses(value))
+        if is_given and options not in ([], [6], [0, True], [6, 0, True]):
+            value = self.evaluator.number(value)  # only a number that is compiled in can be formatted
+        return strings.of(value, options)
 
     def _reduction(self, name: str, terms: flat.Comprehension, scope: Scope) -> Value:
         names = [index for index, _ in terms.indices]

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from gridloop.compiler import flat, scalars
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import branches
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.branches import Choice
 from gridloop.compiler.lowering.events import Message
+from gridloop.compiler.model import flat
 from gridloop.compiler.scalars import NotSupported, Scalar, is_symbolic
 
 _MOST_VARIANTS = 256

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import is_dataclass
 from typing import Any
 
-from gridloop.compiler import flat
 from gridloop.compiler.lowering.namespace import path
+from gridloop.compiler.model import flat
 
 
 def nodes(root: object) -> Iterator[Any]:

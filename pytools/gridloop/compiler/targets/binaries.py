@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Template
 
 from gridloop import locations
-from gridloop.compiler.externals import Externals, UserCode
+from gridloop.compiler.model.externals import Externals, UserCode
 from gridloop.compiler.targets import user_code
 from gridloop.errors import GridloopError, UnsupportedError
 from gridloop.native.cache import cached

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 
 from gridloop import __version__
 from gridloop.compiler.analysis.program import Program
-from gridloop.compiler.dae import Role, Slot
 from gridloop.compiler.emit.c_model import TOKEN
-from gridloop.compiler.externals import UserCode
+from gridloop.compiler.model.dae import Role, Slot
+from gridloop.compiler.model.externals import UserCode
 from gridloop.compiler.request import Request
 from gridloop.compiler.scalars import Scalar
 from gridloop.compiler.targets import user_code

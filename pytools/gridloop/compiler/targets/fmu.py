@@ -6,9 +6,9 @@ from pathlib import Path
 
 from gridloop.compiler.analysis.program import Program
 from gridloop.compiler.emit.c_model import TOKEN, model_c
-from gridloop.compiler.externals import Externals
+from gridloop.compiler.model.externals import Externals
+from gridloop.compiler.model.resources import files_in
 from gridloop.compiler.request import Request
-from gridloop.compiler.resources import files_in
 from gridloop.compiler.targets import documentation, user_code
 from gridloop.compiler.targets.binaries import shared_library, source_files
 from gridloop.compiler.targets.description import model_description, model_identifier

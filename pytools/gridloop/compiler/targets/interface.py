@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from gridloop.compiler import flat
 from gridloop.compiler.analysis import dependencies
 from gridloop.compiler.analysis.program import Program
-from gridloop.compiler.dae import Role, Slot
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import Role, Slot
 from gridloop.compiler.scalars import Scalar
 
 Structure = list[tuple[Slot, list[Slot]]]

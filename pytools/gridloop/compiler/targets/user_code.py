@@ -4,7 +4,7 @@ import re
 
 from gridloop import locations
 from gridloop.compiler.emit import c_text
-from gridloop.compiler.externals import UserCode
+from gridloop.compiler.model.externals import UserCode
 from gridloop.errors import UnsupportedError
 
 RUNTIME_FILES = ("external.c", "utilities.c", "ModelicaUtilities.h")

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.omc import plain_text, records
 from gridloop.compiler.frontends.omc.declarations import Declaration, declaration, external
 from gridloop.compiler.frontends.omc.places import Places, path_of
@@ -19,6 +18,7 @@ from gridloop.compiler.frontends.omc.syntax import (
     bare_name,
     unquoted,
 )
+from gridloop.compiler.model import flat
 from gridloop.errors import UnsupportedError
 
 _BASIC = ("Real", "Integer", "Boolean", "String", "Clock")

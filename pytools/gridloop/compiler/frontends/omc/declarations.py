@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.omc import plain_text
 from gridloop.compiler.frontends.omc.syntax import Modification, Parser, unquoted
+from gridloop.compiler.model import flat
 
 
 @dataclass

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.omc.bindings import Bindings, NamePath, is_a_reference, references
 from gridloop.compiler.frontends.omc.places import Places, path_of
 from gridloop.compiler.frontends.omc.records import names_in, nodes_in
+from gridloop.compiler.model import flat
 from gridloop.modelica_text.tokens import Tokens, walk
 
 

@@ -10,12 +10,13 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import cast
 
-from gridloop.compiler import flat, openmodelica
+from gridloop.compiler import openmodelica
 from gridloop.compiler.frontends.omc import base_modelica, messages, plain_text, server
 from gridloop.compiler.frontends.omc.folding import with_folded
 from gridloop.compiler.frontends.omc.places import Places
 from gridloop.compiler.frontends.omc.respelling import Respelling
 from gridloop.compiler.frontends.omc.syntax import names_in_model
+from gridloop.compiler.model import flat
 from gridloop.compiler.modifiers import WRAPPER
 from gridloop.compiler.sources import Sources
 from gridloop.errors import GridloopError, InputError, UnsupportedError

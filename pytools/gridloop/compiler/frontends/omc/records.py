@@ -5,9 +5,9 @@ from dataclasses import fields, is_dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.omc.respelling import MODIFIED
 from gridloop.compiler.frontends.omc.syntax import bare_name
+from gridloop.compiler.model import flat
 from gridloop.errors import UnsupportedError
 
 

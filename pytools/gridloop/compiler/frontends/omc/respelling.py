@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from gridloop.compiler import flat
+from gridloop.compiler.model import flat
 from gridloop.compiler.sources import Sources
 from gridloop.errors import UnsupportedError
 from gridloop.modelica_text.class_tree import ClassTree

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.omc.syntax import Parser
+from gridloop.compiler.model import flat
 from gridloop.errors import UnsupportedError
 
 _BLOCK_ENDS = {

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from gridloop.compiler import flat
+from gridloop.compiler.model import flat
 from gridloop.errors import UnsupportedError
 
 T = TypeVar("T")

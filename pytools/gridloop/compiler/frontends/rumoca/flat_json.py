@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.rumoca.drafts import PASSED
 from gridloop.compiler.frontends.rumoca.respelling import NO_TIME
 from gridloop.compiler.frontends.rumoca.second_attempts import unit_text
+from gridloop.compiler.model import flat
 from gridloop.errors import UnsupportedError
 
 Json = Any

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.rumoca import known_bugs, respelling, second_attempts, specialising
 from gridloop.compiler.frontends.rumoca.diagnostics import explain, notice_units
 from gridloop.compiler.frontends.rumoca.flat_json import Copy
 from gridloop.compiler.frontends.rumoca.hidden_algorithms import restored
 from gridloop.compiler.frontends.rumoca.worker import Job, Rejection
+from gridloop.compiler.model import flat
 from gridloop.compiler.modifiers import WRAPPER
 from gridloop.compiler.sources import Sources
 from gridloop.errors import GridloopError, InputError, UnsupportedError, did_you_mean

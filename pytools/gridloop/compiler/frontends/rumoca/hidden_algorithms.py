@@ -8,9 +8,9 @@ line and its operands. An iterator becomes a variable for the time being.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.rumoca.drafts import sections
 from gridloop.compiler.frontends.rumoca.respelling import Edit
+from gridloop.compiler.model import flat
 from gridloop.errors import UnsupportedError
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import SourceFile

@@ -8,9 +8,9 @@ its branches.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from gridloop.compiler import flat
 from gridloop.compiler.frontends.rumoca.drafts import sections
 from gridloop.compiler.lowering.namespace import path
+from gridloop.compiler.model import flat
 from gridloop.compiler.sources import Sources, used_classes
 from gridloop.errors import InputError, UnsupportedError
 from gridloop.modelica_text.elements import ClassText, Connect

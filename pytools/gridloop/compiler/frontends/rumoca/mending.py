@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-from gridloop.compiler import flat
 from gridloop.compiler.lowering.namespace import path
+from gridloop.compiler.model import flat
 
 Names = tuple[str, ...]  # the parts of a component's name, without subscripts
 

@@ -12,8 +12,8 @@ from contextlib import chdir
 from dataclasses import dataclass
 from pathlib import Path
 
-from gridloop.compiler.flat import Model
 from gridloop.compiler.frontends.rumoca.flat_json import INSTANCE, Copy, Reader
+from gridloop.compiler.model.flat import Model
 from gridloop.errors import GridloopError
 
 

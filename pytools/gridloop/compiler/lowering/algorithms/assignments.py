@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import PARAMETERS, Dae, Role, Slot
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import arrays, branches, traversal
 from gridloop.compiler.lowering.arrays import Value, pairs
 from gridloop.compiler.lowering.expressions import Evaluator, Scope, position
 from gridloop.compiler.lowering.namespace import path
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import PARAMETERS, Dae, Role, Slot
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
 
 Step = str | list[Value]  # into a record's field, or an array's subscripts

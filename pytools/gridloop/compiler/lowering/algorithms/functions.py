@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from gridloop.compiler import flat, scalars
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import arrays, external, traversal
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Closure, Evaluator, Scope
+from gridloop.compiler.model import flat
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 
 DEEPEST_CALL = 30

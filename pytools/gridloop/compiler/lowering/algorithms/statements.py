@@ -9,8 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import Dae, Role, Slot
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import arrays, branches, events, traversal
 from gridloop.compiler.lowering.algorithms import assignments, loops
 from gridloop.compiler.lowering.algorithms.functions import Functions
@@ -19,6 +18,8 @@ from gridloop.compiler.lowering.branches import Exit, State
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
 from gridloop.compiler.lowering.namespace import Namespace
 from gridloop.compiler.lowering.operators import Operators
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import Dae, Role, Slot
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
 
 MOST_STATEMENTS = 2_000_000

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import PARAMETERS, Equation, Role, Slot
 from gridloop.compiler.lowering.clocked.operators import Clocks, Conversion, Ticks, exact
+from gridloop.compiler.model.dae import PARAMETERS, Equation, Role, Slot
 from gridloop.errors import InputError, UnsupportedError
 
 _UNKNOWNS = (Role.ALGEBRAIC, Role.DISCRETE)

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import PARAMETERS, Role, Slot
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering import arrays, events
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Evaluator
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import PARAMETERS, Role, Slot
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
 
 CONVERSIONS = ("subSample", "superSample", "shiftSample", "backSample")

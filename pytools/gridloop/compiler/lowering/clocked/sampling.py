@@ -6,10 +6,10 @@ from dataclasses import replace
 from gridloop.compiler import scalars
 from gridloop.compiler.analysis.matching import Matching
 from gridloop.compiler.analysis.tearing import isolate, listed
-from gridloop.compiler.dae import Check, Dae, Equation, Role, Slot, Switch
 from gridloop.compiler.lowering import events
 from gridloop.compiler.lowering.clocked.inference import Partition, Partitions
 from gridloop.compiler.lowering.clocked.operators import Clocks, Latch
+from gridloop.compiler.model.dae import Check, Dae, Equation, Role, Slot, Switch
 from gridloop.compiler.scalars import Scalar, select
 from gridloop.errors import InputError, UnsupportedError
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping
 
-from gridloop.compiler import flat, resources, scalars
+from gridloop.compiler import scalars
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
 from gridloop.compiler.lowering.external import c_sources, noise, strings, tables, user_functions
+from gridloop.compiler.model import flat, resources
 from gridloop.compiler.scalars import NotSupported
 
 _OF_THE_MSL = re.compile(r"Modelica(StandardTables|Random|Strings|Internal|Streams|IO|FFT)_")

@@ -10,8 +10,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from gridloop.compiler import flat, resources
-from gridloop.compiler.externals import Externals
+from gridloop.compiler.model import flat, resources
+from gridloop.compiler.model.externals import Externals
 from gridloop.compiler.scalars import NotSupported
 
 SYSTEM_LIBRARIES = {"m", "c"}

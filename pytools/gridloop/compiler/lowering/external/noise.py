@@ -1,9 +1,9 @@
 """The MSL's random numbers."""
 
 from gridloop.compiler import scalars
-from gridloop.compiler.dae import Dae
 from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
+from gridloop.compiler.model.dae import Dae
 
 _GENERATORS = {
     f"ModelicaRandom_xorshift{kind}": f"gl_xorshift{kind}" for kind in ("64star", "128plus", "1024star")

@@ -4,11 +4,11 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from gridloop.compiler import flat, resources
-from gridloop.compiler.externals import Wrapper
 from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
+from gridloop.compiler.model import flat, resources
+from gridloop.compiler.model.externals import Wrapper
 from gridloop.compiler.scalars import NotSupported, Scalar, is_symbolic
 
 MOST_NUMBERS = 20_000  # they lie on the stack

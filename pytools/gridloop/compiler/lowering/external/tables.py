@@ -10,14 +10,15 @@ from functools import partial
 
 import numpy as np
 
-from gridloop.compiler import resources, scalars
-from gridloop.compiler.dae import PARAMETERS, Dae
+from gridloop.compiler import scalars
 from gridloop.compiler.emit import c_text
 from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.events import Message
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
 from gridloop.compiler.lowering.external.table_files import read_table
+from gridloop.compiler.model import resources
+from gridloop.compiler.model.dae import PARAMETERS, Dae
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar, is_symbolic
 from gridloop.compiler.scalars.opaque import DerivativeRule
 from gridloop.errors import UnsupportedError

@@ -3,14 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.dae import Role
+from gridloop.compiler import scalars
 from gridloop.compiler.emit import c_text
 from gridloop.compiler.lowering import arrays
 from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.expressions import Evaluator, Scope
 from gridloop.compiler.lowering.external import c_sources
 from gridloop.compiler.lowering.external.signature import ExternalObject, Signature, outputs, signature
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import Role
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 from gridloop.compiler.scalars.opaque import DerivativeRule
 from gridloop.errors import UnsupportedError

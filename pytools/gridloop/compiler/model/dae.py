@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
-from gridloop.compiler import flat, scalars
-from gridloop.compiler.externals import Externals
+from gridloop.compiler import scalars
+from gridloop.compiler.model import flat
+from gridloop.compiler.model.externals import Externals
 from gridloop.compiler.scalars import Scalar, Symbolic, is_symbolic
 
 

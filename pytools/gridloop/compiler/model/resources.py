@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
-from gridloop.compiler.externals import Externals
+from gridloop.compiler.model.externals import Externals
 from gridloop.compiler.scalars import ModelFault
 
 # Stands for the FMU's folder in a String, until an instance knows where that is.
