@@ -38,12 +38,12 @@ class UnsupportedError(InputError):
     Examples
     --------
     >>> from pathlib import Path
-    >>> _ = Path("M.mo").write_text("model M Real x; equation der(x*x) = 1; end M;")
+    >>> _ = Path("M.mo").write_text("model M input Real u; output Real y = der(u); end M;")
     >>> try:
     ...     gridloop.export("M", source="M.mo", fmi=3)
     ... except gridloop.UnsupportedError as error:
     ...     print(error)
-    M.mo:1: der() of an expression is not supported by the embedded compiler...
+    M.mo:1: der() of ... is not supported by the embedded compiler...
     """
 
 

@@ -136,7 +136,7 @@ def export_controllers(folder: PathLike, **options: Any) -> list[Path]:
     Examples
     --------
     >>> fmus = gridloop.export_controllers("fmus")
-    >>> "GridLoop_Controllers_DVPP_LowPassFactor.fmu" in [fmu.name for fmu in fmus]
+    >>> "GridLoop_Controllers_DVPP_TestBed.fmu" in [fmu.name for fmu in fmus]
     True
     """
     return [

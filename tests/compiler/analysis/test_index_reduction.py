@@ -149,3 +149,16 @@ def test_marked_states_that_stop_serving_end_the_run(compiled, instance):
     with pytest.raises(fmpy.fmi1.FMICallException):
         model.step(0.6)
     assert "M.mo:9: " in model.log[-1] and "cannot serve as a state here" in model.log[-1]
+
+
+def test_a_derivative_that_is_only_multiplied_by_zero_makes_no_state(compiled):
+    fmu = compiled("""
+        model M
+          Real none = 0, c = 0*exp(v) + none, v, w(start = 0, fixed = true);
+        equation
+          time - v = v + c*der(v);
+          der(w) = v + c*der(w);
+        end M;""")
+    assert states(fmu) == {"w"}
+    r = fmpy.simulate_fmu(fmu, stop_time=2, output=["v", "w"])[-1]
+    assert (r["v"], r["w"]) == pytest.approx((1, 1))

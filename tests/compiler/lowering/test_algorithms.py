@@ -239,9 +239,10 @@ def test_strings_are_made_from_numbers_and_enumerations(translated):
     model = """
       parameter Integer n = 1234567; parameter 'Side' side = 'Side'.'right';
       parameter String s = String(n) + String(side) + String(1/3, significantDigits = 2)
-        + String(2, format = "5.1f") + String(n > 0 or true);"""
+        + String(2, format = "5.1f") + String(n > 0 or true)
+        + String(n, minimumLength = 8, leftJustified = false);"""
     dae = translated(model, "type 'Side' = enumeration('left', 'right');").dae
-    assert next(slot.value for slot in dae.slots if slot.name == "s") == "1234567right0.33  2.0true"
+    assert next(slot.value for slot in dae.slots if slot.name == "s") == "1234567right0.33  2.0true 1234567"
 
 
 def test_initial_in_a_disjunction_does_not_make_a_when_clause_active_at_the_start(simulated, caplog):

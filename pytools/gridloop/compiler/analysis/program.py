@@ -10,6 +10,7 @@ from gridloop.compiler.analysis.initialization import Initial, separate_homotopy
 from gridloop.compiler.analysis.smooth import drop_needless_events
 from gridloop.compiler.analysis.sorting import Sorted, match, needed, sort
 from gridloop.compiler.analysis.states import choose_states
+from gridloop.compiler.analysis.zero_factors import drop_vanished_derivatives
 from gridloop.compiler.model.dae import PARAMETERS, Block, Dae, Loop, Role, Slot, targets
 
 STAGES = ("derivatives", "watch", "outputs", "locals")
@@ -35,6 +36,7 @@ class Program:
 
 def plan(dae: Dae, place: str) -> Program:
     """Sort the equations, and share them out so that each call computes no more than it must."""
+    drop_vanished_derivatives(dae)
     separate_homotopy(dae)
     states = choose_states(dae)
     drop_needless_events(dae, match(dae, place))

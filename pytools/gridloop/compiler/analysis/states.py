@@ -28,7 +28,7 @@ class _Entry:
 _Row = dict[Slot, _Entry]
 _Slopes = dict[Equation, dict[Slot, scalars.Symbolic]]
 _SAMPLES = 40
-_LEAST_SHARE = 0.03
+_LEAST_SHARE = 0.03  # of the share that the dummy derivatives had in an equation at the start
 
 
 def choose_states(dae: Dae) -> list[Slot]:

@@ -19,11 +19,7 @@ class TrialPoint:
     def __init__(self, dae: Dae, spread: float) -> None:
         self.dae, self.spread, self.draw = dae, spread, random.Random(0).uniform
         self._values: dict[Slot, float] = {}
-        self._formulas: dict[Slot, scalars.Symbolic] = {}
-        for equation in dae.equations:
-            for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
-                if (slot := dae.slot_of(side)) and slot.role is Role.ALGEBRAIC and not dae.slot_of(other):
-                    self._formulas.setdefault(slot, other)
+        self._formulas = dae.formulas()
 
     def move(self) -> None:
         """Go to another point."""

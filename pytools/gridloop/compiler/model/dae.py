@@ -222,6 +222,19 @@ class Dae:
         slot.value = value
         return slot
 
+    def formulas(self, copies: bool = False) -> dict[Slot, Symbolic]:
+        """For each unknown that an equation gives outright, the first such value: a formula, or a copy."""
+        found: dict[Slot, Symbolic] = {}
+        for equation in self.equations:
+            for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
+                if (
+                    (slot := self.slot_of(side))
+                    and slot.role is Role.ALGEBRAIC
+                    and bool(self.slot_of(other)) == copies
+                ):
+                    found.setdefault(slot, other)
+        return found
+
     def derivative(self, slot: Slot) -> Slot:
         if slot not in self.derivatives:
             variable, order = slot, 1
