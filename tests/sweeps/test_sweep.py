@@ -168,6 +168,7 @@ def test_after_a_kill_no_run_is_lost_or_doubled_and_no_process_is_left(write):
         "--jobs",
         "2",
     ]
+    gridloop.Study.load(arguments[1]).plan()  # or the front end's process would be a third child
     command = [sys.executable, "-c", "from gridloop.cli import main; main()", *arguments]
     with psutil.Popen(command) as process:
         wait_for(lambda: len(journal_lines("out")) > 100)

@@ -144,7 +144,7 @@ def test_a_model_beyond_our_back_end_is_told_without_building_omcs_fmu(source):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (("R = 2", "R = 2.06"), "1 of 2 signals beyond 1 %; first i"),
+        (("R = 2", "R = 2.06"), "2 of 3 signals beyond 1 %; first i"),
         (("last = 0.8", "last = 0.7"), "the FMU's run ends at t = 0.7"),
         (("last = 0.8", "last = 2"), "the FMU's run ends at t = 1 s, and omc's at 0.8 s"),
         ((r"\bv\b", "w"), "the FMU lacks v"),
