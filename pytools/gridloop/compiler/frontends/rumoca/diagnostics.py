@@ -92,7 +92,7 @@ _UNRESOLVED = re.compile(
 )
 _BEYOND_IT = re.compile(
     r"^todae|unsupported|unevaluable|cannot evaluate|constrainedby|requires parameter expression"
-    r"|missing exact|invalid (unit|displayUnit)|not (yet )?(supported|implemented)"
+    r"|missing exact|invalid (unit|displayUnit)|not (yet )?(supported|implemented)|found `Complex`"
 )
 _PLACED = re.compile(r"(.*) \[(.+):(\d+):\d+\]$", re.DOTALL)
 
