@@ -15,7 +15,7 @@ from gridloop.native.program import run_program
 from gridloop.native.supervisor import Crashed, Limit, LimitExceeded, Worker, keep_worker, take_worker
 
 MODULE = """
-import os, subprocess, sys, time
+import os, signal, subprocess, sys, time
 from gridloop.errors import InputError
 
 def refuse():
@@ -75,6 +75,10 @@ def test_what_a_worker_prints_is_not_taken_for_a_message(worker):
 def test_an_error_or_a_crash_reaches_the_caller(worker, job, error, words):
     with pytest.raises(error, match=words):
         ask(worker, job)
+
+
+def test_an_interrupt_is_left_to_the_caller(worker):
+    assert ask(worker, "signal.raise_signal(signal.SIGINT) or 1") == 1
 
 
 def test_a_hang_ends_the_worker_and_what_it_started(worker):

@@ -37,6 +37,7 @@ def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[object]) -> None:
 
 
 def _serve(module: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # it is for the caller, which ends the work in good order
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _redirect(Path(os.devnull), "rb", 0)
     print_to(None)

@@ -74,7 +74,9 @@ class Worker:
             stderr=subprocess.DEVNULL,
             cwd=folder,
             env={**os.environ, **own, **(environment or {})},
-            start_new_session=True,  # Ctrl-C goes to the caller alone, which then ends the worker
+            # Ctrl-C goes to the caller alone, which then ends the worker: on POSIX, and on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._messages: queue.SimpleQueue[object] = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(self._process.stdout, self._messages), daemon=True).start()
