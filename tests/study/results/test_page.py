@@ -103,3 +103,19 @@ def test_a_click_on_a_sweeps_point_shows_the_command_that_repeats_it(tmp_path):
         report.write(f"<script>setTimeout(() => {click}, 10000)</script>")
     (command,) = drawn(tmp_path / "report.html", tmp_path).xpath("//figure/pre/text()")
     assert command.startswith("gridloop run") and "lag.k=7" in command
+
+
+def test_a_very_large_array_is_drawn_as_a_sample_within_the_extremes_of_all(tmp_path):
+    (tmp_path / "Row.mo").write_text(
+        "model Row output Real y[500] = {(if i == 3 then -7 elseif i == 5 then 9 else 1)*time for i in 1:500};"
+        " end Row;"
+    )
+    (tmp_path / "study.toml").write_text(
+        'simulation = { stop = 1, step = 0.5 }\ncomponents.row = { model = "Row", source = "Row.mo" }'
+    )
+    page = html.parse(gridloop.Study.load(tmp_path).run(tmp_path / "out").folder / "report.html")
+    traces = json.loads(page.xpath("//figure/script/text()")[0])["data"]
+    ends = {trace["name"]: np.frombuffer(base64.b64decode(trace["y"]["bdata"]))[-1] for trace in traces}
+    assert (ends.pop("row.y, lowest"), ends.pop("row.y, highest")) == (-7, 9)
+    assert list(ends.values()) == [1] * 50
+    assert "Of the 500 elements of row.y, 50 are drawn" in page.xpath("//figure")[0].text_content()

@@ -15,6 +15,8 @@ from gridloop.study.results.record import PlotEntry, Quantity, RunRecord
 
 _POINTS_IN_A_FIGURE, _LEAST_POINTS = 60_000, 200
 _MOST_SIGNAL_PANELS = 4
+# Beyond so many elements, lines hide each other, and a browser takes long to draw them.
+_MOST_ELEMENTS, _SAMPLED_ELEMENTS = 400, 50
 
 
 class StoredRun(Protocol):
@@ -37,6 +39,7 @@ class _Line:
     unit: str
     quantity: Quantity
     is_desired: bool = False
+    remark: str = ""
 
 
 def study_figures(result: StoredRun) -> Iterator[Markup]:
@@ -58,6 +61,7 @@ def study_figures(result: StoredRun) -> Iterator[Markup]:
                 own = [line for line in lines if line.variant == variant]
                 samples |= _read(result, own, sets[variant], plot, _POINTS_IN_A_FIGURE // len(lines))
             caption = plot.description or ("" if plot.title else lines[0].quantity.description)
+            caption = "\n\n".join([caption, *dict.fromkeys(line.remark for line in lines)]).strip()
             title = plot.title or ", ".join(plot.signals).replace("`", "")
             yield time_figure(list(_panels(plot, lines, samples, list(sets))), title, caption)
 
@@ -71,7 +75,16 @@ def _lines(plot: PlotEntry, variant: str, signals: SignalSet, known: dict[str, Q
         except InputError:
             return
         names_elements = label and len(plot.signals) < len(plot.labels) == len(elements or ())
-        for index, column in enumerate(elements or [name]):
+        drawn = list(enumerate(elements or [name]))
+        if (size := len(drawn)) > _MOST_ELEMENTS:
+            drawn = [drawn[index] for index in np.linspace(0, size - 1, _SAMPLED_ELEMENTS).astype(int)]
+            remark = (
+                f"Of the {size:,} elements of `{name}`, {len(drawn)} are drawn, with the extremes of all."
+            )
+            for fold, word in (("min", "lowest"), ("max", "highest")):
+                text, shown = f"{fold}(`{name}`)", label and f"{label}, {word}"
+                yield _Line(variant, shown, text, unit, Quantity(), is_desired, remark)
+        for index, column in drawn:
             text, shown = (f"`{column}`", label + column.removeprefix(name)) if elements else (formula, label)
             shown = plot.labels[index] if names_elements else shown
             yield _Line(variant, shown, text, unit, known.get(column, Quantity()), is_desired)
