@@ -16,6 +16,7 @@ from gridloop.errors import InputError
 
 Value = bool | int | float | str | Sequence["Value"]
 Interface = Literal["model-exchange", "co-simulation"]
+OutputTiming = Literal["immediate", "after-step", "no-feedthrough"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Component:
     """An FMU with its parameter values. A list sets an array; `step` is the component's own rate.
 
     `interface` chooses between the two that an FMU may offer; by default it is the one that suits the FMU.
+    `timing` states when its outputs follow its inputs, which a trial otherwise finds out. `tolerance` is that
+    of the solver, the master's for Model Exchange and the FMU's own for Co-Simulation; by default the FMU's.
     """
 
     name: str
@@ -32,6 +35,8 @@ class Component:
     place: str = ""
     parameter_places: Mapping[str, str] = field(default_factory=dict)
     interface: Interface | None = None
+    timing: OutputTiming | None = None
+    tolerance: float | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gridloop import compiler, cosim
 from gridloop.compiler.request import Request, Value
+from gridloop.cosim.system import Interface
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.case import Case
 
@@ -18,11 +19,12 @@ class Build:
 
     fmu: Path
     compiled: Mapping[str, Value]
+    interface: Interface | None = None
 
     @cached_property
     def description(self) -> cosim.Description:
         """What the FMU holds."""
-        return cosim.describe(self.fmu)
+        return cosim.describe(self.fmu, self.interface)
 
 
 def origin(case: Case, name: str) -> Request | Path:
@@ -59,12 +61,12 @@ def build_all(case: Case, known: dict[str, Build]) -> dict[str, Build]:
 
 def build(case: Case, name: str) -> Build:
     """A component's FMU, from the cache if it was built before."""
-    made_from = origin(case, name)
+    made_from, interface = origin(case, name), case.definition.components[name].interface
     try:
         if isinstance(made_from, Path):
             cosim.describe(made_from)
-            return Build(made_from, {})
-        return Build(compiler.build_fmu(made_from), made_from.parameters)
+            return Build(made_from, {}, interface)
+        return Build(compiler.build_fmu(made_from), made_from.parameters, interface)
     except InputError as error:
         raise _placed(error, case, name) from error
 

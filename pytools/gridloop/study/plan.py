@@ -101,8 +101,20 @@ def _wired(
                 inputs += constant_inputs(f"{name}.{key}", value, place)
             else:
                 parameters[key], places[key] = value, place
-        place = case.place("components", name)
-        components.append(cosim.Component(name, builds[name].fmu, parameters, component.step, place, places))
+        has_tolerance = component.fmu and "tolerance" in component.model_fields_set
+        components.append(
+            cosim.Component(
+                name,
+                builds[name].fmu,
+                parameters,
+                component.step,
+                case.place("components", name),
+                places,
+                component.interface,
+                component.timing,
+                component.tolerance if has_tolerance else None,
+            )
+        )
     connections = tuple(
         cosim.Connection(
             **link.model_dump(exclude={"to", "outages"}),

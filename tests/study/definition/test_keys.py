@@ -137,7 +137,7 @@ def test_the_compiler_gets_the_keys_of_the_component_or_else_of_the_study(write)
 
 @pytest.mark.parametrize(
     "line",
-    ['source = "a.mo"', 'compiler = "embedded"', 'solver = "auto"', "solver_step = 1", "tolerance = 1"],
+    ['source = "a.mo"', 'compiler = "embedded"', 'solver = "auto"', "solver_step = 1"],
 )
 def test_a_finished_fmu_takes_no_key_of_the_compiler(write, line):
     with pytest.raises(InputError, match=f'{line.split()[0]}: applies only to a "model"'):

@@ -12,6 +12,23 @@ TEXTS = ("String", "Binary")
 
 
 @dataclass(frozen=True)
+class Ticking:
+    """When an FMI 3 clock ticks.
+
+    `variability` is FMI's intervalVariability: "constant", "fixed", "tunable", "changing", "countdown" or
+    "triggered". `interval` and `shift` are in seconds, from the fraction where the FMU gives one; `interval`
+    is None where only the running FMU knows it. The lower `priority` goes first.
+    """
+
+    variability: str
+    interval: float | None = None
+    shift: float = 0.0
+    priority: int | None = None
+    supports_fraction: bool = False
+    can_be_deactivated: bool = False
+
+
+@dataclass(frozen=True)
 class Variable:
     """One variable of an FMU.
 
@@ -20,7 +37,9 @@ class Variable:
     parameter that gives it; its `start` is then a flat tuple. `required` marks an input without a default,
     and `unused` a parameter that no equation reads; only gridloop's FMUs tell these. `literals` are an
     enumeration's. `dependencies` names the variables that an output reads directly, and
-    `initial_dependencies` those that it reads during initialisation; None means all.
+    `initial_dependencies` those that it reads during initialisation; None means all. `relative` marks a
+    difference, to which a unit's offset does not apply. A clock has a `ticking`; `clocks` names those at
+    whose ticks alone a variable may be set or read. An input with `set_once` takes one value at each instant.
     """
 
     name: str
@@ -41,6 +60,10 @@ class Variable:
     literals: Mapping[str, int] = field(default_factory=dict)
     dependencies: frozenset[str] | None = None
     initial_dependencies: frozenset[str] | None = None
+    relative: bool = False
+    ticking: Ticking | None = None
+    clocks: tuple[str, ...] = ()
+    set_once: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +74,8 @@ class Description:
     the flags that are true, such as "canGetAndSetFMUState", in FMI 3's spelling) belong to the one that
     runs, the first. `platforms` are the folders under `binaries`. `derivatives` maps each continuous state
     to its derivative, in the FMU's order. `experiment` is the DefaultExperiment, by FMI's attribute names.
-    `caution` tells how the interface that runs is known to go wrong, if it is.
+    `caution` tells how the interface that runs is known to go wrong, if it is. `internal_step` is the
+    fixedInternalStepSize of Co-Simulation.
     """
 
     fmi: int
@@ -71,6 +95,7 @@ class Description:
     experiment: Mapping[str, float]
     log_categories: tuple[str, ...]
     caution: str = ""
+    internal_step: float | None = None
 
     @property
     def is_own(self) -> bool:
@@ -95,6 +120,12 @@ class Description:
     def outputs(self) -> list[Variable]:
         """The outputs, clocks apart."""
         return [variable for variable in self.with_causality("output") if variable.type != "Clock"]
+
+    @cached_property
+    def clocks(self) -> list[Variable]:
+        """The clocks, each once whatever its aliases."""
+        found = (variable for variable in self.variables.values() if variable.type == "Clock")
+        return list({clock.reference: clock for clock in reversed(list(found))}.values())[::-1]
 
     @cached_property
     def arrays(self) -> dict[str, dict[tuple[int, ...], Variable]]:

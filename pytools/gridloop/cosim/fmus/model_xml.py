@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 
 from gridloop.cosim.fmus.archive import Element, Stamp, entry_name, opened, read_entry, stamp
-from gridloop.cosim.fmus.description import FLOATS, TEXTS, Description, Variable
+from gridloop.cosim.fmus.description import FLOATS, TEXTS, Description, Ticking, Variable
 from gridloop.cosim.system import Interface, Value
 from gridloop.errors import InputError
 from gridloop.units import BASE_UNITS, BaseUnit
@@ -75,6 +75,9 @@ def _description(root: Element, fmi: int, files: list[str], chosen: Interface | 
         raise ValueError(f'"{identifier}" is not a model identifier.')
     indicators = [names[int(e.attrib["valueReference"])] for e in root.iterfind("*/EventIndicator")]
     binaries = [name.split("/") for name in files if name.startswith("binaries/")]
+    flags = {_FMI3_FLAGS.get(flag, flag) for flag, value in interface.items() if _is_true(value)}
+    if fmi == 2 and interfaces[0] == "ModelExchange" and "completedIntegratorStepNotNeeded" not in flags:
+        flags.add("needsCompletedIntegratorStep")
     description = Description(
         fmi=fmi,
         name=root.get("modelName", identifier),
@@ -83,9 +86,7 @@ def _description(root: Element, fmi: int, files: list[str], chosen: Interface | 
         token=root.get("guid" if fmi == 2 else "instantiationToken", ""),
         interfaces=tuple(interfaces),
         identifier=identifier,
-        capabilities=frozenset(
-            _FMI3_FLAGS.get(flag, flag) for flag, value in interface.items() if value in ("true", "1")
-        ),
+        capabilities=frozenset(flags),
         platforms=tuple(sorted({parts[1] for parts in binaries if len(parts) > 2 and parts[-1]})),
         has_sources=any(name.startswith("sources/") and name.endswith(".c") for name in files),
         variables=variables,
@@ -98,6 +99,7 @@ def _description(root: Element, fmi: int, files: list[str], chosen: Interface | 
             for key, value in experiment.items()
         },
         log_categories=tuple(category.get("name", "") for category in root.iterfind("LogCategories/*")),
+        internal_step=float(interface.get("fixedInternalStepSize", 0)) or None,
     )
     return replace(description, caution=_caution(description, files))
 
@@ -225,14 +227,40 @@ def _variable(element: Element, typed: Element, declared: Element, names: Mappin
         nominal=abs(_number(attributes.get("nominal")) or 1.0),
         dimensions=dimensions,
         literals={item.attrib["name"]: int(item.attrib["value"]) for item in items},
+        relative=_is_true(attributes.get("relativeQuantity", "")),
+        ticking=_ticking(attributes) if kind == "Clock" else None,
+        clocks=tuple(names[int(number)] for number in element.get("clocks", "").split()),
+        set_once=not _is_true(element.get("canHandleMultipleSetPerTimeInstant", "true")),
     )
+
+
+def _ticking(attributes: Mapping[str, str]) -> Ticking:
+    resolution = int(attributes.get("resolution", 0))
+
+    def seconds(name: str) -> float | None:
+        if resolution and f"{name}Counter" in attributes:
+            return int(attributes[f"{name}Counter"]) / resolution
+        return float(attributes[f"{name}Decimal"]) if f"{name}Decimal" in attributes else None
+
+    return Ticking(
+        variability=attributes.get("intervalVariability", "triggered"),
+        interval=seconds("interval"),
+        shift=seconds("shift") or 0.0,
+        priority=int(attributes["priority"]) if "priority" in attributes else None,
+        supports_fraction=_is_true(attributes.get("supportsFraction", "")),
+        can_be_deactivated=_is_true(attributes.get("canBeDeactivated", "")),
+    )
+
+
+def _is_true(word: str) -> bool:
+    return word.strip() in ("true", "1")
 
 
 def _value(word: str, kind: str) -> Value:
     if kind in TEXTS:
         return word
     if kind == "Boolean":
-        return word in ("true", "1")
+        return _is_true(word)
     return float(word) if kind in FLOATS else int(word)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver
+from gridloop.cosim.system import Interface, OutputTiming
 from gridloop.documents.fields import (
     Count,
     FilePath,
@@ -93,6 +94,21 @@ class ComponentTable(Section):
         Key("A table of numbers, `true` or `false`, names of enumeration literals and, for arrays, lists"),
     ] = Field(default_factory=dict)
     step: Annotated[Positive | None, Key("The component's own rate", default="the simulation's")] = None
+    interface: Annotated[
+        Interface | None,
+        Key(
+            '`"model-exchange"`, where gridloop integrates the FMU, or `"co-simulation"`; see [FMI](fmi.md)',
+            default="the one that suits the FMU",
+        ),
+    ] = None
+    timing: Annotated[
+        OutputTiming | None,
+        Key(
+            'When the outputs of another tool\'s FMU follow its inputs: `"immediate"`, `"after-step"`, or '
+            '`"no-feedthrough"` if only through its states',
+            default="found by a trial",
+        ),
+    ] = None
     compiler: Annotated[
         Compiler | None, Key('`"embedded"` or `"openmodelica"`', default="the study's", passed_to=Request)
     ] = None
@@ -108,16 +124,17 @@ class ComponentTable(Section):
         ),
     ] = "auto"
     solver_step: Annotated[Positive | None, Key("The step of a fixed-step solver", passed_to=Request)] = None
-    tolerance: Annotated[Positive, Key("The tolerance of an error-controlled solver", passed_to=Request)] = (
-        1e-6
-    )
+    tolerance: Annotated[
+        Positive,
+        Key("The tolerance of an error-controlled solver. An `fmu` has its own default", passed_to=Request),
+    ] = 1e-6
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         if (self.model is None) == (self.fmu is None):
             raise ValueError('needs either "model", a Modelica class, or "fmu", a file.')
         for key in self.keys_passed_to(Request):
-            if self.fmu and key in self.model_fields_set:
+            if self.fmu and key != "tolerance" and key in self.model_fields_set:
                 raise refuse(key, 'applies only to a "model"; an FMU is already built.')
         return self
 
