@@ -78,7 +78,8 @@ def read_chunks(path: Path, variant: str, names: Sequence[str]) -> Iterator[Chun
 
     with pq.ParquetFile(path) as file:
         # By position, since pyarrow takes a dot in a name for a nested column.
-        positions = {name: file.schema_arrow.get_field_index(name) for name in ("time", *names)}
+        schema = file.schema_arrow  # which is built anew at each use
+        positions = {name: schema.get_field_index(name) for name in ("time", *names)}
         for group in range(file.num_row_groups):
             if file.metadata.row_group(group).column(0).statistics.min == variant:
                 table = file.reader.read_row_group(group, list(positions.values()), use_threads=False)
