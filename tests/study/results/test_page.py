@@ -107,8 +107,8 @@ def test_a_click_on_a_sweeps_point_shows_the_command_that_repeats_it(tmp_path):
 
 def test_a_very_large_array_is_drawn_as_a_sample_within_the_extremes_of_all(tmp_path):
     (tmp_path / "Row.mo").write_text(
-        "model Row output Real y[500] = {(if i == 3 then -7 elseif i == 5 then 9 else 1)*time for i in 1:500};"
-        " end Row;"
+        "model Row output Real y[500] = {(if i == 3 then -7 elseif i == 5 then 9 else 1)*time"
+        " for i in 1:500}; end Row;"
     )
     (tmp_path / "study.toml").write_text(
         'simulation = { stop = 1, step = 0.5 }\ncomponents.row = { model = "Row", source = "Row.mo" }'
