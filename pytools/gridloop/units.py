@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
@@ -14,7 +15,7 @@ from gridloop.errors import InputError
 class BaseUnit:
     """The value in SI is factor · value + offset. `exponents` are of kg, m, s, A, K, mol, cd and rad."""
 
-    exponents: tuple[int, ...]
+    exponents: tuple[float, ...]
     factor: float = 1.0
     offset: float = 0.0
 
@@ -82,7 +83,7 @@ def _prefixed(prefixes: Iterable[str], symbols: Iterable[str]) -> dict[str, Base
     }
 
 
-# The names of this field, which Pint lacks or takes for others (pu, Nm), and which no FMU can redefine.
+# The names of this field, which Pint lacks or takes for others (pu, Nm).
 _KNOWN = {
     **_prefixed(
         ("", *"kMGmuµ"),
@@ -93,11 +94,12 @@ _KNOWN = {
 }
 # The names that an exported FMU defines. The empty prefix comes last, so that "cd" is no hundredth of a day.
 _EXPORTED = _prefixed(_PREFIXES, _SYMBOLS.keys() - {"VAr", "VAR", "Var", "Nm", "rev", "degC"})
-_MODELICA_FACTOR = r"(?:[A-Za-z%]+|1)(?:[-+]?\d)?"
-_MODELICA_PRODUCT = rf"{_MODELICA_FACTOR}(?:\.{_MODELICA_FACTOR})*"
-_MODELICA_UNIT = rf"{_MODELICA_PRODUCT}(?:/{_MODELICA_FACTOR}|/\({_MODELICA_PRODUCT}\))?"
+_EXPONENT = r"[-+]?\d{1,2}|[-+]?\(\d{1,2}/[1-9]\d?\)"
+# Modelica allows one slash in each pair of brackets, and one factor after it.
+_NOT_MODELICA = re.compile(r"[^A-Za-z%\d()./+-]|/[^()]*[./]|/\([^()]*\)[./]")
 _PINT_BASES = ("kilogram", "meter", "second", "ampere", "kelvin", "mole", "candela", "radian")
-_FACTOR = re.compile(r"(1|[A-Za-z]?%|°|°?[^\W\d]+)(?:\^?([-+]?\d))?")
+_TOKEN = re.compile(rf"(1|[A-Za-z]?%|°?[^\W\d]+|°|\))(?:\^?({_EXPONENT}))?|[(./]")
+_ONE = _si()
 
 
 def conversion(
@@ -105,15 +107,19 @@ def conversion(
     target: str,
     source_definitions: Mapping[str, BaseUnit] | None = None,
     target_definitions: Mapping[str, BaseUnit] | None = None,
+    *,
+    relative: tuple[bool | None, bool | None] = (None, None),
 ) -> tuple[float, float]:
     """The factor and offset that turn a value in `source` into one in `target`.
 
     Without a unit on both sides nothing is converted. The definitions are an FMU's own. The radian counts
-    as a dimension, so that Hz is never taken for rad/s.
+    as a dimension, so that Hz is never taken for rad/s. `relative` tells for each side whether it is a
+    difference, which has no offset; a side with None is whatever the other is.
     """
-    if source == target or not source or not target:
+    own = source_definitions or {}, target_definitions or {}
+    if not source or not target or (source == target and not all(source in one for one in own)):
         return 1.0, 0.0
-    given, wanted = meaning(source, source_definitions or {}), meaning(target, target_definitions or {})
+    given, wanted = meaning(source, own[0]), meaning(target, own[1])
     if given is None or wanted is None:
         unknown = source if given is None else target
         alike = " or ".join(f'"{name}"' for name in _KNOWN if name.lower() == unknown.lower())
@@ -121,22 +127,42 @@ def conversion(
             f'"{source}" cannot be converted to "{target}": the unit "{unknown}" is not known.'
             + f" Did you mean {alike}?" * bool(alike)
         )
+    if source == target and (given == wanted or _ONE in (one[source] for one in own)):
+        return 1.0, 0.0
     plain_angle = given.factor == wanted.factor and not any(given.exponents[:7] + wanted.exponents[:7])
-    if (given.exponents != wanted.exponents and not plain_angle) or not wanted.factor:
-        raise InputError(f'the units "{source}" and "{target}" are incompatible.')
-    return given.factor / wanted.factor, (given.offset - wanted.offset) / wanted.factor
+    if (given.exponents != wanted.exponents and not plain_angle) or not given.factor * wanted.factor:
+        defined = ", as each side defines them" * (source == target)
+        raise InputError(f'the units "{source}" and "{target}" are incompatible{defined}.')
+    offset = (given.offset - wanted.offset) / wanted.factor
+    if offset and set(relative) == {True, False}:
+        difference, absolute = (source, target) if relative[0] else (target, source)
+        raise InputError(
+            f'one is a difference in "{difference}" and the other an absolute value in "{absolute}", so the '
+            "offset between these units may or may not apply. Mark both as differences (in Modelica, "
+            "annotation(absoluteValue = false)), or neither."
+        )
+    return given.factor / wanted.factor, 0.0 if any(relative) else offset
 
 
 def meaning(unit: str, definitions: Mapping[str, BaseUnit]) -> BaseUnit | None:
-    """The unit in SI. Its definition serves where the name is unknown, or is used for another quantity.
+    """The unit in SI: as it is defined, or else by its name.
 
-    Otherwise the name counts, because many tools leave the radian or the factor out of their definitions.
+    The name supplies what many tools leave out of a definition: the radian, the offset (omc's degF), or
+    both factor and offset.
     """
-    known, defined = base_unit(unit), definitions.get(unit)
-    if known is None or defined is None or unit in _KNOWN:
+    defined = definitions.get(unit)
+    known = base_unit(unit)
+    if known is None or defined is None:
         return known or defined
-    another = any(defined.exponents[:7]) and defined.exponents[:7] != known.exponents[:7]
-    return defined if another else known
+    if any(defined.exponents[:7]) and defined.exponents[:7] != known.exponents[:7]:
+        return defined
+    if (defined.factor, defined.offset) == (1, 0):
+        return known
+    if defined.exponents == known.exponents and (defined.offset or not known.offset):
+        return defined
+    turns = math.tau ** max(-9, min(9, defined.exponents[7] - known.exponents[7]))
+    alike = any(math.isclose(defined.factor, known.factor * scale, rel_tol=1e-5) for scale in (1, turns))
+    return known if alike else defined
 
 
 @lru_cache(maxsize=1024)
@@ -157,8 +183,8 @@ def fmi_definition(unit: str) -> dict[str, float] | None:
     if unit == "degC":
         base: BaseUnit | None = _SYMBOLS[unit]
     else:
-        base = _product(unit, _EXPORTED.get) if re.fullmatch(_MODELICA_UNIT, unit) else None
-    if base is None:
+        base = _product(unit, _EXPORTED.get) if len(unit) <= 60 and not _NOT_MODELICA.search(unit) else None
+    if base is None or any(power % 1 for power in base.exponents):
         return None
     attributes = dict(zip(BASE_UNITS, base.exponents, strict=True)) | {"offset": base.offset}
     scale = {"factor": base.factor} if base.factor != 1 else {}
@@ -166,23 +192,41 @@ def fmi_definition(unit: str) -> dict[str, float] | None:
 
 
 def _product(spelt: str, look_up: Callable[[str], BaseUnit | None]) -> BaseUnit | None:
-    factors = [
-        (word, 1 if position == 0 else -1)
-        for position, part in enumerate(spelt.split("/"))
-        for word in re.split(r"[.\s]+", part.strip().strip("()"))
-    ]
-    exponents, scale = [0] * 8, 1.0
-    for word, sign in factors:
-        match = _FACTOR.fullmatch(word)
-        base = look_up(match[1]) if match else None
-        if match is None or base is None:
+    """Factors and brackets, each with an exponent. All that follows a slash divides, up to its bracket."""
+    spelt = re.sub(r"\s+", ".", re.sub(r"\s*([./])\s*|(\()\s+|\s+(\))", r"\1\2\3", spelt.strip()))
+    tokens = list(_TOKEN.finditer(spelt))
+    if "".join(token[0] for token in tokens) != spelt:
+        return None
+    if len(bare := [token for token in tokens if token[0] not in "()"]) == 1 and bare[0][0] == bare[0][1]:
+        alone = look_up(bare[0][0])  # only a unit that stands alone keeps its offset
+    else:
+        alone = None
+    groups, wants_factor = [(_ONE, 1)], True  # for each open bracket, the product so far and the next sign
+    for token in tokens:
+        if wants_factor == (token[0][0] in "./)"):
             return None
-        if len(factors) == 1 and not match[2]:
-            return base  # only a unit that stands alone keeps its offset
-        power = sign * int(match[2] or 1)
-        exponents = [total + power * own for total, own in zip(exponents, base.exponents, strict=True)]
-        scale *= base.factor**power
-    return BaseUnit(tuple(exponents), scale)
+        wants_factor = token[0] in "(./"
+        if token[0] == "(":
+            groups.append((_ONE, 1))
+        elif token[0] == "/":
+            groups[-1] = groups[-1][0], -1
+        elif token[0] != ".":
+            base = groups.pop()[0] if token[1] == ")" else look_up(token[1])
+            if base is None or not groups:
+                return None
+            so_far, sign = groups[-1]
+            power = sign * Fraction(re.sub(r"[()]", "", token[2] or "1"))
+            try:
+                groups[-1] = _times(so_far, base, float(power)), sign
+            except ArithmeticError:
+                return None
+    product = groups[0][0]
+    return None if wants_factor or len(groups) > 1 or not 0 < product.factor < math.inf else alone or product
+
+
+def _times(left: BaseUnit, right: BaseUnit, power: float) -> BaseUnit:
+    exponents = (round(a + power * b, 9) for a, b in zip(left.exponents, right.exponents, strict=True))
+    return BaseUnit(tuple(n if n % 1 else int(n) for n in exponents), left.factor * right.factor**power)
 
 
 def _from_pint(symbol: str) -> BaseUnit | None:

@@ -1,12 +1,13 @@
 """Converting a recording from the unit that its logger wrote."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gridloop.errors import InputError
-from gridloop.units import BaseUnit, base_unit
+from gridloop.units import BaseUnit, meaning
 
 # Loggers are careless of letter case.
 _SPELLINGS = {
@@ -17,23 +18,33 @@ _SPELLINGS = {
 }  # fmt: skip
 
 
-def _meaning(unit: str) -> BaseUnit:
-    base = base_unit(_SPELLINGS.get(unit.strip().lower(), unit.strip() or "1"))
+def _meaning(unit: str, definitions: Mapping[str, BaseUnit]) -> BaseUnit:
+    spelt = unit if unit in definitions else _SPELLINGS.get(unit.strip().lower(), unit.strip() or "1")
+    base = meaning(spelt, definitions)
     if base is None:
         raise InputError(f'"{unit}" is not a known unit (letter case counts)')
     return base
 
 
-def convert_units(values: NDArray[np.float64], unit: str, wanted: str) -> NDArray[np.float64]:
+def convert_units(
+    values: NDArray[np.float64],
+    unit: str,
+    wanted: str,
+    definitions: Mapping[str, BaseUnit] | None = None,
+    *,
+    relative: bool = False,
+) -> NDArray[np.float64]:
     """`values`, given in `unit`, in the unit `wanted`.
 
-    Unlike a connection, it takes a speed of rotation for a frequency: one turn is one cycle.
+    Unlike a connection, it takes a speed of rotation for a frequency: one turn is one cycle. `definitions`
+    are those of the FMU that wants the values. `relative` values are differences, which have no offset.
     """
     if unit == wanted:
         return values
-    source, target = _meaning(unit), _meaning(wanted)
-    if source.exponents[:7] != target.exponents[:7]:
+    source, target = (_meaning(name, definitions or {}) for name in (unit, wanted))
+    if source.exponents[:7] != target.exponents[:7] or not target.factor:
         raise InputError(f'"{unit}" cannot be converted to "{wanted}"')
     radians = target.exponents[7] - source.exponents[7] if "hz" in (unit + wanted).lower() else 0
     scale = source.factor / target.factor * math.tau**radians
-    return np.asarray(values * scale + (source.offset - target.offset) / target.factor, dtype=np.float64)
+    offset = 0.0 if relative else (source.offset - target.offset) / target.factor
+    return np.asarray(values * scale + offset, dtype=np.float64)

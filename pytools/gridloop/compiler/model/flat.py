@@ -225,7 +225,10 @@ class Enumeration:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Variable:
-    """`causality` is that seen from outside the model. `start` is None where the source gives none."""
+    """`causality` is that seen from outside the model. `start` is None where the source gives none.
+
+    A `relative` one is a difference, such as a rise of temperature: the offset of its unit does not apply.
+    """
 
     name: str
     type: Type
@@ -245,6 +248,7 @@ class Variable:
     enumeration: Enumeration | None = None
     structural: bool = False
     final: bool = False
+    relative: bool = False
 
 
 @dataclass(frozen=True)

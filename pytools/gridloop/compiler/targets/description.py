@@ -153,6 +153,7 @@ def _variable(parent: Element, one: Exposed, numbers: dict[Slot, int], reinit: b
     typed = {
         "declaredType": declared.enumeration.name if declared and declared.enumeration else None,
         "unit": unit or None,
+        "relativeQuantity": (declared.relative or None) if declared and slot.type == "Real" else None,
         "min": _typed(slot, slot.minimum) if bounded else None,
         "max": _typed(slot, slot.maximum) if bounded else None,
         "nominal": float(slot.nominal)
