@@ -28,8 +28,13 @@ class Columns:
 
     @cached_property
     def block_rows(self) -> int:
-        """The rows in one block: about a mebibyte, which stays in the processor's cache."""
-        return max(16, (1 << 17) // (len(self.names) + 1))
+        """The rows in one block: about a mebibyte, which stays in the processor's cache.
+
+        Wide runs get larger blocks: Python pays for each column of each block, and with ever fewer rows to a
+        block that cost would grow with the square of the width.
+        """
+        width = len(self.names) + 1
+        return max(16, (1 << 17) // width, min(256, (1 << 22) // width))
 
 
 @dataclass(eq=False)
@@ -78,6 +83,11 @@ class Trace:
         """The time of each row, in seconds."""
         return self["time"]
 
+    @property
+    def end(self) -> float:
+        """The time of the last row; NaN if there is none."""
+        return float(self.tail[-1, 0] if len(self.tail) else self.time[-1] if self.blocks else np.nan)
+
     def __len__(self) -> int:
         return self.blocks * self.columns.block_rows + len(self.tail)
 
@@ -96,7 +106,7 @@ class Trace:
     def chunks(
         self, names: Sequence[str] | None = None, *, with_time: bool = True
     ) -> Iterator[dict[str, Array]]:
-        """Consecutive rows, about a mebibyte at a time, as columns by name: `time` and `names`, or all."""
+        """Consecutive rows, a block at a time, as columns by name: `time` and `names`, or all."""
         wanted = [*(["time"] if with_time else []), *(self.names if names is None else names)]
         positions = {name: self._position(name) for name in wanted}
         rows, width = self.columns.block_rows, len(self.names) + 1

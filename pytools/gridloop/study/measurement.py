@@ -80,16 +80,44 @@ def window_of(metric: MetricTable) -> tuple[float, float]:
     return start, stop
 
 
+def unreached(case: Case, scaled: Mapping[str, Scale], stop: float | None, end: float) -> list[str]:
+    """The metrics with a window that a run up to `end` does not cover, and the formulas that read them.
+
+    An open window goes to `stop`, where the run was meant to end.
+    """
+    simulation, names = case.definition.simulation, list[str]()
+    # The master's clock rounds to a ten-millionth of a step.
+    slack = 1e-6 * simulation.step + 1e-12 * abs(end)
+    for name in scaled:
+        metric = case.definition.metrics[name]
+        if metric.formula:
+            is_covered = not names or not any(read in names for read in parse(metric.formula).names)
+        else:
+            first, last = window_of(metric)
+            first = simulation.start if first == -math.inf else first
+            last = (end if stop is None else stop) if last == math.inf else last
+            is_covered = simulation.start - slack <= first and max(first, last) <= end + slack
+        if not is_covered:
+            names.append(name)
+    return names
+
+
 def measure(
-    case: Case, signals: SignalSet, scaled: Mapping[str, Scale], trace: cosim.Trace
+    case: Case, signals: SignalSet, scaled: Mapping[str, Scale], trace: cosim.Trace, stop: float | None = None
 ) -> dict[str, float]:
-    """Every metric of `case`, in the order of the file. One whose window the run never reaches is NaN."""
-    values: dict[str, float] = {}
+    """Every metric of `case`, in the order of the file, for a run that was to go on until `stop`.
+
+    One that is `unreached` is NaN: what the rest of its window would have held is not known.
+    """
+    stop = case.definition.simulation.stop if stop is None else stop
+    values = dict.fromkeys(unreached(case, scaled, stop, trace.end), math.nan)
 
     def lookup(name: str) -> Any:
         return values[name] if name in values else case.value(name)
 
     for name, scale in scaled.items():
+        if name in values:
+            continue
         metric = case.definition.metrics[name]
         with np.errstate(all="ignore"):
             value = (
