@@ -14,10 +14,10 @@ from gridloop.errors import InputError, did_you_mean
 from gridloop.recordings import ReadOptions, Signal, convert_units
 from gridloop.recordings.folder import read_files
 from gridloop.recordings.signal import listing
-from gridloop.study import Plan, Study
+from gridloop.study import Plan, Study, differences
 from gridloop.study.components import build
 from gridloop.study.definition.case import Case
-from gridloop.study.definition.lab_schema import CompareTable, MapTable, Tolerance
+from gridloop.study.definition.lab_schema import CompareTable, Tolerance
 from gridloop.study.runner import Run, Runner
 
 Array = NDArray[np.float64]
@@ -127,8 +127,10 @@ def variable_of(case: Case, name: str, place: str) -> cosim.Variable:
 
 
 def _channel(
-    name: str, entry: MapTable, recorded: Signal, unit: str, table: CompareTable, drives: bool
+    name: str, recorded: Signal, unit: str, table: CompareTable, case: Case, *, drives: bool, relative: bool
 ) -> Channel:
+    """`relative` says that the signal is a difference, of which 1 °C is 1 K."""
+    entry, component = table.map[name], name.partition(".")[0]
     values, treatment, baseline_time = recorded.values, [], np.empty(0)
     baseline = entry.baseline if entry.baseline is not None or drives else table.baseline
     given = entry.unit or recorded.unit
@@ -140,8 +142,8 @@ def _channel(
         treatment.append(f"times {entry.gain:g}")
     if given and unit and given != unit:
         try:
-            zero = convert_units(np.zeros(1), given, unit) if isinstance(baseline, float) else 0.0
-            values = convert_units(values, given, unit) - zero  # a difference of 1 °C is one of 1 K
+            own = {} if name in case.definition.signals else build(case, component).description.units
+            values = convert_units(values, given, unit, own, relative=relative or isinstance(baseline, float))
         except InputError as error:
             raise InputError(
                 f'column "{recorded.name}": {error}. To take its numbers as they are, give it the unit '
@@ -202,13 +204,13 @@ def set_up(
                 f"file says {recorded[name].unit}."
             )
 
-    def channel(name: str, unit: str) -> Channel:
+    def channel(name: str, unit: str, relative: bool) -> Channel:
         try:
-            return _channel(name, table.map[name], recorded[name], unit, table, name in driven)
+            return _channel(name, recorded[name], unit, table, case, drives=name in driven, relative=relative)
         except InputError as error:
             raise InputError(f"{places[name]}: {error}") from error
 
-    inputs = [channel(name, variables[name].unit) for name in driven]
+    inputs = [channel(name, variables[name].unit, variables[name].relative) for name in driven]
     for one in inputs:
         kind = "ramps" if variables[one.signal].type.startswith("Float") else "steps"
         study = study.with_inputs(
@@ -219,7 +221,11 @@ def set_up(
     if inputs or (case.definition.simulation.stop is None and not has_files):
         changes["simulation.stop"] = min(float(recorded[name].time[-1]) for name in driven or compared)
     plan = study.with_values(changes, str(recording)).plan(variant)
-    outputs = [channel(name, plan.signals.unit(name)).during(window_of(table.window)) for name in compared]
+    relative = {name: differences.of_signals(f"`{name}`", plan.signals, case) for name in compared}
+    outputs = [
+        channel(name, plan.signals.unit(name), relative[name]).during(window_of(table.window))
+        for name in compared
+    ]
     for one in outputs:
         if len(one.time) < 2:
             raise InputError(
