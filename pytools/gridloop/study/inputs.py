@@ -161,7 +161,8 @@ def _converted(
     from gridloop.recordings import convert_units
 
     try:
-        return convert_units(values, unit, variable.unit)
+        definitions = builds[component].description.units
+        return convert_units(values, unit, variable.unit, definitions, relative=variable.relative)
     except InputError as error:
         raise InputError(
             f'{place}: input "{target}": {error}. To take the numbers as they are, give the input '

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -12,11 +12,14 @@ import numpy as np
 from gridloop import cosim
 from gridloop.documents.formula import parse
 from gridloop.errors import InputError
+from gridloop.study import differences
+from gridloop.study.components import build
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.schema import MetricTable
 from gridloop.study.definition.signals import SignalSet
 from gridloop.study.metrics.kinds import KINDS
 from gridloop.study.metrics.trajectory import Array, Trajectory
+from gridloop.units import BaseUnit, conversion
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,16 @@ def in_order(formulas: Mapping[str, str | None], place: Callable[[str], str]) ->
 def scales(case: Case, signals: SignalSet) -> dict[str, Scale]:
     """The scale of each metric, in the order in which they can be worked out."""
     tables, found = case.definition.metrics, dict[str, Scale]()
+
+    @cache
+    def is_level(name: str) -> bool:
+        """Whether it is an absolute value, to which the offset of a unit applies."""
+        if (metric := tables.get(name)) is None:
+            return False
+        if metric.formula is not None:
+            return not differences.of_metrics(metric.formula, is_level)
+        return KINDS[metric.kind].is_level and not differences.of_signals(str(metric.signal), signals, case)
+
     for name in in_order({n: table.formula for n, table in tables.items()}, partial(case.place, "metrics")):
         metric = tables[name]
         if metric.formula is not None:
@@ -50,13 +63,20 @@ def scales(case: Case, signals: SignalSet) -> dict[str, Scale]:
         else:
             unit = signals.unit(str(metric.signal))
         try:
-            found[name] = _scale(metric, "1" if metric.base else unit)
+            scale = _scale(metric, "1" if metric.base else unit, _definitions(case, signals, metric))
+            found[name] = replace(scale, offset=0.0) if scale.offset and not is_level(name) else scale
         except InputError as error:
             raise InputError(f'{case.place("metrics", name, "unit")}: metric "{name}": {error}') from error
     return found
 
 
-def _scale(metric: MetricTable, unit: str) -> Scale:
+def _definitions(case: Case, signals: SignalSet, metric: MetricTable) -> Mapping[str, BaseUnit]:
+    """The units of the FMU that a metric's signal comes from."""
+    columns = signals.columns(metric.signal) if metric.signal and metric.unit else []
+    return build(case, columns[0].partition(".")[0]).description.units if columns else {}
+
+
+def _scale(metric: MetricTable, unit: str, definitions: Mapping[str, BaseUnit]) -> Scale:
     pattern = KINDS[metric.kind].unit
     if "{}" not in pattern:
         own = pattern
@@ -68,10 +88,7 @@ def _scale(metric: MetricTable, unit: str) -> Scale:
     assert metric.unit is not None
     if own == "1" and metric.unit in ("%", "pu", ""):
         return Scale(metric.unit, 100.0 if metric.unit == "%" else 1.0)
-    from gridloop.units import conversion
-
-    factor, offset = conversion(own, metric.unit)
-    return Scale(metric.unit, factor, offset if KINDS[metric.kind].is_level else 0.0)
+    return Scale(metric.unit, *conversion(own, metric.unit, definitions, definitions))
 
 
 def window_of(metric: MetricTable) -> tuple[float, float]:

@@ -27,7 +27,9 @@ class FrontEnd:
             for file in sources.files.values():
                 check_nesting(file)
         model: flat.Model = import_module(f"{__name__}.{self.module}").flatten(sources, modified)
-        return replace(model, roots=sources.top_level)
+        from gridloop.compiler.frontends.differences import with_differences
+
+        return replace(with_differences(model, sources), roots=sources.top_level)
 
 
 RUMOCA = FrontEnd("rumoca.frontend", lambda: f"rumoca {package_version('rumoca')}")

@@ -103,7 +103,8 @@ class Wiring:
                 self.components[signal.port.component].description.units for signal in (source, target)
             )
             try:
-                factor, offset = conversion(given.unit * connection.convert_units, wanted.unit, *definitions)
+                units = given.unit * connection.convert_units, wanted.unit
+                factor, offset = conversion(*units, *definitions, relative=(given.relative, wanted.relative))
             except InputError as error:
                 way_out = "To pass the numbers as they are, give the connection convert_units = false."
                 raise fault(place, f"{route}: {error} {way_out}") from None
@@ -115,7 +116,9 @@ class Wiring:
             check_input(given, wanted)
             definitions = self.components[target.port.component].description.units
             try:
-                factor, offset = conversion(given.unit or "", wanted.unit, definitions, definitions)
+                factor, offset = conversion(
+                    given.unit or "", wanted.unit, definitions, definitions, relative=(None, wanted.relative)
+                )
             except InputError as error:
                 raise fault(given.place, f'input "{given.target}": {error}') from None
             self._add(Link(given, None, target, factor, offset))
