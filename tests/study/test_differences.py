@@ -63,4 +63,4 @@ def test_a_recording_in_celsius(study, tmp_path):
     path.write_text("time,in [°C],rise [°C],hot [°C]\n0,4,4,30.85\n1,4,4,31.85\n", encoding="utf-8")
     columns = {"a.given": "in", "a.rise": "rise", "a.hot": "hot"}
     comparison = gridloop.compare(study("celsius"), path, map=columns)
-    assert [score.rmse for score in comparison.scores] == pytest.approx([0, 0], abs=1e-9)
+    assert [abs(score.residual).max() for score in comparison.scores] == pytest.approx([0, 0], abs=1e-9)
