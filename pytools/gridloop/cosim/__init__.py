@@ -1,7 +1,8 @@
 """FMUs to signals: loading, wiring, the native stepping kernel, SSP and real time.
 
-`describe` tells what an FMU holds, and `check` finds the faults in a system's wiring; neither runs any of
-an FMU's code. `simulate` runs a system in a worker process, safe from FMUs that crash or hang, and an
+`describe` tells what an FMU holds, and `check` finds the faults in a system's wiring, and `cautions` what is
+doubtful in it; none runs any of an FMU's code.
+`simulate` runs a system in a worker process, safe from FMUs that crash or hang, and an
 `IsolatedSimulator` does so again and again. A `Simulator` runs it in this process: again and again with
 other values, or a stretch at a time.
 """
@@ -11,6 +12,7 @@ from gridloop.cosim.fmus.model_xml import describe
 from gridloop.cosim.isolation import IsolatedSimulator, simulate, simulate_in_real_time
 from gridloop.cosim.kernel.instance import Instance
 from gridloop.cosim.kernel.shared_status import last_position
+from gridloop.cosim.planning.cautions import cautions
 from gridloop.cosim.planning.wiring import check
 from gridloop.cosim.realtime.pacer import Timing
 from gridloop.cosim.realtime.packets import Exchange
@@ -35,6 +37,7 @@ __all__ = [
     "Timing",
     "Trace",
     "Variable",
+    "cautions",
     "check",
     "describe",
     "last_position",

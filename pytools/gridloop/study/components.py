@@ -64,7 +64,7 @@ def build(case: Case, name: str) -> Build:
     made_from, interface = origin(case, name), case.definition.components[name].interface
     try:
         if isinstance(made_from, Path):
-            cosim.describe(made_from)
+            cosim.describe(made_from, interface)
             return Build(made_from, {}, interface)
         return Build(compiler.build_fmu(made_from), made_from.parameters, interface)
     except InputError as error:

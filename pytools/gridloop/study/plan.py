@@ -70,8 +70,14 @@ class Plan:
         return measurement.measure(self.case, self.signals, self.scales, trace)
 
     def notices(self) -> Iterator[str]:
-        """What the user should know about the input files, and about windows that the run does not cover."""
+        """What the user should know about the inputs and the wiring, and about times outside the run."""
         start, stop = self.settings.start, self.settings.stop
+        yield from cosim.cautions(self.system, self.settings)
+        yield from self._display_units_taken_for_units()
+        for name, build in self.builds.items():
+            own = build.description.experiment.get("startTime", 0)
+            if own and "start" not in self.case.definition.simulation.model_fields_set:
+                yield f'The run starts at 0 s, but "{name}" suggests {own:g} s. Set simulation.start.'
         for target, samples in self.files.items():
             yield from samples.notices
             if samples.time[-1] < stop - self.settings.step:
@@ -81,6 +87,25 @@ class Plan:
             edges = [edge for edge in measurement.window_of(metric) if math.isfinite(edge)]
             if any(not start <= edge <= stop for edge in edges):
                 yield f'Metric "{name}" looks beyond the run, which goes from {start:g} to {stop:g} s.'
+
+    def _display_units_taken_for_units(self) -> Iterator[str]:
+        """An alias such as `angle_deg` differs from its variable only in how tools show it."""
+        study = self.case.definition
+        bare = [name for name, entry in study.inputs.items() if entry.unit is None and name not in self.files]
+        bare += [
+            name for name, samples in self.files.items() if not (samples.unit or study.inputs[name].unit)
+        ]
+        bare += [
+            f"{name}.{key}" for name, component in study.components.items() for key in component.parameters
+        ]
+        for signal in bare:
+            component, _, name = signal.partition(".")
+            fmu = self.builds[component].description
+            aliases = fmu.aliases.get(name) or fmu.aliases.get(split_index(name)[0])
+            if fmu.fmi == 3 and aliases:
+                alias = fmu.variables.get(name) or fmu.variables[split_index(name)[0]]
+                if alias.display_unit not in (alias.unit, aliases[0].display_unit):
+                    yield f'"{signal}" is taken in {alias.unit}, not in {alias.display_unit}.'
 
 
 def _wired(
@@ -101,7 +126,6 @@ def _wired(
                 inputs += constant_inputs(f"{name}.{key}", value, place)
             else:
                 parameters[key], places[key] = value, place
-        has_tolerance = component.fmu and "tolerance" in component.model_fields_set
         components.append(
             cosim.Component(
                 name,
@@ -112,7 +136,7 @@ def _wired(
                 places,
                 component.interface,
                 component.timing,
-                component.tolerance if has_tolerance else None,
+                component.tolerance if "tolerance" in component.model_fields_set else None,
             )
         )
     connections = tuple(
@@ -206,12 +230,11 @@ def check_plots(plans: Sequence[Plan]) -> None:
 
 
 def _find(name: str, fmu: cosim.Description) -> cosim.Variable | None:
-    if name in fmu.variables:
-        return fmu.variables[name]
-    if name in fmu.arrays:
-        return next(iter(fmu.arrays[name].values()))
-    whole = fmu.variables.get(split_index(name)[0])
-    return whole if whole and whole.dimensions else None
+    """An alias of an input is an input too."""
+    found = fmu.variables.get(name) or next(iter(fmu.arrays.get(name, {}).values()), None)
+    if found is None and (whole := fmu.variables.get(split_index(name)[0])) and whole.dimensions:
+        found = whole
+    return replace(found, causality="input") if found and fmu.driven_as(found).causality == "input" else found
 
 
 def _variable(signal: str, builds: Mapping[str, Build]) -> cosim.Variable:

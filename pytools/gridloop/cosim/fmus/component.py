@@ -27,7 +27,16 @@ class DescribedComponent(Component):
             )
         return shape
 
+    @property
+    def event_indicators(self) -> int:
+        """Their number, with each element of an array."""
+        fmu = self.description
+        sizes = [math.prod(self.shape(fmu.variables[name])) for name in fmu.indicators]
+        return sum(sizes) if sizes else fmu.event_indicators
+
     def _size(self, parameter: str) -> int:
+        aliases = (alias.name for alias in self.description.aliases.get(parameter, ()))
+        parameter = next((name for name in aliases if name in self.parameters), parameter)
         size = self.parameters.get(parameter, self.description.variables[parameter].start)
         if not isinstance(size, Real) or not 0 <= float(size) < math.inf or size % 1:
             place = self.parameter_places.get(parameter, self.place)

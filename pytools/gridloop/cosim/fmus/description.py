@@ -1,6 +1,6 @@
 """What an FMU says about itself."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,6 +9,16 @@ from gridloop.units import BaseUnit
 
 FLOATS = ("Float64", "Float32")
 TEXTS = ("String", "Binary")
+_UNDEFINED_REFERENCE = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class DisplayUnit:
+    """Another way to write a unit's values: factor · value + offset, or factor / value if `inverse`."""
+
+    factor: float
+    offset: float
+    inverse: bool
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,7 @@ class Variable:
     `initial_dependencies` those that it reads during initialisation; None means all. `relative` marks a
     difference, to which a unit's offset does not apply. A clock has a `ticking`; `clocks` names those at
     whose ticks alone a variable may be set or read. An input with `set_once` takes one value at each instant.
+    Values are in `unit`, whatever the `display_unit`. `mime_type` and `max_size`, in bytes, are a Binary's.
     """
 
     name: str
@@ -64,6 +75,14 @@ class Variable:
     ticking: Ticking | None = None
     clocks: tuple[str, ...] = ()
     set_once: bool = False
+    display_unit: str = ""
+    mime_type: str = ""
+    max_size: int | None = None
+
+    @property
+    def is_drivable(self) -> bool:
+        """Whether it takes new values during a run: an input or a tunable parameter."""
+        return self.causality == "input" or (self.causality, self.variability) == ("parameter", "tunable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +94,8 @@ class Description:
     runs, the first. `platforms` are the folders under `binaries`. `derivatives` maps each continuous state
     to its derivative, in the FMU's order. `experiment` is the DefaultExperiment, by FMI's attribute names.
     `caution` tells how the interface that runs is known to go wrong, if it is. `internal_step` is the
-    fixedInternalStepSize of Co-Simulation.
+    fixedInternalStepSize of Co-Simulation. `indicators` names FMI 3's event indicators, which may be arrays.
+    `display_units` holds those of each unit, and `terminals` the variables of each terminal.
     """
 
     fmi: int
@@ -96,6 +116,10 @@ class Description:
     log_categories: tuple[str, ...]
     caution: str = ""
     internal_step: float | None = None
+    indicators: tuple[str, ...] = ()
+    display_units: Mapping[str, Mapping[str, DisplayUnit]] = field(default_factory=dict)
+    terminals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    layered_standards: tuple[str, ...] = ()
 
     @property
     def is_own(self) -> bool:
@@ -110,6 +134,23 @@ class Description:
     def with_causality(self, *causalities: str) -> list[Variable]:
         """The variables with any of these causalities, in the FMU's order."""
         return [variable for variable in self.variables.values() if variable.causality in causalities]
+
+    @cached_property
+    def aliases(self) -> dict[str, list[Variable]]:
+        """For each variable that shares its value with others, all that share it, in the FMU's order."""
+        return alias_sets(self.variables)
+
+    def resolved(self, variable: Variable, fits: Callable[[Variable], bool]) -> Variable:
+        """The first of a variable's aliases that fits, or else the variable.
+
+        Only a local variable stands for one of another causality, so that no output is taken for an input.
+        """
+        found = (alias for alias in self.aliases.get(variable.name, ()) if fits(alias))
+        return next((one for one in found if variable.causality in ("local", one.causality)), variable)
+
+    def driven_as(self, variable: Variable) -> Variable:
+        """The input or tunable parameter of which a variable is an alias, or else the variable."""
+        return self.resolved(variable, lambda alias: alias.is_drivable)
 
     @cached_property
     def inputs(self) -> list[Variable]:
@@ -136,6 +177,16 @@ class Description:
             if index and not variable.dimensions:
                 found.setdefault(name, {})[index] = variable
         return {name: dict(sorted(elements.items())) for name, elements in found.items()}
+
+
+def alias_sets(variables: Mapping[str, Variable]) -> dict[str, list[Variable]]:
+    """Aliases have one value reference and, since FMI 2 counts each base type by itself, one base type."""
+    sets: dict[tuple[str, int], list[Variable]] = {}
+    for variable in variables.values():
+        kind = "Int32" if variable.type == "Enumeration" else variable.type
+        if variable.reference != _UNDEFINED_REFERENCE:
+            sets.setdefault((kind, variable.reference), []).append(variable)
+    return {variable.name: found for found in sets.values() if len(found) > 1 for variable in found}
 
 
 def split_index(name: str) -> tuple[str, tuple[int, ...]]:

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Container, Iterable
+from dataclasses import replace
 from typing import Any
 
 from gridloop.cosim import cells
@@ -38,8 +39,14 @@ class Assignments:
                         raise fault(place, f'"{name}" and "{other}" set the same value; keep one.')
                 self._reserve(name, signals, place)
                 self.put(name, value, place)
+        spelt: dict[tuple[int, str, int, int], tuple[Port, str]] = {}
         for name in overrides:
-            self._reserve(name, catalogue.find(name, "", "parameter"), "")
+            signals = catalogue.find(name, "", "parameter")
+            for port, element in signals:
+                first, other = spelt.setdefault((*self._key(port), element), (port, name))
+                if first != port:
+                    raise fault("", f'"{name}" and "{other}" set the same value; keep one.')
+            self._reserve(name, signals, "")
         self.array = array(Assignment, self._items)
 
     def put(self, name: str, value: object, place: str = "") -> None:
@@ -56,6 +63,8 @@ class Assignments:
                 rule, *hint = error.args
                 shown = reprlib.repr(values[position])
                 raise fault(place, f'"{name}" {rule}, not {shown}.{"".join(hint)}') from None
+            if variable.max_size is not None and len(str(checked)) > 2 * variable.max_size:
+                raise fault(place, f'"{name}" takes {variable.max_size} bytes at most, its maxSize.')
             self._texts[name, position] = cells.write(cell, checked, kind)
 
     def _key(self, port: Port) -> tuple[int, str, int]:
@@ -71,7 +80,8 @@ class Assignments:
         self._slots[name] = []
         if signals and all(self._catalogue.variable(signal.port).unused for signal in signals):
             raise fault(place, f'"{name}" would have no effect: no equation of the model reads it.')
-        for port, element in signals:
+        for named in signals:
+            port, element = self._catalogue.resolved(named, lambda alias: not _obstacle(alias, False))
             variable, key = self._catalogue.variable(port), self._key(port)
             component, kind, reference = key
             if reason := _obstacle(variable, port in self._driven):
@@ -88,12 +98,27 @@ class Assignments:
                     Assignment(component, TYPES[kind], phase, len(values), verify, reference, values)
                 )
                 self.origins.append((self._catalogue.port_name(port), place))
-            self._slots[name].append((self._values[key][element], variable, kind))
+            self._slots[name].append(
+                (self._values[key][element], _bounded(variable, self._catalogue.variable(named.port)), kind)
+            )
+
+
+def _bounded(variable: Variable, alias: Variable) -> Variable:
+    """An FMI 2 alias may have bounds and literals of its own."""
+    if alias is variable:
+        return variable
+    return replace(
+        variable,
+        minimum=max((one.minimum for one in (variable, alias) if one.minimum is not None), default=None),
+        maximum=min((one.maximum for one in (variable, alias) if one.maximum is not None), default=None),
+        literals=alias.literals or variable.literals,
+    )
 
 
 def _obstacle(variable: Variable, driven: bool) -> str:
     if driven:
-        return "it is an input that is already driven, so the value would have no effect"
+        kind = "an input" if variable.causality == "input" else "a tunable parameter"
+        return f"it is {kind} that is already driven, so the value would have no effect"
     if variable.variability == "constant":
         return "it is a constant, fixed when the FMU was built"
     if variable.causality == "calculatedParameter":

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from gridloop.cosim.fmus.component import DescribedComponent
@@ -48,6 +48,14 @@ class Catalogue:
 
     def variable(self, port: Port) -> Variable:
         return self.components[port.component].description.variables[port.name]
+
+    def resolved(self, signal: Signal, fits: Callable[[Variable], bool]) -> Signal:
+        """The same value under the first of its names that fits; see `Description.resolved`."""
+        description = self.components[signal.port.component].description
+        if signal.port.name not in description.aliases:
+            return signal
+        name = description.resolved(self.variable(signal.port), fits).name
+        return Signal(Port(signal.port.component, name), signal.element)
 
     def size(self, port: Port) -> int:
         variable = self.variable(port)
@@ -109,6 +117,13 @@ class Catalogue:
                 place,
                 f'"{component.name}.{name}" does not exist: '
                 f'"{stem}" has the size {list(shape)}, counted from 1.',
+            )
+        if name in variables:
+            raise fault(place, f'"{component.name}.{name}" is a clock, which has no value to read or set.')
+        if members := component.description.terminals.get(name):
+            raise fault(
+                place,
+                f'"{component.name}.{name}" is a terminal. Name each of its variables: {listing(members)}.',
             )
         fitting = [v.name for v in variables.values() if role == "variable" or role in v.causality.lower()]
         known = list(dict.fromkeys(split_index(candidate)[0] for candidate in fitting))

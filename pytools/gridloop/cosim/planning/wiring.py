@@ -4,15 +4,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
 from gridloop.cosim.planning.parameters import Assignments
-from gridloop.cosim.planning.signals import Catalogue, Port, Signal
+from gridloop.cosim.planning.signals import Catalogue, Port, Signal, listing
 from gridloop.cosim.planning.timing import Clock, make_clock
 from gridloop.cosim.system import Connection, Input, Settings, System, fault
 from gridloop.cosim.trace import Columns
 from gridloop.errors import InputError
 from gridloop.units import conversion
+
+_KINDS = {"input": "an input", "output": "an output", "local": "a local variable", "independent": "the time"}
 
 
 @dataclass(frozen=True)
@@ -56,9 +59,10 @@ class Wiring:
             self._check_rollback()
         self.sent = [signal for name in sent for signal in catalogue.find(name, "send")]
         recorded = catalogue.recorded(settings.record, settings.place)
-        self.recorded = [signal for signal in recorded if catalogue.variable(signal.port).type not in TEXTS]
+        numbers = [signal for signal in recorded if catalogue.variable(signal.port).type not in TEXTS]
+        self.recorded = [self._as_driven(signal) for signal in numbers]
         self.recorded_texts = [signal for signal in recorded if catalogue.variable(signal.port).type in TEXTS]
-        variables = {catalogue.name(signal): catalogue.variable(signal.port) for signal in self.recorded}
+        variables = {catalogue.name(signal): catalogue.variable(signal.port) for signal in numbers}
         self.columns = Columns(
             tuple(variables),
             {name: variable.unit for name, variable in variables.items()},
@@ -75,18 +79,31 @@ class Wiring:
         )
 
     def ends(self, name: str, place: str, causality: str) -> list[Signal]:
-        """The scalars that `name` stands for, which must all be inputs, or all outputs."""
-        signals = self.catalogue.find(name, place, causality)
+        """The scalars that `name` stands for, which must all be inputs, or all outputs.
+
+        A tunable parameter counts as an input, and an alias gives way to the variable that it stands for.
+        """
+
+        def fits(variable: Variable) -> bool:
+            return variable.is_drivable if causality == "input" else variable.causality == causality
+
+        catalogue = self.catalogue
+        signals = [catalogue.resolved(signal, fits) for signal in catalogue.find(name, place, causality)]
         for signal in signals:
-            found = self.catalogue.variable(signal.port).causality
-            if found != causality:
-                kind = {"input": "an input", "output": "an output", "local": "a local variable"}
-                raise fault(
-                    place,
-                    f'"{name}" is {kind.get(found, "a parameter")}, not {kind[causality]}. '
-                    "Signals go from an output to an input.",
-                )
+            if not fits(variable := catalogue.variable(signal.port)):
+                rule = "Signals go from an output to an input."
+                if (causality, variable.causality) == ("input", "parameter"):
+                    rule = "Only one that the FMU declares tunable can change during a run."
+                found = _KINDS.get(variable.causality, "a parameter")
+                raise fault(place, f'"{name}" is {found}, not {_KINDS[causality]}. {rule}')
         return signals
+
+    def _as_driven(self, signal: Signal) -> Signal:
+        """An alias of what the master sets is recorded as it is set, so that no FMU is read for it."""
+        number, name = signal.port
+        aliases = self.components[number].description.aliases.get(name, ())
+        ports = (Port(number, alias.name) for alias in aliases)
+        return Signal(next((port for port in ports if port in self.driven), signal.port), signal.element)
 
     def _connect(self, connection: Connection) -> None:
         place, route = connection.place, f'"{connection.source}" cannot be connected to "{connection.target}"'
@@ -129,7 +146,13 @@ class Wiring:
             by = f'"{first.driver.source}"' if isinstance(first.driver, Connection) else "given values"
             where = f" ({first.driver.place})" if first.driver.place else ""
             name = self.catalogue.name(link.target)
-            raise fault(link.driver.place, f'input "{name}" is driven twice: here, and by {by}{where}.')
+            aliases = self.components[link.target.port.component].description.aliases
+            names = listing(alias.name for alias in aliases.get(link.target.port.name, ()))
+            raise fault(
+                link.driver.place,
+                f'input "{name}" is driven twice: here, and by {by}{where}.'
+                + f" Its names are {names}." * bool(names),
+            )
 
     def _check_required(self) -> None:
         assigned = {name for name, _ in self.assignments.origins}
@@ -198,9 +221,23 @@ def check_input(given: Input, target: Variable) -> None:
         problem = "it is a Boolean and takes only 0 and 1"
     elif target.type not in FLOATS and (values % 1).any():
         problem = "it takes only whole numbers"
+    elif target.causality == "parameter" and (stray := stray_value(values, target)):
+        problem = stray
     else:
         return
     raise fault(given.place, f'input "{given.target}": {problem}.')
+
+
+def stray_value(values: NDArray[np.float64], variable: Variable) -> str:
+    """How these values leave the range that the FMU declares for a variable; empty if they do not."""
+    if variable.minimum is not None and values.min() < variable.minimum:
+        return f"it goes down to {values.min():.9g}, below the FMU's min of {variable.minimum:g}"
+    if variable.maximum is not None and values.max() > variable.maximum:
+        return f"it goes up to {values.max():.9g}, above the FMU's max of {variable.maximum:g}"
+    if variable.literals and len(others := np.setdiff1d(values, list(variable.literals.values()))):
+        items = listing(f"{name} = {number}" for name, number in variable.literals.items())
+        return f"it takes the value {others[0]:g}, which is none of {items}"
+    return ""
 
 
 def _assignable(source: Variable, target: Variable) -> bool:

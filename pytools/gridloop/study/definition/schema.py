@@ -136,6 +136,11 @@ class ComponentTable(Section):
         for key in self.keys_passed_to(Request):
             if self.fmu and key != "tolerance" and key in self.model_fields_set:
                 raise refuse(key, 'applies only to a "model"; an FMU is already built.')
+        for key in ("solver", "solver_step") if self.interface == "model-exchange" else ():
+            if getattr(self, key) not in (None, "auto"):
+                raise refuse(
+                    key, 'would have no effect: with "model-exchange", gridloop integrates by CVODE.'
+                )
         return self
 
 

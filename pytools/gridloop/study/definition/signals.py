@@ -68,20 +68,22 @@ class SignalSet:
 
     def values(self, formula: str, chunk: Chunk) -> Array:
         """A formula's value in each row of `chunk`; for a whole array, a row of values for each element."""
-        values = parse(formula)(partial(self._lookup, dict(chunk)))
+        values = parse(formula)(partial(self._lookup, chunk, {}))
         if isinstance(values, str):
             raise InputError(f'"{formula}" is text, not a number.')
         if np.shape(values) == chunk["time"].shape:
             return np.asarray(values, dtype=float)
         return np.asarray(values + np.zeros_like(chunk["time"]), dtype=float)
 
-    def _lookup(self, known: dict[str, Any], name: str) -> Any:
-        if name in self.derived and name not in known:
-            known[name] = parse(self.derived[name].formula)(partial(self._lookup, known))
-        if name in known:
-            return known[name]
+    def _lookup(self, chunk: Chunk, derived: dict[str, Any], name: str) -> Any:
+        if name in chunk:
+            return chunk[name]
+        if name in self.derived:
+            if name not in derived:
+                derived[name] = parse(self.derived[name].formula)(partial(self._lookup, chunk, derived))
+            return derived[name]
         if name in self.arrays:
-            return np.stack([known[column] for column in self.arrays[name]])
+            return np.stack([chunk[column] for column in self.arrays[name]])
         constant = element(self.constants, name)
         return np.reshape(constant, (-1, 1)) if isinstance(constant, list) else constant
 
