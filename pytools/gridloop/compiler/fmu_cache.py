@@ -67,6 +67,12 @@ def cached_fmu(
     return entry / "model.fmu", refusal
 
 
+def files_used(fmu: Path) -> list[str]:
+    """The hashes of the tables, resources and C sources that went into an FMU of the cache."""
+    states = json.loads(fmu.with_name("build.json").read_text(encoding="utf-8"))[0]
+    return sorted(state for name, state in states.items() if name not in (_OMC, _PLACE))
+
+
 def _with_files(text: str, names: dict[str, str]) -> str:
     """The text with other names for the files in its places."""
     present = sorted((name for name in names if f"{name}:" in text), key=len, reverse=True)

@@ -15,6 +15,7 @@ from typing import Self
 import numpy as np
 
 from gridloop.cosim.fmus.binaries import locate
+from gridloop.cosim.fmus.model_xml import describe
 from gridloop.cosim.kernel.kernel import NO_REASON, timed_out
 from gridloop.cosim.kernel.library import build_kernel
 from gridloop.cosim.kernel.shared_status import HEADER, position, read_status
@@ -143,7 +144,7 @@ class IsolatedSimulator:
                 shutil.rmtree(scratch, ignore_errors=True)
         if isinstance(answer.error, RunError):
             # A new error, because one that a local variable holds would keep itself and its trace alive.
-            message = _with_last_printed(answer.error, wiring, trace.log)
+            message = with_last_printed(answer.error, wiring.system, trace.log)
             raise RunError(message, answer.error.component, answer.error.time, trace, answer.error.kind)
         if progress:
             progress(1.0)
@@ -243,10 +244,10 @@ def _prepare(folder: Path, wiring: Wiring) -> None:
         )
 
 
-def _with_last_printed(error: RunError, wiring: Wiring, log: Path | None) -> str:
+def with_last_printed(error: RunError, system: System, log: Path | None) -> str:
     """omc's FMUs print the errors of external functions, such as a table's, instead of logging them."""
     message = str(error)
-    from_omc = any(one.name == error.component and one.description.is_from_omc for one in wiring.components)
+    from_omc = any(one.name == error.component and describe(one.fmu).is_from_omc for one in system.components)
     if not log or (NO_REASON not in message and not (from_omc and error.kind == "crashed")):
         return message
     with log.open("rb") as file:

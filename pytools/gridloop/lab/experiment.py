@@ -105,6 +105,7 @@ class Experiment:
 
     def response(self, run: Run) -> Response:
         """The compared signals of a run of the plan, maybe with other values."""
+        run.require(max(channel.time[-1] for channel in self.outputs))
         signals = {channel.signal: run.signal(channel.signal) for channel in self.outputs}
         return Response(run.trace.time, signals, run.trace.notices)
 

@@ -1,6 +1,7 @@
 """One load of a study for many runs: its variants, the points of a sweep, the trials of a fit."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -8,6 +9,9 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from gridloop import cosim
+from gridloop.cosim.planning.signals import listing
+from gridloop.errors import SimulationError
+from gridloop.study.measurement import unreached
 from gridloop.study.plan import Plan
 
 if TYPE_CHECKING:
@@ -39,6 +43,32 @@ class Run:
         """The study's metrics."""
         return self.plan.measure(self.trace)
 
+    def reaches(self, time: float = math.inf) -> bool:
+        """Whether it went on until `time`, or until its stop if that is earlier."""
+        settings = self.plan.settings
+        return self.trace.end >= min(time, settings.stop) - 1e-6 * settings.step - 1e-12 * abs(settings.stop)
+
+    def require(self, time: float = math.inf) -> None:
+        """Raise unless it `reaches` this time: holding its last values would make up the rest."""
+        if not self.reaches(time):
+            raise SimulationError(" ".join([f"{self._ending}.", *self.trace.notices]))
+
+    @property
+    def _ending(self) -> str:
+        return f"the run ended at {self.trace.end:.9g} s instead of {self.plan.settings.stop:g} s"
+
+    def lost_metrics(self) -> Iterator[str]:
+        """A notice of the metrics that have no value because the run ended early."""
+        if self.reaches():
+            return
+        plan, stop = self.plan, self.plan.settings.stop
+        anyway = unreached(plan.case, plan.scales, stop, stop)
+        lost = [
+            name for name in unreached(plan.case, plan.scales, stop, self.trace.end) if name not in anyway
+        ]
+        if lost:
+            yield f"{self._ending}, so these metrics have no value: {listing(lost)}."
+
 
 class Runner:
     """Runs a plan, and others like it, on FMUs that it loads once.
@@ -52,12 +82,8 @@ class Runner:
     """
 
     def __init__(self, plan: Plan, status_file: Path | None = None) -> None:
-        self.plan = plan
-        self._simulator = (
-            cosim.Simulator(plan.system, plan.settings, status_file=status_file)
-            if status_file
-            else cosim.IsolatedSimulator()
-        )
+        self.plan, self._status_file = plan, status_file
+        self._simulator: cosim.Simulator | cosim.IsolatedSimulator | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -67,12 +93,29 @@ class Runner:
 
     def close(self) -> None:
         """Unload the FMUs."""
-        self._simulator.close()
+        simulator, self._simulator = self._simulator, None
+        if simulator:
+            simulator.close()
 
     def run(self, values: Mapping[str, Any] | None = None, place: str = "values") -> Run:
         """One run with these overrides, which take the keys of a variant. Formulas that read them follow."""
         return self.follow(self.plan.with_values(values or {}, place))
 
-    def follow(self, plan: Plan, **options: Any) -> Run:
-        """One run of any plan. In a worker process it takes the `options` of `cosim.simulate`."""
-        return Run(plan, self._simulator.simulate(plan.system, plan.settings, **options))
+    def follow(self, plan: Plan, loaded: Callable[[], object] | None = None, **options: Any) -> Run:
+        """One run of any plan. In a worker process it takes the `options` of `cosim.simulate`.
+
+        In this process, `loaded` is called once the FMUs are.
+        """
+        # Another tool's FMU may keep values in its library, which would carry one run into the next.
+        if self._status_file and not all(build.description.is_own for build in plan.builds.values()):
+            self.close()
+        self._simulator = self._simulator or (
+            cosim.Simulator(plan.system, plan.settings, status_file=self._status_file)
+            if self._status_file
+            else cosim.IsolatedSimulator()
+        )
+        if loaded:
+            loaded()
+        run = Run(plan, self._simulator.simulate(plan.system, plan.settings, **options))
+        run.trace.notices += tuple(run.lost_metrics())
+        return run

@@ -114,7 +114,8 @@ def sweep(
     job = make_job(study, points, metrics or {}, keep_signals)
     directions = analysis.directions(study.base, job.units)
     packed = pack(job, with_fmus=cluster is not None)
-    for notice in dict.fromkeys(notice for plan in job.usable for notice in plan.notices()):
+    notices = list(dict.fromkeys(notice for plan in job.usable for notice in plan.notices()))
+    for notice in notices:
         _log.warning("%s", notice)
     cost = None if minimize is None else search.objective(minimize, job)
     size = min(samples or search.POINTS_PER_RANGE * len(ranges), MAX_POINTS) if cost else len(points)
@@ -135,7 +136,9 @@ def sweep(
         pool.close()
         runs = work.run_table.frame(points, journal.signals_file)
         _annotate(runs, job, directions, best, is_search=cost is not None)
-        result = SweepResult(study, job, runs, list(points.columns), directions, method_of(table), minimize)
+        result = SweepResult(
+            study, job, runs, list(points.columns), directions, method_of(table), minimize, notices
+        )
         runs.attrs["judged_variants"] = result.judged_variants
         if out is not None:
             _write(result, folder)

@@ -211,6 +211,7 @@ def _shape(case: Case, origins: dict[str, object]) -> str:
     return repr(
         [
             [origins[key] for key in recipes.values()],
+            [component.interface for component in study.components.values()],
             [
                 (target, entry.file, entry.column, entry.reader_options())
                 for target, entry in study.inputs.items()

@@ -1,6 +1,7 @@
 """A finished sweep: its table of runs, with what is needed to read it and to repeat any row."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -24,7 +25,10 @@ RUNS = RECORDS["sweep"]
 
 @dataclass(frozen=True, eq=False)
 class SweepResult:
-    """`runs` of a `job`. `varied` are the keys that the sweep chose; `directions` make the Pareto front."""
+    """`runs` of a `job`. `varied` are the keys that the sweep chose; `directions` make the Pareto front.
+
+    `notices` concern the whole sweep. Those of single runs are in their rows.
+    """
 
     study: Study
     job: Job
@@ -33,6 +37,7 @@ class SweepResult:
     directions: Mapping[str, int]
     method: str
     minimized: str | None
+    notices: Sequence[str]
 
     @cached_property
     def judged_variants(self) -> list[str]:
@@ -81,6 +86,24 @@ def tally(runs: "pd.DataFrame") -> tuple[bool, str]:
         return bool(runs["passed"].any()), ""
     among = f" of the {len(judged):,} that have any" * (len(judged) < len(runs))
     return bool(judged.any()), f"; all expectations hold in {judged.sum():,}{among}"
+
+
+def notices(runs: "pd.DataFrame", most: int) -> list[str]:
+    """The `most` frequent notices of finished runs. Those that differ only in their numbers count as one."""
+    finished = runs.loc[(runs["status"] == "ok") & (runs["message"] != ""), ["message", "run"]]
+    kinds: dict[str, tuple[str, int, int]] = {}
+    for message, first, count in (
+        finished.groupby("message", sort=False)["run"].agg(["min", "size"]).itertuples()
+    ):
+        for text in message.splitlines():
+            kind = re.sub(r'("[^"]*")|\d[\d.e+-]*', r"\1", text)
+            example, run, earlier = kinds.get(kind, (text, first, 0))
+            kinds[kind] = example, run, earlier + count
+    ranked = sorted(kinds.values(), key=lambda entry: -entry[2])
+    lines = [
+        f"Run {run}{f' and {count - 1:,} more' * (count > 1)}: {text}" for text, run, count in ranked[:most]
+    ]
+    return lines + [f'The column "message" of {RUNS} has further notices.'] * (len(ranked) > most)
 
 
 def _short(path: os.PathLike[str]) -> str:

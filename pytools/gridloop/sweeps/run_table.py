@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 
 from gridloop.documents.wording import spelt
 from gridloop.sweeps.job import Job
-from gridloop.sweeps.outcome import CRASHED, FAILED, OK, TIMEOUT, Outcome
+from gridloop.sweeps.outcome import STATUSES, Outcome
 from gridloop.sweeps.points import Points
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_STATUSES = (OK, FAILED, CRASHED, TIMEOUT)
 
 
 class RunTable:
@@ -28,7 +26,8 @@ class RunTable:
         self.tied: dict[str, NDArray[Any]] = {key: np.full(shape, math.nan) for key in job.ties}
         self.margin, self.passed = np.full(shape, math.nan), np.zeros(shape, dtype=bool)
         self.status = np.zeros(shape, dtype=np.int8)
-        self.messages: dict[tuple[int, int], str] = {}
+        # Many runs have the same notice, so each text is kept once, with its number.
+        self.message, self._texts = np.zeros(shape, dtype=np.int32), {"": 0}
 
     def add(self, outcome: Outcome) -> None:
         """Enter a point, unless it is there already."""
@@ -38,12 +37,11 @@ class RunTable:
         for variant, row in enumerate(outcome.rows):
             cell = outcome.position, variant
             self.status[cell], self.passed[cell], self.margin[cell] = (
-                _STATUSES.index(row.status),
+                STATUSES.index(row.status),
                 row.passed,
                 row.margin,
             )
-            if row.message:
-                self.messages[cell] = row.message
+            self.message[cell] = self._texts.setdefault(row.message, len(self._texts))
             for name, value in row.metrics.items():
                 self.metrics[name][cell] = value
             for key, value in row.tied.items():
@@ -74,10 +72,8 @@ class RunTable:
         columns |= {
             name: _storable(values[:size].ravel()) for name, values in (self.tied | self.metrics).items()
         }
-        columns["status"] = texts(status := self.status[:size].ravel(), list(_STATUSES))
-        columns["message"] = sparse(
-            {point * len(variants) + n: text for (point, n), text in self.messages.items()}
-        )
+        columns["status"] = texts(status := self.status[:size].ravel(), list(STATUSES))
+        columns["message"] = texts(self.message[:size].ravel(), list(self._texts))
         columns["passed"] = self.passed[:size].ravel()
         if points.marks:
             runs = (

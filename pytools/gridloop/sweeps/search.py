@@ -73,8 +73,10 @@ def objective(text: str, job: Job) -> Callable[[RunTable, Any], Array]:
         )
 
     def values(run_table: RunTable, positions: Any) -> Array:
-        each = formula(lambda name: run_table.metrics[names[name][0]][positions, names[name][1]])
-        return np.asarray(np.max(each, axis=1))
+        read = {name: run_table.metrics[names[name][0]][positions, names[name][1]] for name in formula.names}
+        # A comparison or a choice would hide that a metric has no value.
+        is_unknown = np.any([np.isnan(each).any(axis=1) for each in read.values()], axis=0)
+        return np.where(is_unknown, math.nan, np.max(formula(read.get), axis=1))
 
     return values
 

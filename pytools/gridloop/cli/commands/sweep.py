@@ -103,7 +103,7 @@ def command(
 
 def _summarise(runs: "pd.DataFrame") -> None:
     from gridloop.documents.wording import counted, number
-    from gridloop.sweeps.result import tally
+    from gridloop.sweeps.result import notices, tally
 
     units = runs.attrs["units"]
     ranges = (
@@ -122,3 +122,5 @@ def _summarise(runs: "pd.DataFrame") -> None:
     print_line(f"{counted(len(runs), 'run')}: {statuses}{tally(runs)[1]}.")
     for run, message in runs.loc[runs["status"] != "ok", "message"].head(3).items():
         print_line(f"Run {run}: {message}")
+    for notice in notices(runs, 5):
+        print_line(notice)

@@ -119,6 +119,7 @@ def _logs(
         }
         try:
             run = runner.run(changes, "prequalify")
+            run.require()
         except SimulationError as error:
             raise SimulationError(f"test {name}, which starts at {began:g} s: {error}") from error
         time = log_step * np.arange(round(times[-1] / log_step) + 1)

@@ -25,14 +25,15 @@ def judge(cases: Sequence[Case], metrics: Metrics) -> list[Verdict]:
             except InputError:
                 continue
             measured = {name: value for name, value in values.items() if name in known}
+            is_known = not any(map(math.isnan, measured.values()))
             verdicts.append(
                 Verdict(
-                    passed=bool(formula(values.get)) and not any(map(math.isnan, measured.values())),
+                    passed=is_known and bool(formula(values.get)),
                     condition=formula.text,
                     description=expectation.description,
                     variant=case.variant if is_for_each else "",
                     values=measured,
-                    margin=formula.margin(values.get),
+                    margin=formula.margin(values.get) if is_known else math.nan,
                 )
             )
     return verdicts

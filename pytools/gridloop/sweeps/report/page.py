@@ -14,9 +14,9 @@ from gridloop.pages import page
 from gridloop.pages.page import Cell, Section, badge, code, remark, table
 from gridloop.sweeps.analysis import sensitivity
 from gridloop.sweeps.report import figures
-from gridloop.sweeps.result import RUNS, SweepResult, tally
+from gridloop.sweeps.result import RUNS, SweepResult, notices, tally
 
-_MOST_DOTS, _MOST_ROWS, _MOST_RANKS = 1500, 100, 6
+_MOST_DOTS, _MOST_ROWS, _MOST_RANKS, _MOST_NOTICES = 1500, 100, 6, 20
 
 _STYLE = "meter { display: block; width: 100%; max-width: 150px; height: 10px; }\n"
 # A click on a point shows the command that repeats its run.
@@ -103,6 +103,7 @@ def _span(values: "pd.Series[float]") -> str:
 
 def _summary(result: SweepResult) -> Iterator[Markup]:
     runs, study = result.runs, result.study.definition
+    yield page.notices([*result.notices, *notices(runs, _MOST_NOTICES)])
     if result.minimized:
         yield page.paragraphs(f"A search for the lowest {result.minimized} at which all expectations hold.")
     elif study.sweep and study.sweep.vary:

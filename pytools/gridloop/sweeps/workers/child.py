@@ -5,25 +5,26 @@ It is sent a job, then batches of points. It notes each `Stage` as it starts, an
 """
 
 import io
-import math
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gridloop import cosim
+from gridloop.cosim.isolation import with_last_printed
 from gridloop.cosim.kernel.shared_status import last_position
 from gridloop.documents.fields import computed
-from gridloop.documents.formula import parse
 from gridloop.errors import GridloopError
+from gridloop.native.child import print_to
+from gridloop.native.process_state import ProcessState
 from gridloop.study import Plan, Runner
 from gridloop.study.definition.case import Case
-from gridloop.study.results.verdicts import judge
 from gridloop.study.runner import Run
 from gridloop.sweeps.job import Job, Point
-from gridloop.sweeps.outcome import FAILED, OK, TIMEOUT, Outcome, Row
+from gridloop.sweeps.outcome import FAILED, TIMEOUT, Outcome, Row, judge_point
 from gridloop.sweeps.workers.payload import unpack
 from gridloop.sweeps.workers.stage import Stage, StageWriter
 
@@ -60,6 +61,7 @@ class _PointRuns:
     numbers: Mapping[Plan, int]
     note: Callable[[Stage], None]
     runners: dict[Plan, Runner] = field(default_factory=dict)
+    state: ProcessState = field(default_factory=ProcessState)
 
     def run_point(self, position: int, point: Point, lost: Mapping[int, Row]) -> list[Row]:
         """Run and judge each variant at `point`, except the `lost` ones: they ended an earlier child."""
@@ -76,43 +78,57 @@ class _PointRuns:
                 row.tied = {key: computed(formula, case.value) for key, formula in self.job.ties.items()}
                 if number in lost:
                     raise self._loss(lost[number], plan)
-                _measure(self.job, self._run(plan, case, Stage(position, number)), row)
+                run = self._run(plan, case, Stage(position, number))
+                row.message = "\n".join(_notices(run, plan))
+                _measure(self.job, run, row)
                 finished.append(case)
+            except cosim.RunError as error:
+                log = self._log(number)
+                row.status = error.kind
+                row.message = with_last_printed(error, plan.system, log if log.exists() else None)
             except GridloopError as error:
-                row.status = error.kind if isinstance(error, cosim.RunError) else FAILED
-                row.message, row.metrics = str(error), {}
+                row.status, row.message, row.metrics = FAILED, str(error), {}
         if finished:
-            _judge(finished, rows)
+            judge_point(finished, rows)
         return list(rows.values())
 
     def _loss(self, row: Row, plan: Plan) -> cosim.RunError:
         where = last_position(self.folder / str(self.numbers[plan]), plan.system)
         verb = "timed out" if row.status == TIMEOUT else "crashed"
-        return cosim.RunError(f"{where.describe(verb)}: {row.message}.", kind=row.status)
+        return cosim.RunError(f"{where.describe(verb)}: {row.message}.", where.component, kind=row.status)
+
+    def _log(self, variant: int) -> Path:
+        """What a variant's latest run printed. It outlives a crash."""
+        return self.folder / f"{variant}.log"
 
     def _run(self, plan: Plan, case: Case, stage: Stage) -> Run:
+        self.note(stage)
         if plan not in self.runners:
-            self.note(stage)
             if len(self.runners) >= _LOADED_PLANS:
                 self.runners.pop(next(iter(self.runners))).close()
             self.runners[plan] = Runner(plan, self.folder / str(self.numbers[plan]))
-        self.note(stage._replace(plan=self.numbers[plan]))
-        run = self.runners[plan].follow(plan.retuned(case))
-        self.note(stage)
-        return run
+        stepping = partial(self.note, stage._replace(plan=self.numbers[plan]))
+        self._log(stage.variant).write_bytes(b"")
+        print_to(self._log(stage.variant))
+        try:
+            return self.runners[plan].follow(plan.retuned(case), stepping)
+        finally:
+            self.state.restore()
+            self.note(stage)
 
 
-def _judge(finished: Sequence[Case], rows: Mapping[str, Row]) -> None:
-    verdicts = judge(finished, {case.variant: rows[case.variant].metrics for case in finished})
-    # An expectation across variants cannot hold where one of them has no metrics.
-    unfinished = tuple(f"{variant}." for variant, row in rows.items() if row.status != OK)
-    conditions = [entry.condition for entry in finished[0].definition.expectations]
-    is_whole = not any(name.startswith(unfinished) for text in conditions for name in parse(text).names)
-    for case in finished:
-        own = [verdict for verdict in verdicts if verdict.variant in (case.variant, "")]
-        rows[case.variant].passed = is_whole and all(verdict.passed for verdict in own)
-        margins = [-math.inf if math.isnan(verdict.margin) else verdict.margin for verdict in own]
-        rows[case.variant].margin = min(margins, default=math.inf)
+def _notices(run: Run, planned: Plan) -> Iterator[str]:
+    """Those of the run, and those of its plan that depend on when it starts and stops."""
+    yield from run.trace.notices
+    if (
+        _span(run.plan) != _span(planned)
+        or run.plan.case.definition.metrics != planned.case.definition.metrics
+    ):
+        yield from run.plan.notices()
+
+
+def _span(plan: Plan) -> tuple[float, float]:
+    return plan.settings.start, plan.settings.stop
 
 
 def _measure(job: Job, run: Run, row: Row) -> None:
