@@ -8,6 +8,8 @@ from gridloop.cli import main
 def pytest_configure(config):
     """The tests build into a cache of their own, and one BLAS thread each suits them running side by side."""
     os.environ.setdefault("GRIDLOOP_CACHE", str(config.rootpath / ".pytest_cache" / "gridloop"))
+    # A test that takes a fresh cache is spared the building of zig's libraries.
+    os.environ.setdefault("ZIG_GLOBAL_CACHE_DIR", os.environ["GRIDLOOP_CACHE"])
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 

@@ -4,7 +4,6 @@ import logging
 import math
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import get_args
 from gridloop import __version__, locations
 from gridloop.compiler import openmodelica
 from gridloop.compiler.fmu_cache import Used, cached_fmu
-from gridloop.compiler.frontends import OPENMODELICA, RUMOCA, FrontEnd
+from gridloop.compiler.frontends import NO_RUMOCA, OPENMODELICA, RUMOCA, FrontEnd
 from gridloop.compiler.modifiers import modified_class
 from gridloop.compiler.parameters import (
     Parameter,
@@ -26,10 +25,11 @@ from gridloop.compiler.parameters import (
 from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver, Value
 from gridloop.compiler.sources import Sources, gather
 from gridloop.errors import InputError, UnsupportedError, did_you_mean
-from gridloop.native.cache import digest
+from gridloop.native.cache import CacheError, digest
 from gridloop.native.toolchain import (
     PLATFORMS,
     host_platform,
+    is_installed,
     package_version,
     platform_named,
     toolchain_version,
@@ -65,6 +65,8 @@ def _built(request: Request, *, quiet: bool, hand_over: bool, blame: bool = True
             return Used(openmodelica.build(request, sources, text, output), omc=True)
         try:
             return _embedded(request, sources, text, front_ends, output)
+        except CacheError:
+            raise
         except InputError as refusal:
             if blame:
                 _blame_parameters(request)
@@ -84,6 +86,15 @@ def _front_ends(request: Request, sources: Sources) -> list[FrontEnd]:
     """In the order in which they are tried. With none, omc builds the whole FMU."""
     if request.compiler == "openmodelica":
         return []
+    if request.front_end != "openmodelica" and not is_installed("rumoca"):
+        if not openmodelica.find_omc():
+            raise InputError(
+                f"{request.model} cannot be compiled: {NO_RUMOCA}, and OpenModelica's compiler, omc, was "
+                f"not found. {openmodelica.HOW_TO_GET} Finished FMUs run without either."
+            )
+        if request.front_end == "rumoca":
+            raise InputError(f'{request.model}: {NO_RUMOCA}. Choose the front end "auto" or "openmodelica".')
+        return [OPENMODELICA]
     if request.front_end != "auto":
         return [RUMOCA if request.front_end == "rumoca" else OPENMODELICA]
     if not openmodelica.find_omc():
@@ -109,10 +120,14 @@ def _embedded(
         return Used(pipeline.build(request, sources, text, first, output), omc=first is OPENMODELICA)
     except UnsupportedError as refusal:
         for other in others:
-            with suppress(InputError):
+            try:
                 files = pipeline.build(request, sources, text, other, output)
-                _log.warning("%s Flattened it with %s instead.", refusal, other.identity())
-                return Used(files, omc=True)
+            except CacheError:
+                raise
+            except InputError:
+                continue
+            _log.warning("%s Flattened it with %s instead.", refusal, other.identity())
+            return Used(files, omc=True)
         raise
 
 
@@ -127,6 +142,8 @@ def _handed_over(
     try:
         whole = replace(request, compiler="openmodelica")
         return Used(openmodelica.build(whole, sources, text, output), omc=True, refusal=str(refusal))
+    except CacheError:
+        raise
     except InputError as failure:
         raise UnsupportedError(f"{refusal}\nOpenModelica did not build it either: {failure}") from None
 

@@ -13,12 +13,13 @@ from pathlib import Path
 
 from gridloop import __version__, locations
 from gridloop.compiler import export, openmodelica
+from gridloop.compiler.frontends import NO_RUMOCA
 from gridloop.compiler.sources import library_path
 from gridloop.errors import GridloopError
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import read
-from gridloop.native.cache import cache_folder
-from gridloop.native.toolchain import host_platform, toolchain_version
+from gridloop.native import cache
+from gridloop.native.toolchain import host_platform, is_installed, toolchain_version
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Finding:
     broken: bool = False
 
 
-def doctor(*, install_openmodelica: bool = False) -> list[Finding]:
+def doctor(*, install_openmodelica: bool = False, clear_cache: bool = False) -> list[Finding]:
     """Look for the compilers and libraries, and build a small FMU to show that the toolchain works.
 
     Parameters
@@ -38,6 +39,9 @@ def doctor(*, install_openmodelica: bool = False) -> list[Finding]:
     install_openmodelica : bool
         First get omc and a C compiler for it from conda-forge, into a folder of the user's own, unless the
         tested release is found already.
+    clear_cache : bool
+        Instead of all that, delete what gridloop has put into the build cache, and tell how much it was.
+        Other files in its folder stay, and so does an omc that was installed.
 
     Returns
     -------
@@ -59,6 +63,8 @@ def doctor(*, install_openmodelica: bool = False) -> list[Finding]:
     """
     if install_openmodelica:
         _install()
+    if clear_cache:
+        return list(_clear())
     return [
         Finding("gridloop", f"{__version__} on Python {platform.python_version()} ({sys.executable})"),
         _embedded(),
@@ -66,8 +72,34 @@ def doctor(*, install_openmodelica: bool = False) -> list[Finding]:
         Finding("Open in OMEdit", str(locations.LIBRARY / "package.mo")),
         *_libraries(),
         Finding("Bundled studies", str(locations.STUDIES)),
-        Finding("Build cache", str(cache_folder())),
+        *_cache(),
     ]
+
+
+def _cache() -> Iterator[Finding]:
+    yield Finding("Build cache", f"{cache.cache_folder()}: {_megabytes(cache.cache_size())}")
+    try:
+        cache.check_writable()
+    except cache.CacheError as error:
+        yield Finding("Build cache", str(error), broken=True)
+
+
+def _megabytes(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB"
+
+
+def _clear() -> Iterator[Finding]:
+    before = cache.cache_size()
+    cache.clear_cache()
+    left = cache.cache_size()
+    text = f"{cache.cache_folder()}: {_megabytes(max(before - left, 0))} deleted"
+    if left:
+        text += f"; {_megabytes(left)} could not be, being read-only or in use by another gridloop"
+    yield Finding("Build cache", text, broken=left > 0)
+    for home in sorted(openmodelica.download_folder().glob("openmodelica-*")):
+        yield Finding(
+            "OpenModelica", f"{home} is no part of the cache, and stays. To remove it, delete that folder"
+        )
 
 
 def _install() -> None:
@@ -84,7 +116,8 @@ def _install() -> None:
 
 
 def _embedded() -> Finding:
-    tools = f"rumoca {version('rumoca')}, CasADi {version('casadi')}, {toolchain_version()}"
+    rumoca = f"rumoca {version('rumoca')}, " if is_installed("rumoca") else ""
+    tools = f"{rumoca}CasADi {version('casadi')}, {toolchain_version()}"
     try:
         with tempfile.TemporaryDirectory(prefix="gridloop-") as folder:
             export("GridLoop.Blocks.FirstOrder", Path(folder))
@@ -94,7 +127,11 @@ def _embedded() -> Finding:
 
 
 def _openmodelica() -> Iterator[Finding]:
-    omc = openmodelica.find_omc()
+    omc, has_rumoca = openmodelica.find_omc(), is_installed("rumoca")
+    if omc is None and not has_rumoca:
+        yield Finding("OpenModelica", f"not found, and needed to compile Modelica. {openmodelica.HOW_TO_GET}")
+        yield Finding("Front end", f"none: {NO_RUMOCA}. Finished FMUs run without one")
+        return
     if omc is None:
         yield Finding("OpenModelica", f"not found, and optional. {openmodelica.HOW_TO_GET}")
         yield Finding("Front end", "rumoca. Most models made of the MSL or OpenIPSL need OpenModelica")
@@ -103,13 +140,15 @@ def _openmodelica() -> Iterator[Finding]:
         is_tested = openmodelica.release() == openmodelica.TESTED_RELEASE
     except GridloopError as error:
         yield Finding("OpenModelica", str(error))
-        yield Finding("Front end", "OpenModelica, which does not run. Mend it, or give --front-end rumoca")
+        other = ", or give --front-end rumoca" if has_rumoca else ""
+        yield Finding("Front end", f"OpenModelica, which does not run. Mend it{other}")
         return
     verdict = "the tested release" if is_tested else f"not tested, as {openmodelica.TESTED_RELEASE} is"
     yield Finding(
         "OpenModelica", f"{openmodelica.identity()} ({omc}), {verdict}; OMPython {version('OMPython')}"
     )
-    yield Finding("Front end", "OpenModelica, and rumoca for models made of the bundled library alone")
+    second = "and rumoca for models made of the bundled library alone" if has_rumoca else f"since {NO_RUMOCA}"
+    yield Finding("Front end", f"OpenModelica, {second}")
     uses = "simulates for `gridloop verify` and builds whole FMUs"
     if missing := _missing_tools():
         yield Finding("omc's C tools", f"it flattens, but {uses} only with {', '.join(missing)} on the PATH")

@@ -22,7 +22,7 @@ from gridloop.compiler.request import Request
 from gridloop.compiler.sources import Sources
 from gridloop.errors import InputError
 from gridloop.modelica_text.writer import quoted
-from gridloop.native.cache import cached
+from gridloop.native.cache import CacheError, cached
 from gridloop.native.program import run_program
 from gridloop.native.supervisor import Limit, WorkerLost
 from gridloop.native.toolchain import host_platform
@@ -124,7 +124,9 @@ def _remembered_version(omc: Path, stamp: tuple[int, ...]) -> str:
     def ask(folder: Path) -> None:
         (folder / "version").write_text(version_of(omc), encoding="utf-8")
 
-    return (cached("omc", [str(omc), str(stamp)], ask) / "version").read_text(encoding="utf-8")
+    with suppress(CacheError):  # a read-only cache may hold all else that is needed
+        return (cached("omc", [str(omc), str(stamp)], ask) / "version").read_text(encoding="utf-8")
+    return version_of(omc)
 
 
 def version_of(omc: Path) -> str:

@@ -15,7 +15,7 @@ from gridloop.documents.wording import counted
 from gridloop.errors import InputError
 from gridloop.native.cache import digest
 from gridloop.native.cores import usable_cores
-from gridloop.native.toolchain import package_version, toolchain_version
+from gridloop.native.toolchain import is_installed, package_version, toolchain_version
 from gridloop.output import RECORDS, REPORT, ResultFolder, check_results_folder, replacing
 from gridloop.verification.examples import models_named
 from gridloop.verification.outcome import Outcome
@@ -149,7 +149,7 @@ def _own_code() -> str:
     paths = (
         path for folder in folders for path in sorted(folder.rglob("*")) if path.suffix in (".py", ".c", ".h")
     )
-    tools = (toolchain_version(), *map(package_version, ("casadi", "rumoca")))
+    tools = (toolchain_version(), *map(package_version, filter(is_installed, ("casadi", "rumoca"))))
     return digest([*tools, *(path.read_bytes() for path in paths)])
 
 

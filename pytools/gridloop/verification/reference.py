@@ -23,7 +23,7 @@ from gridloop.compiler import openmodelica
 from gridloop.compiler.sources import Sources
 from gridloop.errors import InputError
 from gridloop.modelica_text.writer import quoted
-from gridloop.native.cache import cached
+from gridloop.native.cache import cached, needing_room
 from gridloop.verification.deviation import EVENT_WINDOW, Array
 from gridloop.verification.resources import resource_hashes
 
@@ -151,7 +151,7 @@ def _flags(tolerance: float | None) -> list[str]:
 
 def _simulate(sources: Sources, tolerance: float | None, entry: Path) -> None:
     # Inside the entry, which the next try clears if a time limit has ended this one.
-    with tempfile.TemporaryDirectory(dir=entry, ignore_cleanup_errors=True) as temporary:
+    with tempfile.TemporaryDirectory(dir=entry, ignore_cleanup_errors=True) as temporary, needing_room(entry):
         folder = Path(temporary).resolve()
         run = run_executable(build_executable(sources, folder), *_flags(tolerance))
         for name in (SETUP, RESULT) if run["ok"] else ():

@@ -32,5 +32,6 @@ class FrontEnd:
         return replace(with_differences(model, sources), roots=sources.top_level)
 
 
+NO_RUMOCA = "the Python package rumoca is not installed (some platforms have no wheel of it)"
 RUMOCA = FrontEnd("rumoca.frontend", lambda: f"rumoca {package_version('rumoca')}")
 OPENMODELICA = FrontEnd("omc.frontend", lambda: f"omc {openmodelica.identity()}")

@@ -1,6 +1,6 @@
 """An FMU's C sources, and the shared library compiled from them."""
 
-import logging
+import shutil
 import tempfile
 from collections.abc import Mapping
 from functools import cache
@@ -11,8 +11,8 @@ from gridloop import locations
 from gridloop.compiler.model.externals import Externals, UserCode
 from gridloop.compiler.targets import user_code
 from gridloop.errors import GridloopError, UnsupportedError
-from gridloop.native.cache import cached
-from gridloop.native.toolchain import Platform, cc, fmi_headers, host_platform, toolchain_version
+from gridloop.native.cache import CacheError, cached
+from gridloop.native.toolchain import Platform, cc, fmi_headers, toolchain_version
 
 FLAGS = (
     "-std=c99",
@@ -70,10 +70,7 @@ def shared_library(sources: Mapping[str, bytes], code: UserCode, identifier: str
         flags.append("-Wl,-z,defs")  # or a missing function would show only when the FMU is loaded
 
     def build(folder: Path) -> None:
-        if target != host_platform():
-            notice = "Compiling for %s; the first build for a platform can take a minute"
-            logging.getLogger("gridloop").info(notice, target.name)
-        with tempfile.TemporaryDirectory(dir=folder) as temporary:
+        with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as temporary:
             for file, data in sources.items():
                 Path(temporary, file).parent.mkdir(exist_ok=True)
                 Path(temporary, file).write_bytes(data)
@@ -84,11 +81,11 @@ def shared_library(sources: Mapping[str, bytes], code: UserCode, identifier: str
                     Path(temporary),
                 )
             except GridloopError as error:
-                if not units:
+                if not units or isinstance(error, CacheError):
                     raise
                 names = ", ".join(dict.fromkeys(wrapper.function for wrapper in code.wrappers))
                 raise UnsupportedError(f"the C code of {names} does not compile: {error}") from None
-            Path(temporary, name).rename(folder / name)
+            shutil.copyfile(Path(temporary, name), folder / name)  # a virus scanner can hold up a rename
 
     key: list[str | bytes] = [toolchain_version(), *flags, target.zig_target, name, *sources.values()]
     return (cached("binary", key, build) / name).read_bytes()

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gridloop.cosim.abi import Cell, Plan, Status, TextChange
+from gridloop.errors import InputError
 
 SOURCES = Path(__file__).parent
 
@@ -54,7 +55,14 @@ def build_kernel() -> Path:
 @cache
 def load_kernel() -> ctypes.CDLL:
     """The kernel, loaded."""
-    library = ctypes.CDLL(str(build_kernel()))
+    path = build_kernel()
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be loaded from the build cache: {error}. "
+            "Set GRIDLOOP_CACHE to a folder from which programs may run."
+        ) from error
     for name, (result, *arguments) in _SIGNATURES.items():
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
