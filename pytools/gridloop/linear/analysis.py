@@ -9,7 +9,6 @@ import numpy as np
 from gridloop import cosim
 from gridloop.errors import GridloopError, InputError, SimulationError
 from gridloop.linear.derivatives.jacobians import HiddenStatesError, component_of, differentiate
-from gridloop.linear.derivatives.model_exchange import by_model_exchange
 from gridloop.linear.derivatives.part import notes_of, variable_of
 from gridloop.linear.experiment import Experiment, Request, paused
 from gridloop.linear.model import Linearization
@@ -34,8 +33,12 @@ def analyse(request: Request) -> Linearization:
         found, experiment = differentiate(request)
     except HiddenStatesError as error:
         if error.exchangeable:
-            with suppress(GridloopError), by_model_exchange(request.system, error.exchangeable) as system:
-                found = analyse(replace(request, system=system))
+            components = tuple(
+                replace(one, interface="model-exchange") if one.name == error.exchangeable else one
+                for one in request.system.components
+            )
+            with suppress(GridloopError):
+                found = analyse(replace(request, system=replace(request.system, components=components)))
                 remark = (
                     f'Model Exchange runs component "{error.exchangeable}", so that its states can be set.'
                 )

@@ -154,15 +154,17 @@ def _converted(
     component, _, name = target.partition(".")
     if not unit or component not in builds:
         return values
-    variables = builds[component].description.variables
+    fmu = builds[component].description
+    variables = fmu.variables
     variable = variables.get(name) or variables.get(f"{name}[1]") or variables.get(name.partition("[")[0])
     if variable is None or variable.unit in ("", unit):
         return values
+    if shown := fmu.display_units.get(variable.unit, {}).get(unit):
+        return shown.in_base_unit(values, variable.relative)
     from gridloop.recordings import convert_units
 
     try:
-        definitions = builds[component].description.units
-        return convert_units(values, unit, variable.unit, definitions, relative=variable.relative)
+        return convert_units(values, unit, variable.unit, fmu.units, relative=variable.relative)
     except InputError as error:
         raise InputError(
             f'{place}: input "{target}": {error}. To take the numbers as they are, give the input '

@@ -67,7 +67,7 @@ class Plan:
 
     def measure(self, trace: cosim.Trace) -> dict[str, float]:
         """The study's metrics of a run of this plan."""
-        return measurement.measure(self.case, self.signals, self.scales, trace)
+        return measurement.measure(self.case, self.signals, self.scales, trace, self.settings.stop)
 
     def notices(self) -> Iterator[str]:
         """What the user should know about the inputs and the wiring, and about times outside the run."""

@@ -24,7 +24,7 @@ def both(part, tmp_path):
             for name in old.namelist():
                 new.writestr(name, text if name == "modelDescription.xml" else old.read(name))
             for name in files:
-                new.writestr(name, "")
+                new.writestr(name, '{"s" : "cvode",}')
         return replace(single, fmu=path, interface=interface)
 
     return make
@@ -50,4 +50,5 @@ def test_the_faults_of_omcs_co_simulation_are_told(run, both):
     (default,) = run(both("OpenModelica")).notices
     (cvode,) = run(both("OpenModelica", "resources/part_flags.json")).notices
     assert "forward Euler" in default and "forward Euler" not in cvode and "end of the step" in cvode
+    assert 'interface = "model-exchange"' in default
     assert not run(both("OpenModelica", interface="model-exchange")).notices

@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gridloop.cosim.system import Value
 from gridloop.units import BaseUnit
 
@@ -19,6 +22,13 @@ class DisplayUnit:
     factor: float
     offset: float
     inverse: bool
+
+    def in_base_unit(self, shown: NDArray[np.float64], relative: bool) -> NDArray[np.float64]:
+        """The values that are written as `shown`. A `relative` one has no offset."""
+        with np.errstate(divide="ignore", invalid="ignore"):  # what is not finite is refused with its place
+            return (
+                self.factor / shown if self.inverse else (shown - self.offset * (not relative)) / self.factor
+            )
 
 
 @dataclass(frozen=True)
@@ -119,7 +129,6 @@ class Description:
     indicators: tuple[str, ...] = ()
     display_units: Mapping[str, Mapping[str, DisplayUnit]] = field(default_factory=dict)
     terminals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    layered_standards: tuple[str, ...] = ()
 
     @property
     def is_own(self) -> bool:

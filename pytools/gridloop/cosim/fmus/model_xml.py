@@ -116,9 +116,6 @@ def _description(root: Element, fmi: int, files: list[str], chosen: Interface | 
         display_units={
             unit.get("name"): _display_units(unit) for unit in root.iterfind("UnitDefinitions/Unit")
         },
-        layered_standards=tuple(
-            name.split("/")[1] for name in files if re.fullmatch(r"extra/[^/]+/fmi-ls-manifest\.xml", name)
-        ),
     )
 
 

@@ -1,10 +1,12 @@
 """What FMI allows in a wiring, but is likely a mistake."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.fmus.description import Variable
 from gridloop.cosim.planning.wiring import Wiring, stray_value
 from gridloop.cosim.system import Input, Settings, System
@@ -14,18 +16,42 @@ _ANY_BYTES = ("", "application/octet-stream")
 
 
 def cautions(system: System, settings: Settings) -> Iterator[str]:
-    """A notice for each input that leaves its declared range, and each connection whose ends disagree."""
+    """Notices of steps that an FMU cannot follow, inputs out of their range, and ends that disagree."""
     wiring = Wiring(system, replace(settings, record=()))
     catalogue = wiring.catalogue
+    for component in wiring.components:
+        yield from _uneven_steps(component, component.step or settings.step)
     for target, link in wiring.links.items():
         wanted, name = catalogue.variable(target.port), catalogue.name(target)
         if isinstance(link.driver, Input):
             aliases = wiring.components[target.port.component].description.aliases.get(wanted.name, [wanted])
+            if not any(one.literals or (one.minimum, one.maximum) != (None, None) for one in aliases):
+                continue
             values = _during(link.driver, settings) * link.factor + link.offset
             if stray := next(filter(None, (stray_value(values, alias) for alias in aliases)), ""):
                 yield f'Input "{name}" is outside what its FMU is made for: {stray}.'
         elif link.source and (mismatch := _mismatch(catalogue.variable(link.source.port), wanted)):
             yield f'"{catalogue.name(link.source)}" is connected to "{name}", but {mismatch}.'
+
+
+def _uneven_steps(component: DescribedComponent, step: float) -> Iterator[str]:
+    """FMI 2 has no fixedInternalStepSize: a fixed-step FMU tells its step only as the experiment's."""
+    fmu = component.description
+    own = fmu.experiment.get("stepSize", 0)
+    is_fixed = (
+        fmu.interfaces[0] == "CoSimulation"
+        and "canHandleVariableCommunicationStepSize" not in fmu.capabilities
+    )
+    if (
+        is_fixed
+        and not fmu.internal_step
+        and own > 0
+        and abs(math.remainder(step, own)) > 1e-6 * min(step, own)
+    ):
+        yield (
+            f'Component "{component.name}" cannot vary its step, and {step:g} s is no multiple of its '
+            f"stepSize, {own:g} s. Its outputs may come early or late; give it step = {own:g}."
+        )
 
 
 def _during(given: Input, settings: Settings) -> Array:

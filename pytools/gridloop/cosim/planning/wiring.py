@@ -1,11 +1,13 @@
 """Checking a system and resolving its names, before any FMU's code runs."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
 from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.signals import Catalogue, Port, Signal, listing
@@ -13,9 +15,13 @@ from gridloop.cosim.planning.timing import Clock, make_clock
 from gridloop.cosim.system import Connection, Input, Settings, System, fault
 from gridloop.cosim.trace import Columns
 from gridloop.errors import InputError
-from gridloop.units import conversion
+from gridloop.units import conversion, meaning
 
 _KINDS = {"input": "an input", "output": "an output", "local": "a local variable", "independent": "the time"}
+_SET_BEFORE_A_RUN = {
+    "parameter": "Only one that the FMU declares tunable can change during a run; set it under parameters.",
+    "structuralParameter": "A structural one cannot change during a run; set it under parameters.",
+}
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,8 @@ class Wiring:
         self.system, self.settings = system, settings
         self.catalogue = catalogue = Catalogue(system)
         self.components = catalogue.components
+        for component in self.components:
+            _check_time(component)
         self.clock: Clock = make_clock(self.components, settings)
         self.links: dict[Signal, Link] = {}
         for connection in system.connections:
@@ -78,6 +86,19 @@ class Wiring:
             or "canHandleVariableCommunicationStepSize" in description.capabilities
         )
 
+    def refuse_repeated_sets(self, loop: Iterable[Port]) -> None:
+        """Solving an algebraic loop sets each of its inputs again and again at one instant."""
+        for port in loop:
+            component = self.components[port.component]
+            # FMI 2 has Co-Simulation ignore the attribute.
+            applies = component.description.fmi == 3 or component.description.interfaces[0] == "ModelExchange"
+            if applies and port in self.driven and self.catalogue.variable(port).set_once:
+                raise fault(
+                    component.place,
+                    f'input "{self.catalogue.port_name(port)}" lies on an algebraic loop, but declares '
+                    'canHandleMultipleSetPerTimeInstant="false". Delay one of its connections by a step.',
+                )
+
     def ends(self, name: str, place: str, causality: str) -> list[Signal]:
         """The scalars that `name` stands for, which must all be inputs, or all outputs.
 
@@ -92,8 +113,8 @@ class Wiring:
         for signal in signals:
             if not fits(variable := catalogue.variable(signal.port)):
                 rule = "Signals go from an output to an input."
-                if (causality, variable.causality) == ("input", "parameter"):
-                    rule = "Only one that the FMU declares tunable can change during a run."
+                if causality == "input":
+                    rule = _SET_BEFORE_A_RUN.get(variable.causality, rule)
                 found = _KINDS.get(variable.causality, "a parameter")
                 raise fault(place, f'"{name}" is {found}, not {_KINDS[causality]}. {rule}')
         return signals
@@ -187,6 +208,18 @@ class Wiring:
 def check(system: System, settings: Settings) -> Columns:
     """Raise InputError for the first fault in the system; else tell what a run would record."""
     return Wiring(system, settings).columns
+
+
+def _check_time(component: DescribedComponent) -> None:
+    """An FMU takes the master's times as values of its independent variable, in that variable's unit."""
+    for variable in component.description.with_causality("independent"):
+        unit = meaning(variable.unit, component.description.units) if variable.unit else None
+        if unit and any(unit.exponents) and unit != meaning("s", {}):
+            raise fault(
+                component.place,
+                f'component "{component.name}": its independent variable "{variable.name}" has the unit '
+                f'"{variable.unit}", but gridloop steps in seconds. Export it again with time in seconds.',
+            )
 
 
 def check_connection(connection: Connection, target: Variable) -> None:

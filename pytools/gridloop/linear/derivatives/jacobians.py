@@ -192,7 +192,9 @@ def _part(
     if not is_exact:
         raise HiddenStatesError(
             f'component "{component.name}" neither gives derivatives nor lets its states be set',
-            component.name if len(fixed.description.interfaces) > 1 else None,
+            component.name
+            if "ModelExchange" in fixed.description.interfaces[1:] and not component.interface
+            else None,
         )
     return fixed
 

@@ -148,7 +148,7 @@ class ConnectionTable(Section):
     """`[[connections]]`: a link from an output to an input."""
 
     source: Annotated[str, Key("An output: a scalar, an element or a whole array")] = Field(alias="from")
-    to: Annotated[str, Key("An input, or a list of them. Units are converted")]
+    to: Annotated[str, Key("An input or a tunable parameter, or a list of them. Units are converted")]
     delay: Annotated[NotNegative, Key("How much later a value arrives")] = 0.0
     gain: Annotated[Number, _SCALES_LINK] = 1.0
     offset: Annotated[Number, _SCALES_LINK] = 0.0
