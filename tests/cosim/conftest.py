@@ -140,20 +140,21 @@ def part_fmu(tmp_path_factory):
         unused=(),
         echoes=False,
         platform="host",
+        manner=0,
     ):
         flags = [flag for flag in [*able, also] if flag != without]
         text = model_description(fmi, interface, declared, units or {}, flags, required, unused, echoes)
-        if (text, platform) not in made:
-            path = made[text, platform] = folder / f"part {len(made)}.fmu"
+        if (text, platform, manner) not in made:
+            path = made[text, platform, manner] = folder / f"part {len(made)}.fmu"
             with zipfile.ZipFile(path, "w") as archive:
                 archive.writestr(zipfile.ZipInfo("modelDescription.xml"), text)
-                archive.writestr(zipfile.ZipInfo("resources/number.txt"), "42.5")
+                archive.writestr(zipfile.ZipInfo("resources/number.txt"), f"42.5 {manner}")
                 if platform is None:
                     archive.writestr(zipfile.ZipInfo("sources/part.c"), SOURCE.read_bytes())
                 else:
                     name = platform if platform != "host" else host.fmi2_folder if fmi == 2 else host.name
                     archive.writestr(zipfile.ZipInfo(f"binaries/{name}/part{host.suffix}"), binary())
-        return made[text, platform]
+        return made[text, platform, manner]
 
     return make
 
@@ -162,8 +163,10 @@ def part_fmu(tmp_path_factory):
 def part(part_fmu):
     """Makes a component; keywords are its parameters, and `fmu` holds the options of `part_fmu`."""
 
-    def make(name, fmu=None, step=None, **parameters):
-        return Component(name, part_fmu(**(fmu or {})), parameters, step, place=f"study.toml:{name}")
+    def make(name, fmu=None, step=None, manner=0, **parameters):
+        return Component(
+            name, part_fmu(**(fmu or {}), manner=manner), parameters, step, place=f"study.toml:{name}"
+        )
 
     return make
 

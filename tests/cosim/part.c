@@ -64,7 +64,7 @@ static Part *create(void *environment, const char *folder) {
     for (int i = 0; i < 8; i++) p->s.weights[i] = 1;
     snprintf(path, sizeof path, "%snumber.txt", folder);
     FILE *file = fopen(path, "r");
-    if (file && fscanf(file, "%lf", &p->s.real[RESOURCE]) >= 0) fclose(file);
+    if (file && fscanf(file, "%lf %lf", &p->s.real[RESOURCE], &p->s.real[MANNER]) >= 0) fclose(file);
     instances++;
     return p;
 }

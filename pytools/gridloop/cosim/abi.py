@@ -79,7 +79,7 @@ class Assignment(Structure):
 
 class ComponentPlan(Structure):
     _fields_ = _fields(
-        ("library", c_void_p),
+        ("library find", c_void_p),
         ("name identifier token resources", c_char_p),
         ("log_categories", POINTER(c_char_p)),
         ("log_category_count number fmi model_exchange states indicators", c_int32),

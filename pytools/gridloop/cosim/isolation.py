@@ -8,7 +8,7 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -84,7 +84,7 @@ class IsolatedSimulator:
     """One run after another, in a worker process that keeps the FMUs loaded until `close`.
 
     A system with another tool's FMU is loaded anew for each run: that FMU may carry state over in global
-    variables, and how its outputs respond may depend on its parameters.
+    variables.
     """
 
     def __init__(self) -> None:
@@ -132,8 +132,6 @@ class IsolatedSimulator:
                 keep=session.keeps,
             )
             answer = session.attend(job, wiring, progress)
-            if isinstance(answer.error, RunError) and _crashed_in_probe(answer.error, job):
-                answer = session.attend(replace(job, probe=False), wiring, progress)
             if answer.error and not isinstance(answer.error, RunError):
                 raise answer.error
             trace, cycles = _collect(wiring, job, answer), read_cycles(scratch)
@@ -260,11 +258,6 @@ def with_last_printed(error: RunError, system: System, log: Path | None) -> str:
     return f"{message.replace(NO_REASON, '.')} The last that was printed: {last}" if last else message
 
 
-def _crashed_in_probe(error: RunError, job: Job) -> bool:
-    """A crash on made-up inputs says nothing about the run itself."""
-    return error.kind == "crashed" and position(read_status(job.status_file), job.system).probing
-
-
 def _wait(worker: Worker, job: Job, wiring: Wiring, progress: Progress | None) -> Answer:
     """The worker's answer, or one that says how it was lost."""
     settings = wiring.settings
@@ -322,4 +315,5 @@ def _collect(wiring: Wiring, job: Job, answer: Answer) -> Trace:
         log if logged else None,
         status.steps,
         status.rejected,
+        answer.timings,
     )

@@ -7,11 +7,14 @@ from functools import partial
 import numpy as np
 
 from gridloop.cosim.abi import Status
-from gridloop.cosim.fmus.binaries import Libraries
+from gridloop.cosim.fmus.archive import stamp
+from gridloop.cosim.fmus.libraries import Libraries
 from gridloop.cosim.kernel.kernel import Kernel
+from gridloop.cosim.kernel.library import load_kernel
 from gridloop.cosim.planning.parameters import Assignments
+from gridloop.cosim.planning.response import Response
 from gridloop.cosim.planning.wiring import Wiring
-from gridloop.cosim.probe import probe, trusting
+from gridloop.cosim.probe import probe
 from gridloop.cosim.system import Connection, Input, Settings, System, Value
 
 Driver = Connection | Input
@@ -20,19 +23,18 @@ Driver = Connection | Input
 class LoadedSystem:
     """The FMUs' libraries and a `kernel` that steps them, which reports to `status`.
 
-    With `log`, FMUs' messages go to stderr. Without `probing`, every FMU is trusted to respond at once.
-    `check` may refuse a wiring before it is loaded. `drivers` are those of the kernel now, by target.
+    With `log`, FMUs' messages go to stderr. `check` may refuse a wiring before it is loaded.
+    `drivers` are those of the kernel now, by target.
     """
 
     def __init__(
         self,
         status: Status,
         log: bool,
-        probing: bool = True,
         check: Callable[[Wiring], None] | None = None,
     ) -> None:
-        self._status, self._log, self._probing, self._check = status, log, probing, check
-        self._libraries = Libraries()
+        self._status, self._log, self._check = status, log, check
+        self._libraries = Libraries(load_kernel)
         self.kernel: Kernel | None = None
         self.drivers: dict[str, Driver] = {}
         self._sizes: dict[str, Value] = {}
@@ -42,8 +44,9 @@ class LoadedSystem:
     def load(self, wiring: Wiring) -> tuple[Kernel, Assignments]:
         """Take this as the `system` that later runs change. Gives what `Kernel.start` needs."""
         own = _by_target(wiring.system.connections, wiring.system.inputs)
-        kernel = self._plan(wiring, own, {})
+        kernel = self._plan(wiring, own, {}, {})
         self.system, self._own = wiring.system, own
+        self._files = {stamp(component.fmu) for component in wiring.components}
         self._structural = {
             f"{component.name}.{variable.name}"
             for component in wiring.components
@@ -58,7 +61,7 @@ class LoadedSystem:
         """Make ready for one run of `system` with these `component.name` values and these drivers."""
         changes = _by_target(drivers)
         sizes = {name: parameters[name] for name in self._structural if name in parameters}
-        kernel = self._adapt(self._own | changes if changes else self._own, sizes, settings)
+        kernel = self._adapt(self._own | changes if changes else self._own, sizes, parameters, settings)
         if (names := tuple(parameters)) != self._names:
             self._assignments = Assignments(kernel.wiring.catalogue, kernel.wiring.driven, names)
             self._names = names
@@ -68,7 +71,7 @@ class LoadedSystem:
 
     def become(self, system: System, settings: Settings) -> tuple[Kernel, Assignments]:
         """Make ready for a run of any system, by changing only what differs from the loaded one."""
-        if self.kernel is None or _shape(self.system) != _shape(system):
+        if self.kernel is None or _shape(self.system) != _shape(system) or self._is_rebuilt():
             return self.load(Wiring(system, settings))
         parameters = {
             f"{new.name}.{key}": value
@@ -98,26 +101,56 @@ class LoadedSystem:
         self._close_kernel()
         self._libraries.close()
 
+    def _is_rebuilt(self) -> bool:
+        return any(stamp(file[0]) != file for file in self._files)
+
+    def _probe(self, wiring: Wiring, parameters: Mapping[str, Value], number: int) -> Response | None:
+        component = wiring.components[number]
+        prefix = f"{component.name}."
+        own = {name.removeprefix(prefix): one for name, one in parameters.items() if name.startswith(prefix)}
+        self._status.component = number  # a timeout names it
+        return probe(wiring, number, {**component.parameters, **own})
+
     def _close_kernel(self) -> None:
         kernel, self.kernel = self.kernel, None
         if kernel:
             kernel.close()
 
-    def _plan(self, wiring: Wiring, drivers: dict[str, Driver], sizes: dict[str, Value]) -> Kernel:
+    def _plan(
+        self,
+        wiring: Wiring,
+        drivers: dict[str, Driver],
+        sizes: dict[str, Value],
+        parameters: Mapping[str, Value],
+    ) -> Kernel:
         if self._check:
             self._check(wiring)
         self._close_kernel()
-        responses = partial(probe, wiring, self._libraries, self._status) if self._probing else trusting
+        responses = partial(self._probe, wiring, parameters)
         self.kernel = Kernel(wiring, responses, self._libraries, self._status, self._log)
         self.drivers, self._sizes = dict(drivers), sizes
         self._assignments, self._names = wiring.assignments, ()
         return self.kernel
 
-    def _adapt(self, drivers: dict[str, Driver], sizes: dict[str, Value], settings: Settings) -> Kernel:
+    def _adapt(
+        self,
+        drivers: dict[str, Driver],
+        sizes: dict[str, Value],
+        parameters: Mapping[str, Value],
+        settings: Settings,
+    ) -> Kernel:
         """Change only numbers in the plan if that will do, which is much quicker than making a new one."""
         if self.kernel and sizes == self._sizes:
-            present = self.kernel.wiring.settings
-            if (settings is present or settings == present) and self.retune(drivers):
+            wiring, responses = self.kernel.wiring, self.kernel.layout.responses
+            if (
+                (settings is wiring.settings or settings == wiring.settings)
+                and all(
+                    self._probe(wiring, parameters, number) is response
+                    for number, response in responses.items()
+                    if response
+                )
+                and self.retune(drivers)
+            ):
                 return self.kernel
         components = []
         for component in self.system.components:
@@ -126,7 +159,9 @@ class LoadedSystem:
             components.append(replace(component, parameters={**component.parameters, **own}))
         connections = tuple(driver for driver in drivers.values() if isinstance(driver, Connection))
         inputs = tuple(driver for driver in drivers.values() if isinstance(driver, Input))
-        return self._plan(Wiring(System(tuple(components), connections, inputs), settings), drivers, sizes)
+        return self._plan(
+            Wiring(System(tuple(components), connections, inputs), settings), drivers, sizes, parameters
+        )
 
 
 def _by_target(*groups: Iterable[Driver]) -> dict[str, Driver]:
@@ -137,7 +172,7 @@ def _shape(system: System) -> list[object]:
     """What `change` cannot change."""
     return [
         [
-            (part.name, part.fmu, part.step, part.interface, list(part.parameters))
+            (replace(part, parameters={}, place="", parameter_places={}), list(part.parameters))
             for part in system.components
         ],
         [link.target for link in system.connections],

@@ -230,6 +230,7 @@ class Simulator:
             notices=kernel.notices(),
             steps=status.steps,
             rejected_steps=status.rejected,
+            timings=kernel.timings,
         )
 
 

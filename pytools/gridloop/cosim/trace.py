@@ -45,6 +45,7 @@ class Trace:
     among `names`: `texts` holds their changes as (time, value), Binary in hexadecimal. `notices` are
     sentences for the user. `log` is the file with what the FMUs printed or logged, if they did. `steps`
     counts the communication steps taken, and `rejected_steps` those that error control took back.
+    `timings` tells, by component, what a trial or the study said of when its outputs follow its inputs.
     """
 
     columns: Columns
@@ -57,6 +58,7 @@ class Trace:
     log: Path | None = None
     steps: int = 0
     rejected_steps: int = 0
+    timings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def names(self) -> tuple[str, ...]:

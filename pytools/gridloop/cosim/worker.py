@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gridloop.cosim.fmus.libraries import has_leftovers
 from gridloop.cosim.kernel.library import load_kernel
 from gridloop.cosim.kernel.shared_status import SharedStatus
 from gridloop.cosim.loading import LoadedSystem
@@ -18,7 +19,7 @@ from gridloop.errors import GridloopError, SimulationError
 from gridloop.native.child import print_to
 
 ROWS, LOG = "signals.bin", "fmu.log"
-STARTED, IDLE = "started", "idle"
+STARTED, IDLE, SPENT = "started", "idle", "spent"
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,6 @@ class Job:
     environment: Mapping[str, str]
     exchange: Exchange | None
     keep: bool
-    probe: bool = True
 
 
 @dataclass
@@ -48,11 +48,15 @@ class Answer:
     error: GridloopError | None = None
     texts: Mapping[str, Sequence[tuple[float, str]]] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
+    timings: Mapping[str, str] = field(default_factory=dict)
     packets: Packets | None = None
 
 
 def serve(jobs: Iterator[Job | None]) -> Iterator[str | Answer]:
-    """For each job: STARTED, an Answer, and IDLE once it has tidied up. None only unloads the FMUs."""
+    """For each job: STARTED, an Answer, and IDLE once it has tidied up. None only unloads the FMUs.
+
+    SPENT in place of IDLE says that an FMU's code could not be unloaded.
+    """
     resources, loaded = ExitStack(), None
     for job in jobs:
         keep = False
@@ -76,7 +80,7 @@ def serve(jobs: Iterator[Job | None]) -> Iterator[str | Answer]:
             loaded = None
         print_to(None)
         os.chdir(sys.prefix)  # Windows cannot delete a folder that a process is in
-        yield IDLE
+        yield SPENT if has_leftovers() else IDLE
 
 
 def _enter(job: Job) -> None:
@@ -93,7 +97,7 @@ def _enter(job: Job) -> None:
 def _open(job: Job, resources: ExitStack) -> tuple[SharedStatus, LoadedSystem]:
     shared = SharedStatus(job.status_file, job.shape)
     resources.callback(shared.close)
-    system = LoadedSystem(shared.status, log=True, probing=job.probe)
+    system = LoadedSystem(shared.status, log=True)
     resources.callback(system.close)
     return shared, system
 
@@ -122,5 +126,5 @@ def _run(job: Job, system: LoadedSystem, shared: SharedStatus, resources: ExitSt
             kernel.finish()
         except GridloopError as error:
             answer.error = error
-    answer.texts, answer.notices = kernel.texts(), kernel.notices()
+    answer.texts, answer.notices, answer.timings = kernel.texts(), kernel.notices(), kernel.timings
     return answer

@@ -96,12 +96,12 @@ def test_resources_are_found_under_an_awkward_path(run, part, fmi, tmp_path, mon
     assert run(component, record=("a.resource",))["a.resource"][0] == 42.5
 
 
-def test_an_fmu_that_allows_one_instance_gets_a_copy_for_each(run, part):
+def test_instances_share_no_global_variables_whether_or_not_the_fmu_asks(run, part):
     alone = {"also": "canBeInstantiatedOnlyOncePerProcess"}
     trace = run(
         part("a", alone), part("b", alone), part("c"), part("d"), record=("b.instances", "d.instances")
     )
-    assert (trace["b.instances"][0], trace["d.instances"][0]) == (1, 2)
+    assert (trace["b.instances"][0], trace["d.instances"][0]) == (1, 1)
 
 
 @pytest.mark.parametrize("fmi", [2, 3])

@@ -1,10 +1,9 @@
-"""Finding, compiling and loading the native code of FMUs."""
+"""Finding and compiling the native code of FMUs."""
 
-import _ctypes
 import ctypes
 import logging
+import shutil
 import sys
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,9 +13,6 @@ from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.fmus.description import Description
 from gridloop.cosim.system import fault
 from gridloop.errors import GridloopError, InputError
-
-# For FMUs that allow one instance in a process: which copies of each are loaded.
-_copies_in_use: dict[str, set[int]] = defaultdict(set)
 
 
 @dataclass(frozen=True)
@@ -28,7 +24,7 @@ class Binary:
 
 
 def locate(component: DescribedComponent, copy: int = 0) -> Binary:
-    """Unpack the FMU and, if it has only sources for this machine, compile them. Both are cached."""
+    """Unpack the FMU and, if it has only sources for this machine, compile them. Each `copy` is cached."""
     from gridloop.native.toolchain import host_platform
 
     description, host = component.description, host_platform()
@@ -48,7 +44,7 @@ def locate(component: DescribedComponent, copy: int = 0) -> Binary:
                 return Binary(folder, folder / "binaries" / name / file)
         if not description.has_sources:
             raise InputError(f"{component.fmu} lacks the binary {file} that its description names.")
-        return Binary(folder, _compile(component, folder))
+        return Binary(folder, _compile(component, unpacked(component.fmu), copy))
     except GridloopError as error:
         raise fault(component.place, f'component "{component.name}": {error}') from error
 
@@ -58,7 +54,7 @@ def _binaries(description: Description) -> str:
     return f"it has binaries for {platforms}" if platforms else "it has none for any other either"
 
 
-def _compile(component: DescribedComponent, unpacked_fmu: Path) -> Path:
+def _compile(component: DescribedComponent, unpacked_fmu: Path, copy: int) -> Path:
     from gridloop.native.cache import cached
     from gridloop.native.toolchain import cc, fmi_headers, host_platform, toolchain_version
 
@@ -81,7 +77,11 @@ def _compile(component: DescribedComponent, unpacked_fmu: Path) -> Path:
                 f"{_binaries(component.description)}. Its sources cannot be compiled: {error}"
             ) from error
 
-    return cached("from-sources", [toolchain_version(), host.name, unpacked_fmu.name], build) / name
+    key = [toolchain_version(), host.name, unpacked_fmu.name]
+    library = cached("from-sources", key, build) / name
+    if not copy:
+        return library
+    return cached("from-sources", [*key, str(copy)], lambda folder: shutil.copy(library, folder)) / name
 
 
 def _build_arguments(component: DescribedComponent, folder: Path) -> list[str | Path]:
@@ -117,49 +117,6 @@ def _build_arguments(component: DescribedComponent, folder: Path) -> list[str | 
     if not paths:
         raise InputError("it lists no C source file.")
     return arguments + paths
-
-
-class Libraries:
-    """The shared libraries that one simulator has loaded."""
-
-    def __init__(self) -> None:
-        self._loaded: dict[object, tuple[int, Path]] = {}
-        self._copies: list[tuple[str, int]] = []
-
-    def load(self, component: DescribedComponent) -> tuple[int, Path]:
-        """The handle of the component's library, and the folder of its files."""
-        description = component.description
-        alone = "canBeInstantiatedOnlyOncePerProcess" in description.capabilities
-        key = (description, component.name if alone else "")
-        if key not in self._loaded:
-            copy = 0
-            if alone:  # the system takes a library in another file for another library
-                used = _copies_in_use[description.token]
-                copy = min(set(range(len(used) + 1)) - used)
-                used.add(copy)
-                self._copies.append((description.token, copy))
-            binary = locate(component, copy)
-            try:
-                self._loaded[key] = ctypes.CDLL(str(binary.library))._handle, binary.folder
-            except OSError as error:
-                reason = str(error).replace(f"{binary.library}: ", "")
-                message = (
-                    f'component "{component.name}": the binary of {component.fmu} cannot be loaded: {reason}'
-                )
-                raise fault(component.place, message) from error
-        return self._loaded[key]
-
-    def close(self) -> None:
-        """Unload them, so that whatever an FMU keeps in global variables goes too."""
-        while self._loaded:
-            handle, _ = self._loaded.popitem()[1]
-            if sys.platform == "win32":
-                _ctypes.FreeLibrary(handle)
-            else:
-                _ctypes.dlclose(handle)
-        while self._copies:
-            token, copy = self._copies.pop()
-            _copies_in_use[token].discard(copy)
 
 
 @cache

@@ -51,15 +51,19 @@ bool call(Component *component, Function function) {
     return entry && accept_call(component, ((int (*)(void *))entry)(component->instance), function);
 }
 
+static Entry symbol_of(const ComponentPlan *plan, const char *symbol) {
+    return plan->find ? (Entry)plan->find(symbol) : find_symbol(plan->library, symbol);
+}
+
 static Entry lookup(const ComponentPlan *plan, const char *verb, const char *name) {
     char symbol[512];
     if (!*name) return NULL;
     snprintf(symbol, sizeof symbol, "fmi%d%s%s", plan->fmi, verb, name);
-    Entry entry = find_symbol(plan->library, symbol);
+    Entry entry = symbol_of(plan, symbol);
     if (entry) return entry;
     /* FMUs built from their sources may carry their identifier as a prefix. */
     snprintf(symbol, sizeof symbol, "%s_fmi%d%s%s", plan->identifier, plan->fmi, verb, name);
-    return find_symbol(plan->library, symbol);
+    return symbol_of(plan, symbol);
 }
 
 static void note(Component *component, int status, const char *category, const char *message) {

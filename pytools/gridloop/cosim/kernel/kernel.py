@@ -7,13 +7,14 @@ from ctypes import byref
 from dataclasses import replace
 
 from gridloop.cosim import cells
-from gridloop.cosim.abi import Cell, Failure, Outcome, Status
-from gridloop.cosim.fmus.binaries import Libraries
+from gridloop.cosim.abi import Cell, ComponentPlan, Failure, Outcome, Status, array
+from gridloop.cosim.fmus.libraries import Libraries
 from gridloop.cosim.kernel.layout import Layout, component_plan
 from gridloop.cosim.kernel.library import load_kernel
 from gridloop.cosim.kernel.shared_status import position
 from gridloop.cosim.planning.parameters import Assignments
-from gridloop.cosim.planning.schedule import Probe, make_schedule
+from gridloop.cosim.planning.response import Probe, timings
+from gridloop.cosim.planning.schedule import make_schedule
 from gridloop.cosim.planning.signals import listing
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.system import fault
@@ -26,34 +27,40 @@ _STATUSES = {2: "discard", 3: "an error", 4: "a fatal error", 5: "pending"}
 
 
 class Kernel:
-    """The components are numbered in `status` from `first_number` on. With `log`, messages go to stderr."""
+    """It reports to `status`. With `log`, messages go to stderr."""
 
-    def __init__(
-        self,
-        wiring: Wiring,
-        probe: Probe,
-        libraries: Libraries,
-        status: Status,
-        log: bool,
-        first_number: int = 0,
-    ) -> None:
+    def __init__(self, wiring: Wiring, probe: Probe, libraries: Libraries, status: Status, log: bool) -> None:
         self.wiring, self.status, self.native = wiring, status, load_kernel()
-        self._first_number, self._assignments = first_number, wiring.assignments
-        components = []
-        for index in range(len(wiring.components)):
-            # Loading runs the FMU's code.
-            status.time, status.component = wiring.settings.start, first_number + index
-            components.append(component_plan(wiring, index, first_number + index, libraries))
+        self._libraries, self._assignments = libraries, wiring.assignments
+        components = self._load()
         self.layout = Layout(wiring, make_schedule(wiring, probe), components, log)
-        status.component, status.failure = -1, Failure.FINE
-        self.handle = self.native.gl_create(byref(self.layout.plan), byref(status))
+        self.timings = timings(wiring.components, self.layout.responses)
+        self._create()
+
+    def _load(self) -> list[ComponentPlan]:
+        self._libraries.unload_foreign()
+        components = []
+        for index in range(len(self.wiring.components)):
+            # Loading runs the FMU's code.
+            self.status.time, self.status.component = self.wiring.settings.start, index
+            components.append(component_plan(self.wiring, index, self._libraries))
+        return components
+
+    def _create(self) -> None:
+        self.status.component, self.status.failure = -1, Failure.FINE
+        self.handle = self.native.gl_create(byref(self.layout.plan), byref(self.status))
         if not self.handle:
             raise MemoryError
-        self.running = False
+        self.running = self._is_used = False
 
     def start(self, assignments: Assignments, block: Array) -> None:
-        """Initialise fresh instances. Rows will be written to `block`."""
-        self._assignments, self._block, self.running = assignments, block, True
+        """Initialise fresh instances, of freshly loaded code if it is another tool's. Rows go to `block`."""
+        if not self.handle or (self._is_used and self._libraries.has_foreign):
+            self.close()
+            self.layout.plan.components = array(ComponentPlan, self._load())
+            self._create()
+        self._assignments, self._block = assignments, block
+        self.running = self._is_used = True
         if not self.native.gl_start(
             self.handle, assignments.array, len(assignments.array), block.ctypes.data, len(block)
         ):
@@ -77,7 +84,7 @@ class Kernel:
     def finish(self) -> None:
         """Terminate and free the instances."""
         self.running = False
-        if not self.native.gl_finish(self.handle):
+        if self.handle and not self.native.gl_finish(self.handle):
             raise self.failure()
 
     def close(self) -> None:
@@ -87,7 +94,7 @@ class Kernel:
 
     def texts(self) -> dict[str, Sequence[tuple[float, str]]]:
         """The changes of the recorded String and Binary signals."""
-        if not self.status.text_changes:
+        if not self.status.text_changes or not self.handle:
             return {}
         signals = self.wiring.recorded_texts
         columns: list[list[tuple[float, str]]] = [[] for _ in signals]
@@ -99,30 +106,33 @@ class Kernel:
     def notices(self) -> tuple[str, ...]:
         """What the user should know about the schedule and the run so far."""
         status, components, notices = self.status, self.wiring.components, []
-        for index, component in enumerate(components if status.warnings else ()):
+        for index, component in enumerate(components if status.warnings and self.handle else ()):
             if warning := self.native.gl_warning(self.handle, index):
                 notices.append(
                     f'component "{component.name}" warned {warning.decode(errors="replace").strip()}'
                 )
         if status.ended_by >= 0:
-            name = components[status.ended_by - self._first_number].name
+            name = components[status.ended_by].name
             notices.append(f'component "{name}" ended the run in the step to t = {status.time:.9g} s.')
         if status.unresolved:
             notices.append(
                 f"{status.unresolved} steps missed the tolerance even at a millionth of the step; "
                 "a coupled signal probably jumps there."
             )
-        return self.layout.notices + tuple(notices)
+        return self.layout.notices + self._libraries.notices() + tuple(notices)
 
     def failure(self) -> GridloopError:
         """The error for the failure that the status holds."""
         status, catalogue = self.status, self.wiring.catalogue
         said = status.message.decode(errors="replace").strip().replace("\n", "; ")
-        if status.failure == Failure.IGNORED:
+        if status.failure == Failure.IGNORED and not self._libraries.crash():
             name, place = self._assignments.origins[status.detail]
             reason = f"the FMU refuses the value: {said}" if said else "the FMU does not keep the value."
             return fault(place, f'"{name}" cannot be set: {reason}')
         where, call = position(status, self.wiring.system), status.call.decode()
+        if crash := self._libraries.crash():
+            message = f"{where.describe('crashed')}: {crash}."
+            return RunError(message, where.component, where.time, kind="crashed")
         said = said.removeprefix(f"at t = {where.time:.9g} s: ")  # Only another time would be news.
         loop = ""
         if status.loop >= 0:

@@ -26,8 +26,9 @@ from gridloop.cosim.abi import (
     array,
     native_type,
 )
-from gridloop.cosim.fmus.binaries import Libraries, sundials
+from gridloop.cosim.fmus.binaries import sundials
 from gridloop.cosim.fmus.description import FLOATS, Description
+from gridloop.cosim.fmus.libraries import Libraries
 from gridloop.cosim.planning.ordering import Action, Loop
 from gridloop.cosim.planning.schedule import Route, Schedule, interpolates, route
 from gridloop.cosim.planning.signals import Port, Signal
@@ -50,6 +51,7 @@ class Layout:
             for component in wiring.components
             if component.description.caution
         )
+        self.responses = schedule.responses
         self.loops: list[Loop] = []
         self.cell_of: dict[Port, int] = {}
         self._cells: list[Cell] = []
@@ -311,15 +313,16 @@ class Layout:
         return [head, *body]
 
 
-def component_plan(wiring: Wiring, index: int, number: int, libraries: Libraries) -> ComponentPlan:
-    """Load a component's FMU. `number` is what the kernel's status calls it."""
+def component_plan(wiring: Wiring, index: int, libraries: Libraries) -> ComponentPlan:
+    """Load a component's FMU."""
     component = wiring.components[index]
     description = component.description
-    handle, folder = libraries.load(component)
-    resources = folder / "resources"
+    library = libraries.load(component)
+    resources = library.binary.folder / "resources"
     troubles = [name.encode() for name in description.log_categories if name.startswith("logStatus")]
     return ComponentPlan(
-        library=handle,
+        library=library.handle,
+        find=library.find,
         name=component.name.encode(errors="replace"),
         identifier=description.identifier.encode(),
         token=description.token.encode(),
@@ -328,7 +331,7 @@ def component_plan(wiring: Wiring, index: int, number: int, libraries: Libraries
         else os.fsencode(f"{resources}{os.sep}"),
         log_categories=array(c_char_p, troubles),
         log_category_count=len(troubles),
-        number=number,
+        number=index,
         fmi=description.fmi,
         model_exchange=description.interfaces[0] == "ModelExchange",
         states=sum(wiring.catalogue.size(Port(index, name)) for name in description.derivatives.values()),

@@ -67,6 +67,7 @@ typedef struct {
 
 typedef struct {
     void *library;
+    void *(*find)(const char *symbol); /* in place of the library, for an FMU in a process of its own */
     const char *name, *identifier, *token, *resources;
     const char *const *log_categories;
     int32_t log_category_count, number, fmi, model_exchange, states, indicators;

@@ -12,7 +12,6 @@ from gridloop.cosim.system import System
 from gridloop.cosim.trace import Array
 
 HEADER = 4096
-PROBING = 1 << 24  # added to a component's number while a throwaway instance of it is tried out
 
 
 class SharedStatus:
@@ -48,7 +47,6 @@ class Position:
     component: str
     time: float
     step_end: float | None = None
-    probing: bool = False
 
     def describe(self, verb: str) -> str:
         """Such as: component "grid" crashed at t = 1.2 s, in the step to 1.3 s."""
@@ -60,11 +58,10 @@ class Position:
 def position(status: Status, system: System) -> Position:
     """What a status says of the system that it belongs to."""
     names = sorted(component.name for component in system.components)
-    number = status.component % PROBING
-    name = names[number] if status.component >= 0 and number < len(names) else ""
+    name = names[status.component] if 0 <= status.component < len(names) else ""
     if status.stepping:
-        return Position(name, status.step_start, status.time, status.component >= PROBING)
-    return Position(name, status.time, None, status.component >= PROBING)
+        return Position(name, status.step_start, status.time)
+    return Position(name, status.time)
 
 
 def read_status(path: Path) -> Status:

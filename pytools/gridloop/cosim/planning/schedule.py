@@ -1,26 +1,18 @@
 """What the master does during initialisation and at each communication point."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum
 
 from gridloop.cosim.abi import Code
 from gridloop.cosim.fmus.description import FLOATS, Variable
 from gridloop.cosim.planning.ordering import Action, Loop, batches, cycles, order
+from gridloop.cosim.planning.response import Probe, Response, timing_notices
 from gridloop.cosim.planning.signals import Port, listing
 from gridloop.cosim.planning.timing import Clock
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.system import Connection, fault
-
-
-class Response(Enum):
-    """When an FMU's outputs follow a change of its inputs."""
-
-    AT_ONCE = "as soon as they are read"
-    IN_STEP = "only during a step, although they depend on the inputs directly"
-    UNSEEN = "not directly, as far as a trial showed"
-    NEVER = "not directly, and it refuses to be read after its inputs are set"
 
 
 class Route(Enum):
@@ -31,17 +23,18 @@ class Route(Enum):
     DELAYED = "through a channel that needs only earlier values"
 
 
-Probe = Callable[[int, list[Port], list[Port]], Response]
-
-
 @dataclass(frozen=True)
 class Schedule:
-    """The actions in initialisation mode (`first`) and at each communication point (`program`)."""
+    """The actions in initialisation mode (`first`) and at each communication point (`program`).
+
+    `responses` holds what the probe said of each component that it was asked about.
+    """
 
     first: list[Action | Loop]
     program: list[Action | Loop]
     watched: list[Port]
     notices: list[str]
+    responses: dict[int, Response | None]
 
 
 def interpolates(connection: Connection, source: Variable) -> bool:
@@ -59,7 +52,7 @@ def route(connection: Connection, source: Variable, clock: Clock) -> Route:
 
 
 def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
-    """`probe(component, inputs, outputs)` tells how those outputs, declared to read those inputs, respond."""
+    """`probe(component)` tells how its outputs respond to its inputs; None if as FMI's own rules have it."""
     catalogue, inputs = wiring.catalogue, wiring.driven
     sources: dict[Port, set[Port]] = {port: set() for port in inputs}
     instant: dict[Port, set[Port]] = {port: set() for port in inputs}
@@ -90,6 +83,7 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
     graph = instant | _feedthrough(wiring, outputs, inputs, initial=False)
     components = range(len(wiring.components))
     notices: list[str] = []
+    responses: dict[int, Response | None] = {}
     program: list[Action | Loop]
     if wiring.settings.master == "jacobi":
         program = [Action(Code.STEP, component) for component in components]
@@ -100,9 +94,12 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
             for loop in cycles(graph)
         ]
     else:
-        ahead = _inputs_ahead(wiring, graph, outputs, probe, notices)
+        direct = _direct_inputs(wiring, {port.component for port in outputs})
+        responses = {component: probe(component) for component in sorted(direct)}
+        ahead = _inputs_ahead(wiring, graph, outputs, direct, responses, notices)
+        notices += timing_notices(wiring.components, responses)
         program = order(graph, inputs, reals, components, ahead)
-    return Schedule(first, program, watched, notices)
+    return Schedule(first, program, watched, notices, responses)
 
 
 def _feedthrough(
@@ -126,17 +123,33 @@ def _feedthrough(
     return graph
 
 
+def _direct_inputs(wiring: Wiring, components: set[int]) -> dict[int, set[Port]]:
+    """The driven inputs that any output may depend on, read or not: what is recorded changes no timing."""
+    outputs = {
+        Port(number, variable.name)
+        for number in components
+        for variable in wiring.components[number].description.outputs
+    }
+    direct: dict[int, set[Port]] = {}
+    for port, inputs in _feedthrough(wiring, outputs, wiring.driven, initial=False).items():
+        if inputs:
+            direct.setdefault(port.component, set()).update(inputs)
+    return direct
+
+
 def _inputs_ahead(
-    wiring: Wiring, graph: dict[Port, set[Port]], outputs: Collection[Port], probe: Probe, notices: list[str]
+    wiring: Wiring,
+    graph: dict[Port, set[Port]],
+    outputs: Collection[Port],
+    direct: dict[int, set[Port]],
+    responses: dict[int, Response | None],
+    notices: list[str],
 ) -> dict[int, set[Port]]:
     """The inputs to set before the step, for components that respond only in a step. Adapts `graph`."""
     read = defaultdict(list)
     for port in sorted(outputs):
         read[port.component].append(port)
-    responses = {}
     for component, ports in read.items():
-        if needed := sorted({before for port in ports for before in graph[port]}):
-            responses[component] = probe(component, needed, [port for port in ports if graph[port]])
         if responses.get(component) is Response.NEVER:
             graph.update({port: set() for port in ports})
     late = {component for component, response in responses.items() if response is Response.IN_STEP}
@@ -148,7 +161,7 @@ def _inputs_ahead(
 
     for port in (port for loop in unsolvable() for port in loop if port in outputs):
         if (
-            responses[port.component] is Response.UNSEEN
+            responses.get(port.component) is Response.UNSEEN
             and wiring.catalogue.variable(port).dependencies is None
         ):
             graph[port] = set()
@@ -159,7 +172,7 @@ def _inputs_ahead(
             f'the algebraic loop through {_names(wiring, loop)} cannot be solved: component "{culprit.name}" '
             "updates its outputs only when it steps. Give one of these connections a delay of one step.",
         )
-    ahead = {component: {before for port in read[component] for before in graph[port]} for component in late}
+    ahead = {component: direct[component] for component in late}
     graph.update({port: ahead[component] for component in late for port in read[component]})
     # A component steps as a whole, so it cannot wait for an input that itself waits for one of its outputs.
     for loop in unsolvable():

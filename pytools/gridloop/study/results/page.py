@@ -133,6 +133,8 @@ def _wiring(record: RunRecord) -> Iterator[Markup]:
         for name, run in runs.items()
     }
     yield table(["Input", "Driven by", "In variants"], _differences(inputs))
+    timings = {name: run.timings for name, run in runs.items()}
+    yield table(["Component", "Timing", "In variants"], _differences(timings))
     links = {
         name: {
             link.target: code(link.source) + remark(abridged(link.settings).strip("{ }"))

@@ -68,6 +68,7 @@ def variant_entry(
         inputs={target: _input_entry(entry) for target, entry in study.inputs.items()},
         signals=signals,
         texts={name: list(changes) for name, changes in trace.texts.items()},
+        timings=dict(trace.timings),
         rows=len(trace),
         seconds=round(seconds, 3),
         half_step=half_step,

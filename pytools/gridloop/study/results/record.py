@@ -111,6 +111,7 @@ class VariantEntry(Entry):
     inputs: dict[str, InputEntry] = {}
     signals: dict[str, Quantity]
     texts: dict[str, list[tuple[float, str]]] = {}
+    timings: dict[str, str] = {}
     rows: int
     seconds: float
     half_step: dict[str, float] | None = None
