@@ -12,7 +12,7 @@ from gridloop.cosim.fmus.libraries import Libraries
 from gridloop.cosim.kernel.kernel import Kernel
 from gridloop.cosim.kernel.library import load_kernel
 from gridloop.cosim.planning.parameters import Assignments
-from gridloop.cosim.planning.response import Response
+from gridloop.cosim.planning.response import Verdict
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.probe import probe
 from gridloop.cosim.system import Connection, Input, Settings, System, Value
@@ -104,7 +104,7 @@ class LoadedSystem:
     def _is_rebuilt(self) -> bool:
         return any(stamp(file[0]) != file for file in self._files)
 
-    def _probe(self, wiring: Wiring, parameters: Mapping[str, Value], number: int) -> Response | None:
+    def _probe(self, wiring: Wiring, parameters: Mapping[str, Value], number: int) -> Verdict | None:
         component = wiring.components[number]
         prefix = f"{component.name}."
         own = {name.removeprefix(prefix): one for name, one in parameters.items() if name.startswith(prefix)}
@@ -141,14 +141,10 @@ class LoadedSystem:
     ) -> Kernel:
         """Change only numbers in the plan if that will do, which is much quicker than making a new one."""
         if self.kernel and sizes == self._sizes:
-            wiring, responses = self.kernel.wiring, self.kernel.layout.responses
+            wiring, verdicts = self.kernel.wiring, self.kernel.layout.verdicts
             if (
                 (settings is wiring.settings or settings == wiring.settings)
-                and all(
-                    self._probe(wiring, parameters, number) is response
-                    for number, response in responses.items()
-                    if response
-                )
+                and all(self._probe(wiring, parameters, number) == one for number, one in verdicts.items())
                 and self.retune(drivers)
             ):
                 return self.kernel

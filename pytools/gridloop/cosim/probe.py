@@ -11,7 +11,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
-from itertools import product
+from itertools import compress, product
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +25,7 @@ from gridloop.cosim.fmus.libraries import Libraries
 from gridloop.cosim.kernel.instance import Instance
 from gridloop.cosim.kernel.kernel import Kernel
 from gridloop.cosim.kernel.library import load_kernel
-from gridloop.cosim.planning.response import STATED, Response
+from gridloop.cosim.planning.response import STATED, Response, Verdict
 from gridloop.cosim.planning.signals import Port
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.system import Component, Settings, System, Value
@@ -38,11 +38,12 @@ _INSTANT, _LONGER = 1e-6, 1e-3
 _NUDGES = (1e-3, -3e-2, 1.0, -30.0, 1000.0)
 _ROUNDS = list(product(_NUDGES, (False, True)))  # every other one switches the discrete inputs
 _STEPS, _PATIENT_STEPS = 4, 100
+_FAILED = Verdict(Response.FAILED)
 
-_verdicts: dict[object, Response | None] = {}
+_verdicts: dict[object, Verdict | None] = {}
 
 
-def probe(wiring: Wiring, number: int, parameters: Mapping[str, Value]) -> Response | None:
+def probe(wiring: Wiring, number: int, parameters: Mapping[str, Value]) -> Verdict | None:
     """How a component's outputs follow its driven inputs, in a run with these `parameters`.
 
     None for an FMU that needs no trial, and for which nothing is stated.
@@ -50,7 +51,7 @@ def probe(wiring: Wiring, number: int, parameters: Mapping[str, Value]) -> Respo
     component = wiring.components[number]
     description = component.description
     if component.timing:
-        return STATED[component.timing]
+        return Verdict(STATED[component.timing])
     if description.is_own or description.interfaces[0] == "ModelExchange":
         return None
     inputs = [
@@ -69,20 +70,20 @@ def probe(wiring: Wiring, number: int, parameters: Mapping[str, Value]) -> Respo
     for values in (switches, parameters):
         if (key := (fmu, repr(sorted(values.items())))) not in _verdicts:
             _verdicts[key] = _trial(component, values, inputs)
-        if (verdict := _verdicts[key]) not in (None, Response.FAILED):
+        if (verdict := _verdicts[key]) not in (None, _FAILED):
             break
-    return verdict or Response.UNSEEN
+    return verdict or Verdict(Response.UNSEEN)
 
 
 def _trial(
     component: DescribedComponent, parameters: Mapping[str, Value], inputs: list[Variable]
-) -> Response | None:
+) -> Verdict | None:
     """None if no output ever moved."""
     description = component.description
     outputs = [one for one in description.outputs if one.type not in TEXTS and not one.clocks]
     own = description.internal_step or description.experiment.get("stepSize") or _LONGER
     is_free = "canHandleVariableCommunicationStepSize" in description.capabilities
-    verdict: Response | None = Response.FAILED
+    verdict: Verdict | None = _FAILED
     for step in (_INSTANT, own) if not description.internal_step and (is_free or own == _LONGER) else (own,):
         with suppress(GridloopError):
             if verdict := _Experiment(component, parameters, inputs, outputs, step).verdict():
@@ -104,7 +105,7 @@ class _Experiment:
         self._component, self._parameters = component, parameters
         self._inputs, self._outputs, self._step = inputs, outputs, step
 
-    def verdict(self) -> Response | None:
+    def verdict(self) -> Verdict | None:
         with ExitStack() as instances:
             nudged = instances.enter_context(self._instance())
             rest = [cells.flattened(nudged.get(variable.name)) for variable in self._inputs]
@@ -113,24 +114,20 @@ class _Experiment:
                 for nudge, switch in _ROUNDS:
                     self._set(nudged, rest, nudge, switch)
                     if not np.array_equal(self._read(nudged), before, equal_nan=True):
-                        return Response.AT_ONCE
+                        return Verdict(Response.AT_ONCE)
                 self._set(nudged, rest, 0.0, False)
             except RunError:
                 if (nudge, switch) == _ROUNDS[0]:
                     no_feedthrough = Response.NEVER
                 nudged = instances.enter_context(self._instance())
             calm = instances.enter_context(self._instance())
-            has_moved = False
-            for jumped in self._rounds(nudged, calm, rest):
-                if jumped:
-                    return Response.IN_STEP
-                has_moved |= jumped is not None
-            return no_feedthrough if has_moved or no_feedthrough is Response.NEVER else None
+            moves = list(self._rounds(nudged, calm, rest))
+        if any(moves):
+            return Verdict(Response.IN_STEP, frozenset().union(*moves))
+        return Verdict(no_feedthrough) if moves or no_feedthrough is Response.NEVER else None
 
-    def _rounds(
-        self, nudged: Instance, calm: Instance, rest: Sequence[list[object]]
-    ) -> Iterator[bool | None]:
-        """For each nudge, whether an output jumped; None if none moved."""
+    def _rounds(self, nudged: Instance, calm: Instance, rest: Sequence[list[object]]) -> Iterator[set[str]]:
+        """For each nudge that moves any output, those that jumped."""
 
         def gap_after(steps: int) -> Array:
             for instance in (nudged, calm) * steps:
@@ -138,15 +135,9 @@ class _Experiment:
             with np.errstate(all="ignore"):
                 return np.nan_to_num(self._read(nudged) - self._read(calm), posinf=0, neginf=0)
 
+        scalars = [one for one in self._outputs for _ in cells.flattened(calm.get(one.name))]
         # In a longer step a fast integral part can outgrow the jump, so there the FMU's word counts too.
-        declared = np.array(
-            [
-                self._step > _INSTANT and bool(one.dependencies)
-                for one in self._outputs
-                for _ in cells.flattened(calm.get(one.name))
-            ],
-            bool,
-        )
+        declared = np.array([self._step > _INSTANT and bool(one.dependencies) for one in scalars], bool)
         gap = gap_after(1)
         rounds = _ROUNDS if any(one.type not in FLOATS for one in self._inputs) else _ROUNDS[::2]
         for nudge, switch in rounds:
@@ -161,10 +152,12 @@ class _Experiment:
             # Feedthrough is all there after one step, while a state keeps moving. Rounding is neither.
             jump, whole = abs(first - start), abs(gap - start)
             jumped = (jump > 1e-6 * (size + abs(start))) & (declared | (whole < 1.5 * jump))
-            yield bool(jumped.any()) if first.any() or gap.any() else None
+            if first.any() or gap.any():
+                yield {one.name for one in compress(scalars, jumped)}
         if self._step > _INSTANT and not gap.any():
             with suppress(RunError):
-                yield False if gap_after(_PATIENT_STEPS).any() else None
+                if gap_after(_PATIENT_STEPS).any():
+                    yield set()
 
     def _read(self, instance: Instance) -> Array:
         return np.array(

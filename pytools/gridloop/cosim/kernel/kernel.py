@@ -34,7 +34,7 @@ class Kernel:
         self._libraries, self._assignments = libraries, wiring.assignments
         components = self._load()
         self.layout = Layout(wiring, make_schedule(wiring, probe), components, log)
-        self.timings = timings(wiring.components, self.layout.responses)
+        self.timings = timings(wiring.components, self.layout.verdicts)
         self._create()
 
     def _load(self) -> list[ComponentPlan]:

@@ -51,7 +51,7 @@ class Layout:
             for component in wiring.components
             if component.description.caution
         )
-        self.responses = schedule.responses
+        self.verdicts = schedule.verdicts
         self.loops: list[Loop] = []
         self.cell_of: dict[Port, int] = {}
         self._cells: list[Cell] = []

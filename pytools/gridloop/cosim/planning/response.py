@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
+from typing import NamedTuple
 
 from gridloop.cosim.system import Component, OutputTiming
 
@@ -23,25 +24,29 @@ class Response(Enum):
         return "immediate" if self in (Response.AT_ONCE, Response.FAILED) else "no-feedthrough"
 
 
-Probe = Callable[[int], Response | None]
+class Verdict(NamedTuple):
+    """An FMU's response, and the outputs that were seen to depend directly on inputs only in a step."""
+
+    response: Response
+    jumping: frozenset[str] = frozenset()
+
+
+Probe = Callable[[int], Verdict | None]
 STATED = {one.timing: one for one in (Response.AT_ONCE, Response.IN_STEP, Response.NEVER)}
 
 
-def timings(components: Sequence[Component], responses: Mapping[int, Response | None]) -> dict[str, str]:
+def timings(components: Sequence[Component], verdicts: Mapping[int, Verdict]) -> dict[str, str]:
     """For each component whose timing was tried or stated: which it is, and why."""
     return {
         components[number].name: f"{response.timing}: "
         + ("stated in the study" if components[number].timing else f"by trial; {response.value}")
-        for number, response in responses.items()
-        if response
+        for number, (response, _) in verdicts.items()
     }
 
 
-def timing_notices(
-    components: Sequence[Component], responses: Mapping[int, Response | None]
-) -> Iterator[str]:
+def timing_notices(components: Sequence[Component], verdicts: Mapping[int, Verdict]) -> Iterator[str]:
     """Where a trial has moved a component by a step, or could not tell whether to."""
-    for number, response in responses.items():
+    for number, (response, _) in verdicts.items():
         component = components[number]
         if not component.timing and response is Response.IN_STEP:
             yield (

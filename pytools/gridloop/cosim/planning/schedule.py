@@ -8,7 +8,7 @@ from enum import Enum
 from gridloop.cosim.abi import Code
 from gridloop.cosim.fmus.description import FLOATS, Variable
 from gridloop.cosim.planning.ordering import Action, Loop, batches, cycles, order
-from gridloop.cosim.planning.response import Probe, Response, timing_notices
+from gridloop.cosim.planning.response import Probe, Response, Verdict, timing_notices
 from gridloop.cosim.planning.signals import Port, listing
 from gridloop.cosim.planning.timing import Clock
 from gridloop.cosim.planning.wiring import Wiring
@@ -27,14 +27,14 @@ class Route(Enum):
 class Schedule:
     """The actions in initialisation mode (`first`) and at each communication point (`program`).
 
-    `responses` holds what the probe said of each component that it was asked about.
+    `verdicts` are the probe's, by component.
     """
 
     first: list[Action | Loop]
     program: list[Action | Loop]
     watched: list[Port]
     notices: list[str]
-    responses: dict[int, Response | None]
+    verdicts: dict[int, Verdict]
 
 
 def interpolates(connection: Connection, source: Variable) -> bool:
@@ -83,7 +83,7 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
     graph = instant | _feedthrough(wiring, outputs, inputs, initial=False)
     components = range(len(wiring.components))
     notices: list[str] = []
-    responses: dict[int, Response | None] = {}
+    verdicts: dict[int, Verdict] = {}
     program: list[Action | Loop]
     if wiring.settings.master == "jacobi":
         program = [Action(Code.STEP, component) for component in components]
@@ -95,11 +95,11 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
         ]
     else:
         direct = _direct_inputs(wiring, {port.component for port in outputs})
-        responses = {component: probe(component) for component in sorted(direct)}
-        ahead = _inputs_ahead(wiring, graph, outputs, direct, responses, notices)
-        notices += timing_notices(wiring.components, responses)
+        verdicts = {component: verdict for component in sorted(direct) if (verdict := probe(component))}
+        ahead = _inputs_ahead(wiring, graph, outputs, direct, verdicts, notices)
+        notices += timing_notices(wiring.components, verdicts)
         program = order(graph, inputs, reals, components, ahead)
-    return Schedule(first, program, watched, notices, responses)
+    return Schedule(first, program, watched, notices, verdicts)
 
 
 def _feedthrough(
@@ -142,10 +142,11 @@ def _inputs_ahead(
     graph: dict[Port, set[Port]],
     outputs: Collection[Port],
     direct: dict[int, set[Port]],
-    responses: dict[int, Response | None],
+    verdicts: dict[int, Verdict],
     notices: list[str],
 ) -> dict[int, set[Port]]:
     """The inputs to set before the step, for components that respond only in a step. Adapts `graph`."""
+    responses = {component: verdict.response for component, verdict in verdicts.items()}
     read = defaultdict(list)
     for port in sorted(outputs):
         read[port.component].append(port)
@@ -161,7 +162,8 @@ def _inputs_ahead(
 
     for port in (port for loop in unsolvable() for port in loop if port in outputs):
         if (
-            responses.get(port.component) is Response.UNSEEN
+            responses.get(port.component) in (Response.UNSEEN, Response.IN_STEP)
+            and port.name not in verdicts[port.component].jumping
             and wiring.catalogue.variable(port).dependencies is None
         ):
             graph[port] = set()
