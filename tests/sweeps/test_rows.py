@@ -95,7 +95,7 @@ def test_a_recording_is_not_judged_or_fitted_by_a_run_that_ended_early(vendor):
     with pytest.raises(gridloop.SimulationError, match=r"ended at 3\.1 s"):
         gridloop.compare(ending, "recording.csv", **options)
     with pytest.raises(gridloop.SimulationError, match=r"ended at 3\.1 s"):
-        gridloop.calibrate(ending, "recording.csv", {"lag.k": (1, 3)}, **options)
+        gridloop.calibrate(ending, "recording.csv", parameters={"lag.k": (1, 3)}, **options)
 
 
 def test_an_fmus_own_words_reach_the_rows_the_terminal_and_the_report(vendor, capsys):
