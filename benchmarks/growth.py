@@ -36,7 +36,12 @@ connections = [{ from = "first.y", to = "second.u" }]
 metrics.spread = { kind = "final", signal = "max(second.y) - min(second.y)" }
 """
 COMMAND = "from gridloop.cli import main; main()"
-OPENING = "import gridloop; gridloop.Result.load('out').signals"
+OPENING = """import time, pandas, pyarrow.parquet
+from gridloop import Result
+began = time.process_time()
+Result.load("out").signals
+print(time.process_time() - began)
+"""
 BEYOND_LIMITS = {
     "variables": "n=2000000",
     "steps": "simulation.step=1e-10",
@@ -67,7 +72,9 @@ def cost(folder: Path, signals: int) -> Cost:
     run = (COMMAND, "run", "study.toml", "--out", "out", "--csv", "--mat", f"--set=n={signals // 2}")
     seconds, memory = min([usage(folder, *run) for _ in range(4)][1:])
     sizes = {path.name: path.stat().st_size / 1e6 for path in (folder / "out").iterdir()}
-    opening = min(usage(folder, OPENING)[0] for _ in range(3))
+    opening = min(
+        float(subprocess.check_output([sys.executable, "-c", OPENING], cwd=folder)) for _ in range(3)
+    )
     return Cost(seconds, memory, opening, sizes.pop("report.html"), sum(sizes.values()))
 
 

@@ -26,9 +26,11 @@ class FrontEnd:
         if self is RUMOCA:
             for file in sources.files.values():
                 check_nesting(file)
-        model: flat.Model = import_module(f"{__name__}.{self.module}").flatten(sources, modified)
         from gridloop.compiler.frontends.differences import with_differences
+        from gridloop.compiler.frontends.sizes import refuse_huge
 
+        refuse_huge(sources, modified)
+        model: flat.Model = import_module(f"{__name__}.{self.module}").flatten(sources, modified)
         return replace(with_differences(model, sources), roots=sources.top_level)
 
 

@@ -46,7 +46,6 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
             openmodelica.TESTED_RELEASE,
             release,
         )
-    _refuse_huge_arrays(sources)
     tree = ClassTree(sources.files)
     respelling, files = Respelling(sources, tree), _named_files(sources, modified)
     # `getInstanceName` seeds the MSL's noise, so the class that has the modifiers is named like the model.
@@ -73,14 +72,6 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
     for notice in messages.notices(said, sources):
         _log.warning("%s", notice)
     return replace(model, files=files)
-
-
-def _refuse_huge_arrays(sources: Sources) -> None:
-    """Sizes that the model writes as numbers are caught here at once; others meet the limits of `_ask`."""
-    for component in sources.model.components:
-        sizes = component.subscripts.inner if component.subscripts and not component.condition else ()
-        if len(sizes) == 1 and sizes[0].text.isdecimal() and float(sizes[0].text) > flat.MOST_SCALARS:
-            raise InputError(f"{component.place}: a model may have {flat.MOST_SCALARS:,} scalars at most.")
 
 
 def _beside(sources: Sources) -> Path:
