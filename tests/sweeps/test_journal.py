@@ -1,24 +1,84 @@
-"""A journal that gridloop 0.1.0 wrote keeps its meaning."""
+"""A resumed sweep believes only what its journal can prove."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
 
 import gridloop
+from gridloop.sweeps import fingerprint
 
-# The second point of the starter study at droops of 1 to 10 kW/Hz in 20 steps.
-STORED = (
-    b'[1,null,[["ok","",{"nadir":49.78989616570894,"energy":0.10337098516469659},{},false,'
-    b"-0.010103834291058433],"
-    b'["ok","",{"nadir":49.72758781982755,"energy":0.0},{},true,0.06230834588139089]]]\n'
-)
+VARY = {"lag.k": "1:2:12"}
 
 
-def test_a_stored_point_is_not_run_again_and_another_jobs_journal_is_left_alone(tmp_path):
-    study, out = gridloop.new_study(tmp_path / "study"), tmp_path / "out"
-    other = out / "journal" / "other.jsonl"
-    other.parent.mkdir(parents=True)
-    other.write_bytes(STORED)
-    fresh = gridloop.sweep(study, {"battery.droop": [5, 10]}, out=out, jobs=1)
-    assert fresh["passed"].all() and other.read_bytes() == STORED
-    (own,) = set(other.parent.glob("*.jsonl")) - {other}
-    own.write_bytes(STORED)
-    resumed = gridloop.sweep(study, {"battery.droop": [5, 10]}, out=out, jobs=1)
-    assert list(resumed["nadir"]) == [*fresh["nadir"][:2], 49.78989616570894, 49.72758781982755]
-    assert list(resumed["passed"]) == [True, True, False, True]
+def journal(folder="out"):
+    return max(Path(folder).glob("journal/*.jsonl"), key=lambda path: path.stat().st_mtime_ns)
+
+
+def lines(path):
+    return [line for line in path.read_bytes().split(b"\n") if line]
+
+
+def test_only_the_points_with_damaged_lines_or_signals_run_again(write, caplog):
+    first = gridloop.sweep(write(), VARY, out="out", jobs=1, keep_signals=True)
+    path, files = journal(), [Path("out", name) for name in first["signals"]]
+    contents, damaged = [file.read_bytes() for file in files], lines(path)
+    damaged[0] = damaged[0].replace(b'"final":0.', b'"final":5.')
+    damaged[1] = damaged[1].replace(b"[1,", b"[91,", 1)
+    damaged[2] = b"\0\xff" * 40 + b"[" * 100_000
+    damaged[11] = damaged[11][:-3]
+    path.write_bytes(b"\n".join(damaged))
+    files[4].unlink()
+    files[5].write_bytes(contents[5][:100])
+    files[6].write_bytes(contents[7])
+    pd.testing.assert_frame_equal(
+        gridloop.sweep("study.toml", VARY, out="out", jobs=1, keep_signals=True), first
+    )
+    assert [int(line[1:].split(b",")[0]) for line in lines(path)[12:]] == [0, 1, 2, 4, 5, 6, 11]
+    assert [file.read_bytes() for file in files] == contents
+    assert "4 damaged, 3 without its signals" in caplog.text
+
+
+@pytest.mark.slow
+def test_the_lines_of_another_sweep_do_not_count(write):
+    first = gridloop.sweep(write(), VARY, out="out", jobs=1)
+    gridloop.sweep(write("components.lag.parameters.tau = 9.0"), VARY, out="other", jobs=1)
+    shutil.copy(journal("other"), journal())
+    shutil.copy(journal("other"), "out/journal")
+    pd.testing.assert_frame_equal(gridloop.sweep(write(), VARY, out="out", jobs=1), first)
+
+
+@pytest.mark.slow
+def test_another_build_checks_a_few_points_and_a_moved_folder_none(write, monkeypatch, tmp_path_factory):
+    first = gridloop.sweep(write(), VARY, out="out", jobs=1, keep_signals=True)
+    monkeypatch.chdir(shutil.copytree(".", tmp_path_factory.mktemp("elsewhere") / "moved"))
+    pd.testing.assert_frame_equal(gridloop.sweep("study.toml", VARY, out="out", keep_signals=True), first)
+    assert len(lines(journal())) == 12 and len(list(Path("out/journal").glob("*.jsonl"))) == 1
+    monkeypatch.setattr(fingerprint, "_built", lambda job: ["another build"])
+    runs = gridloop.sweep("study.toml", VARY, out="out", jobs=1, keep_signals=True)
+    assert runs["message"].str.contains("taken over").sum() == 9 and runs["final"].equals(first["final"])
+    assert [pd.read_parquet(Path("out", name))["lag.y"].iloc[-1] for name in runs["signals"]] == list(
+        runs["final"]
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{}, {"minimize": "final", "samples": 20}])
+def test_a_run_that_was_killed_is_tried_again(write, options):
+    flag = Path("killed").absolute()
+
+    def killed_once(signals):
+        if not flag.exists():
+            flag.touch()
+            psutil.Process().kill()
+        return 0.0
+
+    options = {"out": "out", "jobs": 1, "metrics": {"zero": killed_once}, **options}
+    first = gridloop.sweep(write(), VARY, **options)
+    assert list(first["status"]).count("crashed") == 1
+    runs = gridloop.sweep("study.toml", VARY, **options)
+    assert set(runs["status"]) == {"ok"} and len(lines(journal())) < len(first) + len(runs)
+    np.testing.assert_allclose(runs["final"], runs["lag.k"] * (1 - np.exp(-9)), rtol=1e-5)

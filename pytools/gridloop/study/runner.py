@@ -1,7 +1,7 @@
 """One load of a study for many runs: its variants, the points of a sweep, the trials of a fit."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -82,8 +82,12 @@ class Runner:
     """
 
     def __init__(self, plan: Plan, status_file: Path | None = None) -> None:
-        self.plan, self._status_file = plan, status_file
-        self._simulator: cosim.Simulator | cosim.IsolatedSimulator | None = None
+        self.plan = plan
+        self._simulator = (
+            cosim.Simulator(plan.system, plan.settings, status_file=status_file)
+            if status_file
+            else cosim.IsolatedSimulator()
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -93,29 +97,14 @@ class Runner:
 
     def close(self) -> None:
         """Unload the FMUs."""
-        simulator, self._simulator = self._simulator, None
-        if simulator:
-            simulator.close()
+        self._simulator.close()
 
     def run(self, values: Mapping[str, Any] | None = None, place: str = "values") -> Run:
         """One run with these overrides, which take the keys of a variant. Formulas that read them follow."""
         return self.follow(self.plan.with_values(values or {}, place))
 
-    def follow(self, plan: Plan, loaded: Callable[[], object] | None = None, **options: Any) -> Run:
-        """One run of any plan. In a worker process it takes the `options` of `cosim.simulate`.
-
-        In this process, `loaded` is called once the FMUs are.
-        """
-        # Another tool's FMU may keep values in its library, which would carry one run into the next.
-        if self._status_file and not all(build.description.is_own for build in plan.builds.values()):
-            self.close()
-        self._simulator = self._simulator or (
-            cosim.Simulator(plan.system, plan.settings, status_file=self._status_file)
-            if self._status_file
-            else cosim.IsolatedSimulator()
-        )
-        if loaded:
-            loaded()
+    def follow(self, plan: Plan, **options: Any) -> Run:
+        """One run of any plan. In a worker process it takes the `options` of `cosim.simulate`."""
         run = Run(plan, self._simulator.simulate(plan.system, plan.settings, **options))
         run.trace.notices += tuple(run.lost_metrics())
         return run

@@ -2,9 +2,8 @@
 
 import logging
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -12,18 +11,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridloop.documents.wording import counted
 from gridloop.errors import InputError
 from gridloop.native.cores import usable_cores
 from gridloop.output import REPORT, ResultFolder, check_results_folder
 from gridloop.study import Study
+from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps import analysis, search
-from gridloop.sweeps.job import Job, MetricFunction, Point, make_job
-from gridloop.sweeps.journal import Journal, open_journal
+from gridloop.sweeps.fingerprint import Fingerprint
+from gridloop.sweeps.job import Job, MetricFunction, make_job
+from gridloop.sweeps.journal import open_journal
 from gridloop.sweeps.options import with_sweep
 from gridloop.sweeps.points import MAX_POINTS, make_points, method_of
 from gridloop.sweeps.result import RUNS, SweepResult
 from gridloop.sweeps.run_table import RunTable
+from gridloop.sweeps.work import Work
 from gridloop.sweeps.workers.payload import pack
 from gridloop.sweeps.workers.pool import LocalPool, Pool
 
@@ -119,22 +120,23 @@ def sweep(
         _log.warning("%s", notice)
     cost = None if minimize is None else search.objective(minimize, job)
     size = min(samples or search.POINTS_PER_RANGE * len(ranges), MAX_POINTS) if cost else len(points)
-    chosen = (
-        [repr([minimize, size, table.seed, ranges, _scipy_version()])] if cost else _contents(points.columns)
-    )
+    chosen = [repr([minimize, size, table.seed, _bounds(ranges)])] if cost else _contents(points.columns)
     with ExitStack() as stack:
         pool = stack.enter_context(closing(_pool(packed, timeout, jobs, cluster)))
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         folder = ResultFolder(path, "sweep")
-        journal = stack.enter_context(open_journal(folder, job.fingerprint(*chosen), timeout))
-        work, best = _Work.resumed(pool, journal, RunTable(job, size), progress), None
+        # Without a folder nothing is resumed, so the files need not be hashed.
+        fingerprint = Fingerprint("", "") if out is None else Fingerprint.of(job, *chosen)
+        writer = stack.enter_context(open_journal(folder, fingerprint, job, size, timeout))
+        work, best = Work(pool, writer, RunTable(job, size), progress), None
         if cost:
-            points, best = search.Search(ranges, cost, work.run_table, work.evaluate_some).run(table.seed)
+            points, best = work.search(ranges, cost, table.seed)
         else:
-            missing = np.flatnonzero(~work.run_table.is_done)
-            work.evaluate(((position, points[position]) for position in map(int, missing)), len(missing))
+            work.cover(
+                points, [key for key in points.columns if key not in table.vary or table.vary[key].values]
+            )
         pool.close()
-        runs = work.run_table.frame(points, journal.signals_file)
+        runs = work.run_table.frame(points, writer.journal.signals_file)
         _annotate(runs, job, directions, best, is_search=cost is not None)
         result = SweepResult(
             study, job, runs, list(points.columns), directions, method_of(table), minimize, notices
@@ -145,44 +147,6 @@ def sweep(
     return runs
 
 
-@dataclass
-class _Work:
-    """Runs points and notes each outcome, in the journal first."""
-
-    pool: Pool
-    journal: Journal
-    run_table: RunTable
-    progress: Callable[[str, float], None] | None
-    done: int
-
-    @classmethod
-    def resumed(
-        cls, pool: Pool, journal: Journal, run_table: RunTable, progress: Callable[[str, float], None] | None
-    ) -> "_Work":
-        for outcome in journal.earlier():
-            run_table.add(outcome)
-        done, each = int(run_table.is_done.sum()), len(run_table.job.variants)
-        if done:
-            _log.info("Resuming: %s finished earlier", counted(done * each, "run"))
-        return cls(pool, journal, run_table, progress, done)
-
-    def evaluate(self, points: Iterable[tuple[int, Point]], count: int) -> None:
-        size = len(self.run_table.is_done)
-        show = partial(
-            self.progress or (lambda *_: None), counted(size * len(self.run_table.job.variants), "run")
-        )
-        show(self.done / size)
-        for outcome in self.pool.run(iter(points), count):
-            self.journal.add(outcome)
-            self.run_table.add(outcome)
-            self.done += 1
-            show(self.done / size)
-
-    def evaluate_some(self, points: Sequence[tuple[int, Point]]) -> None:
-        if missing := [pair for pair in points if not self.run_table.is_done[pair[0]]]:
-            self.evaluate(missing, len(missing))
-
-
 def _pool(packed: bytes, timeout: float | None, jobs: int | None, cluster: str | None) -> Pool:
     if cluster is None:
         return LocalPool(packed, timeout, jobs or usable_cores())
@@ -191,11 +155,8 @@ def _pool(packed: bytes, timeout: float | None, jobs: int | None, cluster: str |
     return ClusterPool(packed, timeout, cluster)
 
 
-def _scipy_version() -> str:
-    """A search resumes by asking for the same points again, which another SciPy may not."""
-    import scipy
-
-    return str(scipy.__version__)
+def _bounds(ranges: Mapping[str, RangeTable]) -> list[object]:
+    return [(key, entry.min, entry.max, entry.log) for key, entry in ranges.items()]
 
 
 def _contents(columns: Mapping[str, Any]) -> list[str | bytes]:

@@ -1,25 +1,21 @@
 """All that a worker needs to run any point of a sweep: plans with their FMUs built once, and the metrics."""
 
-import inspect
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
-import gridloop
 from gridloop.documents.document import Table, table_of
+from gridloop.documents.fields import computed
 from gridloop.errors import InputError
-from gridloop.native.cache import digest
 from gridloop.study import Plan, Study
 from gridloop.study.components import origin, recipe
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.overrides import overridden
-from gridloop.study.files import sha256
 from gridloop.study.plan import formulas_over_signals
 from gridloop.sweeps.points import Points, plain
 
@@ -73,38 +69,9 @@ class Job:
         own = {name: plan.scales[name].unit for plan in self.usable for name in plan.case.definition.metrics}
         return own | dict.fromkeys(self.functions, "")
 
-    def fingerprint(self, *more: str | bytes) -> str:
-        """A hash of everything that the results depend on. Titles, plots and line numbers do not count."""
-        return digest([*self._contents(), *more])
-
-    def _contents(self) -> Iterator[str | bytes]:
-        yield repr([gridloop.__version__, self.variants, self.ties, self.keep_signals])
-        for key, plan in self.plans.items():
-            yield repr(key)
-            if isinstance(plan, Plan):
-                yield from _flattened(
-                    {name: item for name, item in plan.case.document.items() if name not in _WORDS}
-                )
-                yield from (sha256(build.fmu) for build in plan.builds.values())
-                for driven in plan.system.inputs:
-                    yield driven.time.tobytes() + driven.values.tobytes()
-        for name, function in self.functions.items():
-            yield name.encode() + cloudpickle.dumps(function)
-            with suppress(OSError, TypeError):  # A function of a module is pickled by its name alone.
-                yield inspect.getsource(function)
-
-
-def _flattened(value: Any) -> Iterator[str | bytes]:
-    if isinstance(value, dict):
-        for key, item in value.items():
-            # A longer timeout lets the runs that exceeded it be tried again; see `Journal`.
-            yield from (
-                ()
-                if key in ("description", "timeout") and not isinstance(item, dict)
-                else (key, *_flattened(item))
-            )
-    else:
-        yield value.tobytes() if isinstance(value, np.ndarray) else repr(value)
+    def tied(self, case: Case) -> dict[str, Any]:
+        """The values of the tied keys, in a case that has a point's `overrides`."""
+        return {key: computed(formula, case.value) for key, formula in self.ties.items()}
 
 
 def make_job(

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,12 +15,14 @@ from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps.job import Job, Point
+from gridloop.sweeps.journal import Entry
 from gridloop.sweeps.points import Points, column_of, free_ranges, plain, scaled
 from gridloop.sweeps.run_table import RunTable
 
 POINTS_PER_RANGE = 200
 
 Array = NDArray[np.float64]
+Cost = Callable[[RunTable, Any], Array]
 
 _POPULATION_PER_RANGE, _GLOBAL_SHARE = 10, 0.75
 _HUGE = 1e30
@@ -51,7 +53,7 @@ def diagonal(ranges: Mapping[str, RangeTable]) -> Points:
     return Points({key: scaled(entry, shares) for key, entry in ranges.items()}, {})
 
 
-def objective(text: str, job: Job) -> Callable[[RunTable, Any], Array]:
+def objective(text: str, job: Job) -> Cost:
     """The formula `text` at some of a table's points. Of a metric without a variant, the worst counts."""
     names = {name: (name, slice(None)) for name in job.units}
     names |= {
@@ -81,6 +83,46 @@ def objective(text: str, job: Job) -> Callable[[RunTable, Any], Array]:
     return values
 
 
+def _as_points(keys: Iterable[str], points: Sequence[Point]) -> Points:
+    return Points({key: column_of([point[key] for point in points]) for key in keys}, {})
+
+
+def replay(
+    ranges: Mapping[str, RangeTable], cost: Cost, table: RunTable, seed: int, entries: Iterable[Entry]
+) -> Points:
+    """The points that a search asks for, as far as a journal's `entries` answer it. They go into `table`."""
+    stored, asked = by_position(entries), list[Point]()
+
+    def evaluate(points: Sequence[tuple[int, Point]]) -> None:
+        asked.extend(point for _, point in points)
+        if unanswered(points, stored, table):
+            raise _BudgetSpentError
+
+    Search(ranges, cost, table, evaluate).run(seed)
+    return _as_points(ranges, asked)
+
+
+def by_position(entries: Iterable[Entry]) -> dict[int, list[Entry]]:
+    """A search that took several paths has several entries at a position."""
+    found: dict[int, list[Entry]] = {}
+    for entry in entries:
+        for row in entry.outcome.rows:
+            row.signals = None
+        found.setdefault(entry.outcome.position, []).append(entry)
+    return found
+
+
+def unanswered(
+    points: Sequence[tuple[int, Point]], stored: Mapping[int, list[Entry]], table: RunTable
+) -> list[tuple[int, Point]]:
+    """The points that are left once the `stored` ones are entered in the table."""
+    for position, point in points:
+        for entry in stored.get(position, ()):
+            if entry.is_of(point):
+                table.add(entry.outcome)
+    return [pair for pair in points if not table.is_done[pair[0]]]
+
+
 @dataclass
 class Search:
     """Differential evolution over the ranges, a generation at a time, and then COBYLA from its best point.
@@ -90,7 +132,7 @@ class Search:
     """
 
     ranges: Mapping[str, RangeTable]
-    cost: Callable[[RunTable, Any], Array]
+    cost: Cost
     run_table: RunTable
     evaluate: Callable[[Sequence[tuple[int, Point]]], None]
     tried: dict[tuple[float, ...], int] = field(default_factory=dict)
@@ -128,9 +170,8 @@ class Search:
         costs = np.where(
             self.run_table.passed[positions].all(axis=1), self.cost(self.run_table, positions), math.nan
         )
-        points = [self._point(shares) for shares in self.tried]
-        columns = {key: column_of([point[key] for point in points]) for key in self.ranges}
-        return Points(columns, {}), None if np.isnan(costs).all() else int(np.nanargmin(costs))
+        points = _as_points(self.ranges, [self._point(shares) for shares in self.tried])
+        return points, None if np.isnan(costs).all() else int(np.nanargmin(costs))
 
     def _point(self, shares: Sequence[float]) -> Point:
         pairs = zip(self.ranges.items(), shares, strict=True)

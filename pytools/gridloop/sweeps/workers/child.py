@@ -9,14 +9,12 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gridloop import cosim
 from gridloop.cosim.isolation import with_last_printed
 from gridloop.cosim.kernel.shared_status import last_position
-from gridloop.documents.fields import computed
 from gridloop.errors import GridloopError
 from gridloop.native.child import print_to
 from gridloop.native.process_state import ProcessState
@@ -75,7 +73,7 @@ class _PointRuns:
             row = rows[variant] = Row()
             try:
                 case = plan.case.changed(self.job.overrides(point))
-                row.tied = {key: computed(formula, case.value) for key, formula in self.job.ties.items()}
+                row.tied = self.job.tied(case)
                 if number in lost:
                     raise self._loss(lost[number], plan)
                 run = self._run(plan, case, Stage(position, number))
@@ -102,16 +100,16 @@ class _PointRuns:
         return self.folder / f"{variant}.log"
 
     def _run(self, plan: Plan, case: Case, stage: Stage) -> Run:
-        self.note(stage)
         if plan not in self.runners:
+            self.note(stage)
             if len(self.runners) >= _LOADED_PLANS:
                 self.runners.pop(next(iter(self.runners))).close()
             self.runners[plan] = Runner(plan, self.folder / str(self.numbers[plan]))
-        stepping = partial(self.note, stage._replace(plan=self.numbers[plan]))
+        self.note(stage._replace(plan=self.numbers[plan]))
         self._log(stage.variant).write_bytes(b"")
         print_to(self._log(stage.variant))
         try:
-            return self.runners[plan].follow(plan.retuned(case), stepping)
+            return self.runners[plan].follow(plan.retuned(case))
         finally:
             self.state.restore()
             self.note(stage)

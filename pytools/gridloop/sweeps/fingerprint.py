@@ -1,0 +1,101 @@
+"""What tells one sweep from another: all that the user gave, and what gridloop built of it."""
+
+import inspect
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+
+import gridloop
+from gridloop import locations
+from gridloop.compiler.fmu_cache import files_used
+from gridloop.compiler.sources import gather
+from gridloop.native.cache import digest
+from gridloop.study import Plan
+from gridloop.study.components import origin
+from gridloop.study.files import sha256
+from gridloop.sweeps.job import Job
+
+
+class Fingerprint(NamedTuple):
+    """Two hashes. With equal `inputs`, runs answer the same question; with an equal `build`, in the same way.
+
+    Titles, plots, line numbers and the folders in which files lie count for neither.
+    """
+
+    inputs: str
+    build: str
+
+    @classmethod
+    def of(cls, job: Job, *points: str | bytes) -> "Fingerprint":
+        """`points` say at which values the job runs."""
+        inputs = digest([*_given(job), *points])
+        return cls(inputs, digest([inputs, *_built(job)]))
+
+
+def _given(job: Job) -> Iterator[str | bytes]:
+    yield repr([job.variants, job.ties, job.keep_signals])
+    sources: dict[Path, str] = {}
+    for key, plan in job.plans.items():
+        yield repr(key)
+        if not isinstance(plan, Plan):
+            continue
+        yield from _flattened({name: item for name, item in plan.case.document.items() if name != "plots"})
+        for name, build in plan.builds.items():
+            sources[build.fmu] = sources.get(build.fmu) or digest(_sources(plan, name))
+            yield sources[build.fmu]
+        for entry in plan.case.definition.inputs.values():
+            if entry.file:
+                sources[entry.file] = sources.get(entry.file) or sha256(entry.file)
+                yield sources[entry.file]
+    for name, function in job.functions.items():
+        yield name.encode() + cloudpickle.dumps(function)
+        with suppress(OSError, TypeError):  # A function of a module is pickled by its name alone.
+            yield inspect.getsource(function)
+
+
+def _sources(plan: Plan, component: str) -> Iterator[str]:
+    """The user's FMU, or the Modelica and the tables that one was built from, less the bundled library."""
+    made_from = origin(plan.case, component)
+    if isinstance(made_from, Path):
+        yield sha256(made_from)
+        return
+    for name, file in sorted(gather(made_from).files.items()):
+        if not file.path.is_relative_to(locations.LIBRARY):
+            yield from (str(name), file.text)
+    yield from files_used(plan.builds[component].fmu)
+
+
+def _flattened(value: Any) -> Iterator[str | bytes]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            # A longer timeout lets the runs that exceeded it be tried again; see `Journal`.
+            if key not in ("description", "timeout") or isinstance(item, dict):
+                yield from (key, *_flattened(item))
+    elif isinstance(value, list) and any(isinstance(item, Path) for item in value):
+        yield from (part for item in value for part in _flattened(item))
+    elif isinstance(value, Path):
+        yield value.name
+    else:
+        yield value.tobytes() if isinstance(value, np.ndarray) else repr(value)
+
+
+def _built(job: Job) -> Iterator[str | bytes]:
+    package = Path(gridloop.__file__).parent
+    yield from (
+        path.read_bytes() for path in sorted(package.rglob("*.*")) if path.suffix in (".py", ".c", ".h")
+    )
+    files = [build.fmu for plan in job.usable for build in plan.builds.values()]
+    # A file that a parameter names may be a table that the FMU reads, or a log that it writes.
+    files += [
+        Path(value)
+        for plan in job.usable
+        for component in plan.system.components
+        for value in component.parameters.values()
+        if isinstance(value, str) and os.path.isfile(value) and os.access(value, os.R_OK)  # noqa: PTH113
+    ]
+    yield from map(sha256, dict.fromkeys(files))
