@@ -37,7 +37,7 @@ _FIRST_RELEASE_FILES = {
 }
 # In the words of the C library, of Windows and of zig: a compiler's failure comes as text alone.
 _FULL = re.compile(r"No space left on device|Disk quota exceeded|not enough space on|NoSpaceLeft|DiskQuota")
-_LEAST_ROOM = 1 << 20
+_LEAST_ROOM = 1 << 21
 _SETTLED_NS = 2 * 10**9  # the coarsest clock of a file system
 _PAUSES = (0.01, 0.05, 0.2, 0.5, 1, 1, 2)
 
@@ -102,8 +102,16 @@ def needing_room(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        if shutil.disk_usage(folder).free < _LEAST_ROOM:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
+        _try_writing(folder)
+
+
+def _try_writing(folder: Path) -> None:
+    """What a disk says of its free space tells nothing of quotas."""
+    trial = folder / f"gl-{os.urandom(16).hex()}"
+    try:
+        trial.write_bytes(bytes(_LEAST_ROOM))
+    finally:
+        _remove(trial)
 
 
 def check_writable() -> None:
@@ -111,9 +119,7 @@ def check_writable() -> None:
     root = cache_folder()
     with _blaming(root, "GRIDLOOP_CACHE"):
         root.mkdir(parents=True, exist_ok=True)
-        with needing_room(root):
-            (trial := root / f"gl-{os.urandom(16).hex()}").mkdir()
-            trial.rmdir()
+        _try_writing(root)
 
 
 def cache_size() -> int:

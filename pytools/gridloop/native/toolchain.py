@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from gridloop.errors import GridloopError, InputError, did_you_mean
-from gridloop.native.cache import cached
+from gridloop.native.cache import cached, needing_room
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,8 @@ def cc(arguments: Sequence[str | Path], target: Platform, folder: Path | None = 
         shutil.copytree(runtime, temporary, copy_function=shutil.copyfile, dirs_exist_ok=True)
         for copied, _, _ in os.walk(temporary):  # copytree has passed on the mode of a read-only cache
             Path(copied).chmod(0o700)
-        return _zig_cc(arguments, target, folder, Path(temporary).absolute())
+        with needing_room(Path(temporary)):  # the linker dies without a word
+            return _zig_cc(arguments, target, folder, Path(temporary).absolute())
 
 
 def _runtime_libraries(target: Platform) -> Path:
@@ -108,7 +109,8 @@ def _runtime_libraries(target: Platform) -> Path:
         with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as temporary:
             Path(temporary, "first.c").write_text("int first(void) { return 0; }\n", encoding="utf-8")
             flags = ["-O2", "-shared", "-fPIC", "-s", "first.c", "-o", f"first{target.suffix}"]
-            _zig_cc(flags, target, Path(temporary), folder)
+            with needing_room(folder):
+                _zig_cc(flags, target, Path(temporary), folder)
         for spent in ("z", "tmp"):  # z holds 40 MB of parsed Zig source
             shutil.rmtree(folder / spent, ignore_errors=True)
 
