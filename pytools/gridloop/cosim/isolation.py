@@ -152,7 +152,7 @@ class IsolatedSimulator:
         """The session that has these FMUs loaded, or a new one."""
         components = {component.description: component for component in wiring.components}
         shape = wiring.columns.block_rows, len(wiring.columns.names) + 1
-        keeps = not exchange and all(description.is_own for description in components)
+        keeps = not exchange and all(description.is_shareable for description in components)
         if self._held:
             held = self._held[0]
             is_fit = held.worker and held.worker.alive and not held.worker.worn

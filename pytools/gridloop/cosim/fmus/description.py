@@ -136,6 +136,11 @@ class Description:
         return self.tool.startswith("gridloop")
 
     @property
+    def is_shareable(self) -> bool:
+        """Whether its code is known to keep nothing outside an instance, so that one load serves any run."""
+        return self.is_own and "canBeInstantiatedOnlyOncePerProcess" not in self.capabilities
+
+    @property
     def is_from_omc(self) -> bool:
         """Whether OpenModelica generated its code."""
         return self.tool.startswith("OpenModelica")

@@ -1,8 +1,8 @@
 """Where the code of each component runs, so that no FMU meets another's code or global variables.
 
-gridloop's own FMUs have no global state and share one library. Any other instance gets a copy of its library,
-which the system takes for another one, and which is unloaded after each run. Where that is not enough, it
-gets a process.
+gridloop's own FMUs have no global state, unless the user's C has, and share one library. Any other instance
+is foreign: it gets a copy of its library, which the system takes for another one, and which is unloaded after
+each run. Where that is not enough, it gets a process.
 """
 
 import ctypes
@@ -15,12 +15,12 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
 from pathlib import Path
 
 from gridloop.cosim.fmus.archive import content_hash, stamp
 from gridloop.cosim.fmus.binaries import Binary, locate
 from gridloop.cosim.fmus.component import DescribedComponent
+from gridloop.cosim.fmus.contents import Contents, contents_of
 from gridloop.cosim.fmus.description import Description
 from gridloop.cosim.fmus.proxy import Proxy
 from gridloop.cosim.system import fault
@@ -29,17 +29,6 @@ from gridloop.native.supervisor import WorkerLost
 
 MAX_COPIES, MAX_PROCESSES = 16, 128
 TRIAL_SECONDS = 60.0
-
-_SHARED_LIBRARY = re.compile(r"\.(dll|dylib|so(\.\d+)*)$", re.IGNORECASE)
-
-
-@dataclass(frozen=True, eq=False)
-class _Contents:
-    """The hash of each shared library of an FMU by its name, and the paths of those beside its own."""
-
-    hashes: dict[str, str]
-    companions: list[Path]
-    has_python: bool
 
 
 @dataclass(eq=False)
@@ -50,7 +39,7 @@ class Library:
     handle: int | None = None
     proxy: Proxy | None = None
     copy: tuple[str, int] | None = None
-    contents: _Contents | None = field(default=None, repr=False)
+    contents: Contents | None = field(default=None, repr=False)
 
     @property
     def find(self) -> int | None:
@@ -81,7 +70,7 @@ class Libraries:
         """The component's code, loaded if it is not yet."""
         description = component.description
         try:
-            if description.is_own and not self._scratch:
+            if description.is_shareable and not self._scratch:
                 if description not in self._own:
                     binary = locate(component)
                     self._own[description] = Library(binary, ctypes.CDLL(str(binary.library))._handle)
@@ -150,12 +139,13 @@ class Libraries:
                     component, Binary(folder, folder / binary.library.relative_to(binary.folder))
                 )
             return self._host(component, Binary(folder, binary.library))
-        fmu, contents = content_hash(stamp(component.fmu)), _contents(binary, description.identifier)
+        fmu, contents = content_hash(stamp(component.fmu)), contents_of(binary, description.identifier)
         once = "canBeInstantiatedOnlyOncePerProcess" in description.capabilities
-        is_apart = once or contents.has_python or _clashes(contents, description.is_from_omc)
+        is_apart = (once and not description.is_own) or contents.has_python
+        is_apart = is_apart or _clashes(contents, description.is_from_omc)
         number = next((n for n in range(MAX_COPIES) if (fmu, n) not in _taken), None)
         if number is None:
-            if is_apart or description not in self._last_copy:
+            if once or is_apart or description not in self._last_copy:
                 return self._host(component, binary)
             self._sharing[component.fmu.name] += 1
             return self._last_copy[description]
@@ -189,43 +179,27 @@ class Libraries:
         return Library(binary, proxy=proxy)
 
 
-@lru_cache(maxsize=512)
-def _contents(binary: Binary, identifier: str) -> _Contents:
-    resources = list((binary.folder / "resources").rglob("*"))
-    beside = binary.library.parent.rglob("*") if binary.library.is_relative_to(binary.folder) else ()
-    companions = [
-        path
-        for path in (*beside, *resources)
-        if _SHARED_LIBRARY.search(path.name) and path != binary.library and path.is_file()
-    ]
-    named = {path.name: path for path in companions} | {identifier + binary.library.suffix: binary.library}
-    return _Contents(
-        {name.lower(): content_hash(stamp(path)) for name, path in named.items()},
-        [path.relative_to(binary.folder) for path in companions],
-        any(path.suffix in (".py", ".pyc", ".pyd") for path in resources),
-    )
-
-
 def has_leftovers() -> bool:
     """Whether the system kept code of an FMU in this process after it was unloaded."""
     return any(library.contents and not library.handle for library in _taken.values())
 
 
-def _clashes(contents: _Contents, is_from_omc: bool) -> bool:
-    """Whether the system might give the FMU a library that this process has already, in place of its own.
+def _clashes(contents: Contents, is_from_omc: bool) -> bool:
+    """Whether the system might give the FMU a library or a variable that this process has already.
 
-    It finds those beside the FMU's binary by name, and C++ binds static variables to the copy that stayed.
-    omc's FMUs bring only solvers and runtimes, of which equal ones can be shared.
+    It finds those beside the FMU's binary by name. omc's FMUs bring only solvers and runtimes, of which
+    equal ones can be shared.
     """
-    shareable = set()
-    for other in _taken.values():
-        theirs = other.contents.hashes if other.contents else {}
-        for name in theirs.keys() & contents.hashes.keys():
-            if theirs[name] != contents.hashes[name] or not other.handle:
-                return True
-            if is_from_omc:
-                shareable.add(name)
-    return any(path.name.lower() not in shareable and _is_loaded(path.name) for path in contents.companions)
+    present = [other.contents for other in _taken.values() if other.contents]
+    for other in present:
+        has_other_code = any(other.hashes.get(name, code) != code for name, code in contents.hashes.items())
+        if has_other_code or other.unique_variables & contents.unique_variables:
+            return True
+    brought = {name for other in present for name in other.hashes}
+    return any(
+        not is_from_omc if path.name.lower() in brought else _is_loaded(path.name)
+        for path in contents.companions
+    )
 
 
 def _stays(library: Library) -> bool:
