@@ -1,7 +1,6 @@
 """Workers and programs that crash, hang, grow or outlive their caller."""
 
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -16,7 +15,9 @@ from gridloop.native.supervisor import Crashed, Limit, LimitExceeded, Worker, ke
 
 MODULE = """
 import os, signal, subprocess, sys, time
+from pathlib import Path
 from gridloop.errors import InputError
+from gridloop.native.child import print_to
 
 def refuse():
     raise InputError("no such model")
@@ -69,7 +70,7 @@ def test_what_a_worker_prints_is_not_taken_for_a_message(worker):
         ("refuse()", InputError, "^no such model$"),
         ("1 / 0", SimulationError, "(?s)gridloop itself failed.*ZeroDivisionError"),
         ("os._exit(7)", Crashed, "exit status 7"),
-        ("os.abort()", Crashed, "exit status" if os.name == "nt" else "SIGABRT"),
+        ("os.abort()", Crashed, "abort|exit status 3" if os.name == "nt" else "SIGABRT"),
     ],
 )
 def test_an_error_or_a_crash_reaches_the_caller(worker, job, error, words):
@@ -116,11 +117,25 @@ def test_a_program_gives_its_status_and_output_or_is_ended(tmp_path):
     assert run("print(os.environ['WORD'], os.listdir().count('output.txt')); exit(3)", 60) == 3
     assert output.read_text(encoding="utf-8") == "hello 1\n"
     with pytest.raises(LimitExceeded):
-        run("print(os.getpid()); time.sleep(60)", 2)
+        run("print(os.getpid()); time.sleep(60)", 20 if os.name == "nt" else 2)
     assert ends(int(output.read_text(encoding="utf-8")))
 
 
-@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+def test_what_a_worker_started_goes_when_it_crashes(worker):
+    sleeper = ask(worker, SLEEPER)
+    with pytest.raises(Crashed):
+        ask(worker, "os._exit(7)")
+    assert ends(sleeper)
+
+
+def test_a_worker_prints_utf_8_and_lets_go_of_its_files_when_ended(tmp_path):
+    log = tmp_path / "log"
+    with Worker("evaluator", environment={"PYTHONIOENCODING": "cp1252"}) as worker:
+        ask(worker, f"print_to(Path({str(log)!r})) or print('Δf in °', end='')")
+        assert log.read_text(encoding="utf-8") == "Δf in °"
+    log.unlink()
+
+
 def test_what_a_worker_started_goes_when_the_caller_is_killed(tmp_path):
     code = (
         "import time; from gridloop.native.supervisor import Worker; worker = Worker('evaluator'); "
@@ -129,5 +144,5 @@ def test_what_a_worker_started_goes_when_the_caller_is_killed(tmp_path):
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, env=environment) as caller:
         sleeper = int(caller.stdout.readline())
-        caller.send_signal(signal.SIGKILL)
+        caller.kill()
     assert ends(sleeper)

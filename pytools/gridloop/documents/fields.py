@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from pathlib import Path
@@ -140,6 +141,12 @@ def _points(value: Any, info: ValidationInfo) -> NDArray[np.float64]:
 def _path(value: Any) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise ValueError("needs a path in quotes.")
+    if isinstance(value, str) and (found := re.search("[\a\b\t\n\v\f\r]", value)):
+        escape = "\\" + "abtnvfr"[ord(found[0]) - ord("\a")]
+        raise ValueError(
+            f"the {escape} in this path was read as a control character. "
+            "Write paths with /, or in TOML in 'single quotes'."
+        )
     path = Path(os.path.expanduser(os.fspath(value).replace("\\", "/")))  # noqa: PTH111 (never raises)
     return Path(getattr(value, "folder", ""), path).absolute()
 

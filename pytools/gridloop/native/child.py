@@ -1,5 +1,6 @@
 """What runs in a `supervisor.Worker`: it takes pickled jobs on stdin, and answers on stdout."""
 
+import io
 import os
 import pickle
 import queue
@@ -11,6 +12,9 @@ from pathlib import Path
 from typing import IO
 
 from gridloop.errors import GridloopError, SimulationError
+
+# From winnt.h. The last keeps a crash from waiting at a dialog.
+_EXTENDED_LIMITS, _KILL_ON_JOB_CLOSE, _DIE_ON_UNHANDLED_EXCEPTION = 9, 0x2000, 0x400
 
 
 def print_to(path: Path | None) -> None:
@@ -36,11 +40,30 @@ def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[object]) -> None:
         os._exit(0)
 
 
+def _take_descendants_along() -> None:
+    """Windows ends no process group, but it ends a job's processes when the job's last handle closes."""
+    if sys.platform == "win32":
+        import ctypes
+        from ctypes.wintypes import HANDLE
+
+        kernel = ctypes.WinDLL("kernel32")
+        kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = HANDLE
+        job = HANDLE(kernel.CreateJobObjectW(None, None))
+        limits = (ctypes.c_uint32 * 36)()  # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, whose fifth word is flags
+        limits[4] = _KILL_ON_JOB_CLOSE | _DIE_ON_UNHANDLED_EXCEPTION
+        kernel.SetInformationJobObject(job, _EXTENDED_LIMITS, limits, ctypes.sizeof(limits))
+        kernel.AssignProcessToJobObject(job, HANDLE(kernel.GetCurrentProcess()))
+
+
 def _serve(module: str) -> None:
+    _take_descendants_along()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # it is for the caller, which ends the work in good order
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _redirect(Path(os.devnull), "rb", 0)
     print_to(None)
+    for stream in (sys.stdout, sys.stderr):  # logs are UTF-8, and in Windows' code page "Δf" would raise
+        assert isinstance(stream, io.TextIOWrapper)
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     serve = import_module(module).serve
     jobs: queue.SimpleQueue[object] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()

@@ -25,7 +25,16 @@ from gridloop.errors import GridloopError
 # Some native libraries leak a little with every use; a new process gives it back.
 MAX_JOBS = 1000
 _POLL_SECONDS = 0.1
+_SECONDS_TO_DIE = 5
 _GONE = object()
+_WINDOWS_CRASHES = {
+    0xC0000005: "access violation",
+    0xC000001D: "illegal instruction",
+    0xC0000094: "integer division by zero",
+    0xC00000FD: "stack overflow",
+    0xC0000374: "heap corruption",
+    0xC0000409: "abort, or a buffer overrun",
+}
 
 
 @dataclass(frozen=True)
@@ -136,7 +145,8 @@ class Worker:
         """End the process and any that it started. Gives its exit status."""
         if not self._is_ended:
             if sys.platform == "win32":
-                self._each_process(lambda process: process.kill())
+                # A venv's python.exe only starts the real one, whose files stay locked until it has gone.
+                self._each_process(lambda process: (process.kill(), process.wait(_SECONDS_TO_DIE)))
             else:
                 with suppress(OSError):
                     os.killpg(self._process.pid, signal.SIGKILL)
@@ -169,8 +179,8 @@ class Worker:
         if status < 0:
             with suppress(ValueError):
                 return f"{signal.strsignal(-status)} ({signal.Signals(-status).name})"
-        if status == 0xC0000005:
-            return "access violation"
+        if status in _WINDOWS_CRASHES:
+            return _WINDOWS_CRASHES[status]
         return f"its process ended with exit status {status if status < 256 else hex(status)}"
 
 

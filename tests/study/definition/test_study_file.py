@@ -50,6 +50,8 @@ def test_every_key_knows_its_line(tmp_path):
         ("", ("step = 0.01", 'step = "0.01"'), ":6: simulation.step: needs a number"),
         ("", ("step = 0.01", "step = 0,01"), ":6: not valid TOML.*decimals with a point"),
         ("", ("stop = 10.0", "stop = nan"), ":5: simulation.stop: needs a finite number"),
+        ("", ('"Parts.mo"', r'"C:\Users\Parts.mo"'), ":10: not valid TOML.*'single quotes'"),
+        ("", ('"Parts.mo"', r'"models\new.mo"'), r":10: .*the \\n in this path.*'single quotes'"),
         ("", ("format = 1", "format = 2"), ":1: this gridloop reads `format = 1`"),
         ("", ("parameters =", "parameter ="), ':11: .*Did you mean "parameters"'),
         ("", ('"final"', '"finl"'), ':17: .*Did you mean "final"'),
