@@ -1,6 +1,5 @@
 """SSP archives as other tools write them, and as gridloop writes them for other tools."""
 
-import importlib.util
 import re
 import subprocess
 import sys
@@ -17,67 +16,7 @@ from gridloop.cosim import Connection, Settings, Simulator, describe
 from gridloop.cosim.ssp import read_ssp, write_ssp
 from gridloop.errors import InputError
 
-STANDARD = "http://ssp-standard.org/SSP1/SystemStructure"
-NAMESPACES = (
-    f'xmlns="{STANDARD}Description" xmlns:c="{STANDARD}Common" xmlns:v="{STANDARD}ParameterValues" '
-    f'xmlns:m="{STANDARD}ParameterMapping"'
-)
-SCHEMAS = Path(importlib.util.find_spec("fmpy").origin).parent / "ssp" / "schema"
-KILOWATTS = {"units": {"y": "kW", "offset": "kW"}}
-
-
-def component(name, inside="", source="resources/the%20part.fmu"):
-    return f'<Component name="{name}" source="{source}">{inside}</Component>\n'
-
-
-def group(name, elements, connections="", inside=""):
-    parts = f"<Elements>\n{elements}</Elements><Connections>\n{connections}</Connections>"
-    return f'<System name="{name}">{inside}{parts}</System>\n'
-
-
-def link(start, end, inside=""):
-    sides = []
-    for side, name in (("start", start), ("end", end)):
-        element, _, connector = name.rpartition(".")
-        sides += [f'{side}Element="{element}"' * bool(element), f'{side}Connector="{connector}"']
-    return f"<Connection {' '.join(sides)}>{inside}</Connection>\n"
-
-
-def values(**given):
-    """A parameter set. Two underscores in a name stand for a dot; a value may have a unit after it."""
-    rows = (
-        f'<v:Parameter name="{name.replace("__", ".")}"><v:Real value="{value}" unit="{unit}"/></v:Parameter>'
-        for name, text in given.items()
-        for value, _, unit in [str(text).partition(" ")]
-    )
-    return f"<v:ParameterSet {NAMESPACES}><v:Parameters>{''.join(rows)}</v:Parameters></v:ParameterSet>"
-
-
-def bind(**given):
-    binding = f"<ParameterBinding><ParameterValues>{values(**given)}</ParameterValues></ParameterBinding>"
-    return f"<ParameterBindings>{binding}</ParameterBindings>"
-
-
-@pytest.fixture
-def archive(tmp_path, part_fmu):
-    def make(top, experiment='<DefaultExperiment stopTime="2"/>', **files):
-        path = tmp_path / "réseau + PV.ssp"
-        with zipfile.ZipFile(path, "w") as out:
-            text = f'<SystemStructureDescription {NAMESPACES} name="x">\n{top}{experiment}'
-            out.writestr("SystemStructure.ssd", f"{text}</SystemStructureDescription>")
-            out.write(part_fmu(**KILOWATTS), "resources/the part.fmu")
-            out.write(part_fmu(units={"u": "W"}), "watts.fmu")
-            for name, content in files.items():
-                out.writestr(name, content)
-        return path
-
-    return make
-
-
-def simulated(path):
-    structure = read_ssp(path)
-    with Simulator(structure.system, structure.settings) as simulator:
-        return simulator.run()
+from .descriptions import KILOWATTS, NAMESPACES, SCHEMAS, bind, component, group, link, simulated, values
 
 
 def test_a_signal_passes_through_a_subsystem_with_its_units_and_transformations(archive):
@@ -109,7 +48,7 @@ def test_a_mapping_picks_from_a_data_sheet_and_the_rest_is_reported(archive):
         map=f"<m:ParameterMapping {NAMESPACES}>{entry}</m:ParameterMapping>",
     )
     assert simulated(path)["a.y"][0] == 8
-    assert read_ssp(path).notices[-1] == "these values are not mapped to any parameter: weight."
+    assert read_ssp(path).notices[0] == "these values are not mapped to any parameter: weight."
 
 
 def test_the_step_is_taken_from_another_tools_annotation_or_else_announced(archive):
@@ -139,12 +78,11 @@ def test_a_loose_description_may_name_files_beside_its_folder(archive, tmp_path)
         (component("b", source="../b.fmu"), "", ':4: "../b.fmu" lies outside'),
         (component("b", source="file:///b.fmu"), "", "lies outside"),
         (component("a"), "", ':4: there are two elements named "a"'),
-        ('<SignalDictionaryReference name="bus"/>', "", "only FMUs and subsystems are supported"),
+        ('<Component name="m" type="text/x-modelica"/>', "", '"m" is a text/x-modelica; only FMUs'),
         ("", link("a.y", "aa.u"), ':5: there is no element "aa". Did you mean "a"?'),
         ("", link("a.y", "a.uu"), ':5: "a" has no connector "uu"'),
         ("", link("a.y", "a.x"), "one end that gives and one that takes"),
         ("", link("a.y", "a.u") + link("a.x", "a.u"), ':6: "a.u" is driven twice'),
-        ("", link("a.x", "a.u", "<c:IntegerMappingTransformation/>"), "is not supported"),
         ("<Component>", "", "not well-formed XML"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Systems in and out of SSP 1.0 archives, the Modelica Association's format for coupled FMUs."""
+"""Systems in and out of SSP archives, the Modelica Association's format for coupled FMUs."""
 
 from gridloop.cosim.ssp.reader import Structure, read_ssp
 from gridloop.cosim.ssp.writer import write_ssp

@@ -1,79 +1,109 @@
 """The parameter values that an SSP binds to a system or a component."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from gridloop.cosim.fmus.archive import Element
-from gridloop.cosim.fmus.model_xml import read_units
-from gridloop.cosim.ssp.elements import Document, tag
+from gridloop.cosim.planning.signals import listing
+from gridloop.cosim.ssp.conversions import Transformation, Unit, transformation
+from gridloop.cosim.ssp.elements import Document
+from gridloop.cosim.ssp.vocabulary import INTEGERS, REALS, TYPES, tag
 from gridloop.errors import InputError
-from gridloop.units import BaseUnit, conversion
+
+_PARSED_AS = dict.fromkeys(REALS, float) | dict.fromkeys(INTEGERS, int) | {"Boolean": bool}
 
 
 @dataclass(frozen=True)
 class Bound:
-    """A value for `name`, in `unit`. After conversion, a mapping's `factor` and `offset` apply.
-
-    A `spare` value is one that its binding's mapping passes over, as it may most of a supplier's data sheet.
-    """
+    """The `values` for `name`, row by row. `literals` are their enumeration's, if the set has it."""
 
     name: str
-    value: bool | int | float | str
-    unit: str
-    units: Mapping[str, BaseUnit]
+    values: tuple[Any, ...]
+    shape: tuple[int, ...]
+    unit: Unit
+    literals: Mapping[str, int]
     place: str
-    factor: float = 1.0
-    offset: float = 0.0
-    spare: bool = False
+    mapping: Transformation | None = None
 
-    def in_unit(self, unit: str, units: Mapping[str, BaseUnit]) -> bool | int | float | str:
-        """The value for a variable in `unit`."""
-        if not isinstance(self.value, float):
-            return self.value
-        try:
-            factor, offset = conversion(self.unit, unit, self.units, units)
-        except InputError as error:
-            raise InputError(f'{self.place}: parameter "{self.name}": {error}') from None
-        return self.factor * (factor * self.value + offset) + self.offset
+    def converted(self, wanted: Unit, change: Transformation | None = None) -> "Bound":
+        """At the other end of a connection's `change`, or else at the connector that it is bound to."""
+        change = change or self.mapping or Transformation(self.place)
+        named = replace(change, place=f'{change.place}: parameter "{self.name}"')
+        whole, unit = named.after_units(self.unit, wanted)
+        return replace(self, values=tuple(map(whole, self.values)), unit=unit, mapping=None)
 
 
 def bound_values(document: Document, element: Element) -> Iterator[Bound]:
     """The values of the element's bindings, named from the element. Later ones override earlier ones."""
     for binding in element.iterfind("{*}ParameterBindings/{*}ParameterBinding"):
-        values = document.content(binding, binding.find("{*}ParameterValues"))
-        if tag(values.root) != "ParameterSet":
-            raise values.fault(values.root, "parameter values must be a <ParameterSet>.")
-        units = read_units([*document.root.iterfind("{*}Units/*"), *values.root.iterfind("{*}Units/*")])
-        entries: dict[str, list[Element]] = {}
-        mapping = binding.find("{*}ParameterMapping")
-        renames = values if mapping is None else document.content(mapping, mapping)
-        for entry in renames.root.iterfind("{*}MappingEntry"):
-            entries.setdefault(renames.text(entry, "source"), []).append(entry)
-        for parameter in values.root.iterfind("{*}Parameters/{*}Parameter"):
-            name = binding.get("prefix", "") + values.text(parameter, "name")
-            typed = next((child for child in parameter if tag(child) != "Annotations"), parameter)
-            bound = Bound(name, _value(values, typed), typed.get("unit", ""), units, values.place(parameter))
-            if name not in entries:
-                yield replace(bound, spare=mapping is not None)
-            for entry in entries.get(name, ()):
-                factor, offset = renames.scaling(entry)
-                unit = "" if entry.get("suppressUnitConversion") in ("true", "1") else bound.unit
-                yield replace(
-                    bound, name=renames.text(entry, "target"), unit=unit, factor=factor, offset=offset
-                )
+        source = document.content(binding, binding.find("{*}ParameterValues"), "ParameterSet", element)
+        values: dict[str, list[Bound]] = {}
+        for parameter in source.root.iterfind("{*}Parameters/{*}Parameter"):
+            bound = _bound(document, source, parameter, binding.get("prefix", ""))
+            values.setdefault(bound.name, []).append(bound)
+        if (mapping := binding.find("{*}ParameterMapping")) is None:
+            yield from map(_only, values.values())
+        else:
+            yield from _mapped(document.content(mapping, mapping, "ParameterMapping", element), values)
 
 
-def _value(document: Document, typed: Element) -> bool | int | float | str:
-    kind, text = tag(typed), document.text(typed, "value")
-    if kind in ("Real", "Float64", "Float32"):
-        return document.number(typed, "value")
-    if kind == "Boolean":
-        if text.strip() not in ("true", "false", "1", "0"):
-            raise document.fault(typed, f'a Boolean is true or false, not "{text[:40]}".')
-        return text.strip() in ("true", "1")
-    if "Int" not in kind:
-        return text
-    try:
-        return int(text)
-    except ValueError:
-        raise document.fault(typed, f'an Integer must be a whole number, not "{text[:40]}".') from None
+def _only(namesakes: list[Bound]) -> Bound:
+    first = namesakes[0]
+    for other in namesakes[1:]:
+        if (first.values, first.unit.name) != (other.values, other.unit.name):
+            raise InputError(f'{other.place}: "{other.name}" has two values in one set.')
+    return first
+
+
+def _mapped(mapping: Document, values: Mapping[str, list[Bound]]) -> Iterator[Bound]:
+    """Only what the mapping names is applied, as it may be little of a supplier's data sheet."""
+    sources: dict[str, str] = {}
+    for entry in mapping.root.iterfind("{*}MappingEntry"):
+        source, target = mapping.text(entry, "source"), mapping.text(entry, "target")
+        if not source:  # a row of OMSimulator's template that nobody filled in
+            continue
+        if sources.setdefault(target, source) != source:
+            raise mapping.fault(entry, f'both "{sources[target]}" and "{source}" are mapped to "{target}".')
+        if source in values:
+            yield replace(_only(values[source]), name=target, mapping=transformation(mapping, entry))
+    used = dict.fromkeys(sources.values())
+    if missing := [name for name in used if name not in values]:
+        mapping.notices.append(f"these are mapped but have no value in their set: {listing(missing, 3)}.")
+    if spare := [name for name in values if name not in used]:
+        mapping.notices.append(f"these values are not mapped to any parameter: {listing(spare, 3)}.")
+
+
+def _bound(outer: Document, source: Document, parameter: Element, prefix: str) -> Bound:
+    name = prefix + source.text(parameter, "name")
+    typed = [child for child in parameter if tag(child) in TYPES]
+    if len(typed) != 1:
+        raise source.fault(parameter, f'"{name}" needs one value with its type, such as <Real value="1"/>.')
+    values = _values(source, typed[0])
+    shape = tuple(
+        source.parsed(dimension, "size", source.text(dimension, "size"), int)
+        for dimension in parameter.iterfind("{*}Dimension")
+    )
+    if len(values) != math.prod(shape):
+        size = f"the size {list(shape)}" if shape else "no <Dimension>"
+        raise source.fault(parameter, f'"{name}" has {size}, but {len(values)} values.')
+    unit = typed[0].get("unit", "") if tag(typed[0]) in REALS else ""
+    literals = {
+        source.text(item, "name"): source.parsed(item, "value", source.text(item, "value"), int)
+        for enumeration in source.root.iterfind("{*}Enumerations/*")
+        if enumeration.get("name") == typed[0].get("name")
+        for item in enumeration.iterfind("{*}Item")
+    }
+    defined = Unit.of(source if unit in source.units else outer, unit)
+    return Bound(name, values, shape, defined, literals, source.place(parameter))
+
+
+def _values(document: Document, typed: Element) -> tuple[Any, ...]:
+    if tag(typed) in _PARSED_AS:
+        document.text(typed, "value")
+        return document.words(typed, "value", _PARSED_AS[tag(typed)])
+    items = typed.findall("{*}Value")
+    if items and "value" in typed.attrib:
+        raise document.fault(typed, f'<{tag(typed)}> has both the attribute "value" and <Value> elements.')
+    return tuple(document.text(item, "value") for item in items or [typed])

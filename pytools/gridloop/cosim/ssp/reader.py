@@ -1,25 +1,23 @@
 """An SSP archive, or a loose SystemStructure.ssd, as one flat system."""
 
-import json
-import re
-from collections.abc import Iterator
+import itertools
+import math
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from gridloop.cosim.fmus.archive import Element, read_xml, unpacked
-from gridloop.cosim.fmus.description import Description, Variable, split_index
-from gridloop.cosim.fmus.model_xml import describe, read_units
+from gridloop.cosim import cells
+from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.planning.signals import listing
-from gridloop.cosim.ssp.bindings import Bound, bound_values
-from gridloop.cosim.ssp.elements import DESCRIPTION, Document, own_annotation, tag
+from gridloop.cosim.ssp.bindings import Bound
+from gridloop.cosim.ssp.conversions import Unit
+from gridloop.cosim.ssp.elements import noted
+from gridloop.cosim.ssp.experiment import read_settings
+from gridloop.cosim.ssp.flow import Chain, End, Flow
+from gridloop.cosim.ssp.hierarchy import Part, read_description, read_parts
+from gridloop.cosim.ssp.sizes import Sizes, agree, shown
 from gridloop.cosim.system import Component, Connection, Settings, System, Value
-from gridloop.errors import InputError, did_you_mean
-from gridloop.units import BaseUnit, conversion
-
-_DEFAULT_STEPS = 1000
-Route = tuple[str, ...]
+from gridloop.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -33,251 +31,186 @@ class Structure:
     notices: tuple[str, ...]
 
 
-class _End(NamedTuple):
-    """A connector of the element at `path`, counted from the top system."""
-
-    path: Route
-    connector: str
-
-
-@dataclass
-class _Part:
-    """A component, or a system if it has no `fmu`."""
-
-    element: Element
-    name: str
-    connectors: dict[str, Element]
-    fmu: Path | None = None
-    description: Description | None = None
-    values: dict[str, Bound] = field(default_factory=dict)
-
-    def variable(self, name: str) -> Variable | None:
-        variables = self.description.variables if self.description else {}
-        return variables.get(name) or variables.get(split_index(name)[0])
-
-
 def read_ssp(path: Path) -> Structure:
     """Read a `.ssp` or `.ssd` file. A component of a subsystem is named `subsystem_component`."""
-    loose = path.suffix.lower() == ".ssd"
-    file = path if loose else unpacked(path) / DESCRIPTION
-    if not file.is_file() and not loose:
-        raise InputError(f"{path}: not an SSP archive: it has no {DESCRIPTION} at its top.")
-    name = str(path) if loose else f"{path}/{DESCRIPTION}"
-    document = Document(read_xml(file, name), name, file.absolute().parent, confined=not loose)
-    top = document.root.find("{*}System")
-    if top is None:
-        raise document.fault(document.root, "there is no <System>.")
+    document = read_description(path)
     try:
-        reader = _Reader(document, top)
-        system = reader.system()
-        settings, notices = _settings(document, [describe(part.fmu) for part in system.components])
+        parts = read_parts(document)
+        system = _system(parts, document.notices)
+        settings = read_settings(document, [part.description for part in parts if part.description])
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{name}: a unit or an annotation is not valid: {error}") from error
-    if reader.spare:
-        notices += (f"these values are not mapped to any parameter: {listing(reader.spare, 3)}.",)
-    about = document.root.get("description") or top.get("description", "")
+        raise InputError(f"{document.name}: a unit or an annotation is not valid: {error}") from error
+    about = document.root.get("description") or parts[0].element.get("description", "")
+    notices = tuple(dict.fromkeys(document.notices))
     return Structure(document.root.get("name", path.stem), about, system, settings, notices)
 
 
-class _Reader:
-    def __init__(self, document: Document, top: Element) -> None:
-        self.document, self.units = document, read_units(document.root.iterfind("{*}Units/*"))
-        self.parts: dict[Route, _Part] = {}
-        self.drivers: dict[_End, tuple[_End, Element]] = {}
-        self.matched: set[str] = set()
-        self.unmatched: list[tuple[Bound, Route]] = []
-        self._add(top, ())
-        # One file of values may serve several components, so only a value that fits none is a mistake.
-        self.spare: list[str] = []
-        for bound, path in self.unmatched:
-            if bound.place + bound.name in self.matched:
+def _system(parts: list[Part], notices: list[str]) -> System:
+    flow, connections, overridden = Flow(parts), list[Connection](), list[str]()
+    values: dict[Part, dict[End, Bound]] = {part: {} for part in parts if part.fmu}
+    for part, own in values.items():
+        own |= {End(part, name): bound.converted(part.unit(name)) for name, bound in part.values.items()}
+        for chain in flow.chains(part):
+            target, carried = chain.ends[-1], _carried(chain)
+            if carried is None and not chain.ends[0].part.fmu:
                 continue
-            if bound.spare:
-                self.spare.append(bound.name)
-            else:
-                hint = did_you_mean(bound.name, self._names_from(path))
-                owner = self.parts[path].element.get("name")
-                raise InputError(f'{bound.place}: "{owner}" has no parameter "{bound.name}".{hint}')
-
-    def _add(self, element: Element, path: Route) -> None:
-        document = self.document
-        if path in self.parts:
-            raise document.fault(element, f'there are two elements named "{path[-1]}".')
-        name = re.sub(r"^(?=\d|-)|[^\w-]", "_", "_".join(path))
-        connectors = {document.text(c, "name"): c for c in element.iterfind("{*}Connectors/{*}Connector")}
-        part = self.parts[path] = _Part(element, name, connectors)
-        if tag(element) == "System":
-            for child in element.iterfind("{*}Elements/*"):
-                self._add(child, (*path, document.text(child, "name")))
-            for connection in element.iterfind("{*}Connections/{*}Connection"):
-                self._connect(connection, path)
-        elif tag(element) == "Component" and "fmu" in element.get("type", "fmu"):
-            part.fmu = document.file(element)
-            try:
-                part.description = describe(part.fmu)
-            except InputError as error:
-                raise document.fault(
-                    element, str(error).replace(str(part.fmu), element.get("source"))
-                ) from error
-        else:
-            kind = element.get("type", tag(element))
-            raise document.fault(
-                element, f'"{path[-1]}" is a {kind}; only FMUs and subsystems are supported.'
-            )
-        for bound in bound_values(document, element):  # after those further in, which they override
-            if end := self._bound_end(path, bound.name):
-                self.parts[end.path].values[end.connector] = bound
-                self.matched.add(bound.place + bound.name)
-            else:
-                self.unmatched.append((bound, path))
-
-    def _bound_end(self, path: Route, name: str) -> _End | None:
-        part = self.parts[path]
-        if part.variable(name) or (not part.fmu and name in part.connectors):
-            return _End(path, name)
-        for dot in re.finditer(r"\.", name):
-            inner = (*path, name[: dot.start()])
-            if inner in self.parts and (end := self._bound_end(inner, name[dot.end() :])):
-                return end
-        return None
-
-    def _names_from(self, path: Route) -> Iterator[str]:
-        for inner, part in self.parts.items():
-            if inner[: len(path)] == path:
-                names = part.description.variables if part.description else part.connectors
-                yield from (".".join((*inner[len(path) :], name)) for name in names)
-
-    def _connect(self, connection: Element, path: Route) -> None:
-        """SSP does not say which end gives and which takes; the connectors' kinds do."""
-        ends, gives = [], []
-        for side in ("start", "end"):
-            inner, name = connection.get(f"{side}Element"), self.document.text(connection, f"{side}Connector")
-            end = _End((*path, inner) if inner else path, name)
-            if end.path not in self.parts:
-                hint = did_you_mean(
-                    inner, (other[-1] for other in self.parts if other and other[:-1] == path)
-                )
-                raise self.document.fault(connection, f'there is no element "{inner}".{hint}')
-            part = self.parts[end.path]
-            variable = part.variable(name)
-            if variable is None and (part.fmu or name not in part.connectors):
-                hint = did_you_mean(name, self._names_from(end.path))
-                raise self.document.fault(
-                    connection, f'"{part.element.get("name")}" has no connector "{name}".{hint}'
-                )
-            kind = variable.causality if variable else part.connectors[name].get("kind")
-            ends.append(end)
-            gives.append((kind in ("input", "parameter")) != bool(inner))
-        if gives[0] == gives[1]:
-            raise self.document.fault(connection, "a connection needs one end that gives and one that takes.")
-        source, target = ends if gives[0] else reversed(ends)
-        if self.drivers.setdefault(target, (source, connection))[1] is not connection:
-            raise self.document.fault(
-                connection, f'"{".".join((*target.path, target.connector))}" is driven twice.'
-            )
-
-    def _unit(self, end: _End) -> tuple[str, dict[str, BaseUnit]]:
-        part = self.parts[end.path]
-        typed = part.connectors[end.connector].find("*[@unit]") if end.connector in part.connectors else None
-        variable = part.variable(end.connector)
-        unit = typed.get("unit") if typed is not None else variable.unit if variable else ""
-        return unit, {**(part.description.units if part.description else {}), **self.units}
-
-    def _trace(self, target: _End) -> tuple[_End, float, float]:
-        """The far end of a chain of connections, and the factor and offset from there to `target`."""
-        chain = [target]
-        while chain[-1] in self.drivers:
-            if len(chain) > len(self.drivers):
-                raise self.document.fault(self.drivers[target][1], "these connections form a circle.")
-            chain.append(self.drivers[chain[-1]][0])
-        factor, offset, (unit, units) = 1.0, 0.0, self._unit(chain[-1])
-        for end in reversed(chain[:-1]):
-            connection, (wanted, definitions) = self.drivers[end][1], self._unit(end)
-            as_is = connection.get("suppressUnitConversion") in ("true", "1")
-            try:
-                converting = conversion("" if as_is else unit, wanted, units, definitions)
-            except InputError as error:
-                raise self.document.fault(connection, str(error)) from None
-            for times, plus in (converting, self.document.scaling(connection)):
-                factor, offset = times * factor, times * offset + plus
-            unit, units = (wanted, definitions) if wanted or as_is else (unit, units)
-        return chain[-1], factor, offset
-
-    def system(self) -> System:
-        components, connections = list[Component](), list[Connection]()
-        targets: dict[Route, list[_End]] = {}
-        for target in self.drivers:
-            targets.setdefault(target.path, []).append(target)
-        for path, part in self.parts.items():
-            if part.fmu is None:
+            if target.element:
+                own |= _elements(End(part, target.connector), own.pop(End(part, target.connector), None))
+            earlier = own.pop(target, None)  # for SSP, a connected input's value is only its start
+            if carried is None:
+                connections.append(_connection(chain))
                 continue
-            values: dict[str, Value] = {
-                n: b.in_unit(*self._unit(_End(path, n))) for n, b in part.values.items()
-            }
-            places = {name: bound.place for name, bound in part.values.items()}
-            for target in targets.get(path, ()):
-                source, factor, offset = self._trace(target)
-                if self.parts[source.path].fmu:
-                    connections.append(self._connection(source, target, factor, offset))
-                    values.pop(target.connector, None)  # for SSP, a connected input's value is only its start
-                elif bound := self.parts[source.path].values.get(source.connector):
-                    value = bound.in_unit(*self._unit(source))
-                    values[target.connector] = factor * value + offset if isinstance(value, float) else value
-                    places[target.connector] = bound.place
-            place = self.document.place(part.element)
-            if any(other.name == part.name for other in components):
-                raise InputError(f'{place}: two components would both be named "{part.name}". Rename one.')
-            components.append(
-                Component(part.name, part.fmu, values, _noted(part.element).get("step"), place, places)
-            )
-        return System(tuple(components), tuple(connections))
-
-    def _connection(self, source: _End, target: _End, factor: float, offset: float) -> Connection:
-        element, parts = self.drivers[target][1], [self.parts[end.path] for end in (source, target)]
-        names = [f"{part.name}.{end.connector}" for part, end in zip(parts, (source, target), strict=True)]
-        plain = Connection(names[0], names[1], place=self.document.place(element))
-        noted = _noted(element)
-        if "outages" in noted:
-            noted["outages"] = tuple(map(tuple, noted["outages"]))
-        plain = replace(plain, **noted)
-        units = [
-            getattr(part.variable(end.connector), "unit", "")
-            for part, end in zip(parts, (source, target), strict=True)
-        ]
-        with suppress(InputError):
-            if (natural := conversion(units[0], units[1])) == (factor, offset):
-                return plain
-            if natural == (1, 0):
-                return replace(plain, gain=factor, offset=offset)
-        return replace(plain, gain=factor, offset=offset, convert_units=False)
-
-
-def _noted(element: Element | None) -> dict[str, Any]:
-    annotation = own_annotation(element)
-    return {} if annotation is None else {key: json.loads(value) for key, value in annotation.items()}
-
-
-def _settings(document: Document, fmus: list[Description]) -> tuple[Settings, tuple[str, ...]]:
-    root, notices = document.root, []
-    experiment = root.find("{*}DefaultExperiment")
-    given = root.makeelement("DefaultExperiment") if experiment is None else experiment
-    start = document.number(given, "startTime", 0.0)
-    stop = document.number(
-        given, "stopTime", max(fmu.experiment.get("stopTime", start + 1) for fmu in fmus) if fmus else 1.0
-    )
-    if "stopTime" not in given.attrib:
-        notices.append(f"it gives no stop time, so {stop:g} s is assumed; simulation.stop changes it.")
-    noted = _noted(experiment)
-    # SSP has no communication step. Each tool notes its own in an annotation, most under these names.
-    for element in root.xpath("//*[local-name()='Annotation']//*[@stepSize or @baseStepSize]"):
-        noted.setdefault(
-            "step", document.number(element, "stepSize" if "stepSize" in element.attrib else "baseStepSize")
+            own[target] = carried
+            if earlier and earlier.values != carried.values:
+                overridden.append(str(target))
+    components = {part: _component(part, own) for part, own in values.items()}
+    _check_sizes(parts, flow, values, components)
+    if overridden:
+        notices.append(f"a connection overrides the value that is bound to {listing(overridden, 3)}.")
+    if any(wire.source.element or wire.target.element for wire in flow.wires):
+        notices.append("SSP does not say where startIndices and endIndices start; they are counted from 1.")
+    used = [End(*end[:2]) for wire in flow.wires for end in (wire.source, wire.target)]
+    used += [End(part, name) for part in values for name in part.values]
+    if differing := [str(end) for end in dict.fromkeys(used) if _restates_unit(end)]:
+        notices.append(
+            f"the connector's unit is taken, not its FMU's other one, for {listing(differing, 3)}."
         )
-    if "step" not in noted:
-        steps = [fmu.experiment["stepSize"] for fmu in fmus if fmu.experiment.get("stepSize", 0) > 0]
-        noted["step"] = min(steps, default=(stop - start) / _DEFAULT_STEPS)
-        notices.append(f"it gives no step, so {noted['step']:g} s is assumed; simulation.step changes it.")
-    if noted.get("record") is not None:
-        noted["record"] = tuple(noted["record"])
-    place = document.place(root if experiment is None else experiment)
-    return Settings(stop=stop, start=start, place=place, **noted), tuple(notices)
+    names: dict[str, Component] = {}
+    for component in components.values():
+        if names.setdefault(component.name, component) is not component:
+            problem = f'two components would both be named "{component.name}". Rename one.'
+            raise InputError(f"{component.place}: {problem}")
+    return System(tuple(components.values()), tuple(connections))
+
+
+def _carried(chain: Chain) -> Bound | None:
+    """The value that a chain brings from a constant, or from the furthest of its connectors that has one."""
+    values = [end.part.values.get(end.connector) for end in chain.ends[:-1]]
+    if chain.ends[0].part.fmu:
+        values = [_constant(chain)]
+    first, bound = next(((n, one) for n, one in enumerate(values) if one), (0, None))
+    if bound is None:
+        return None
+    ends, changes = chain.ends[first:], [None, *(wire.change for wire in chain.wires[first:])]
+    bound = _element(ends[0], bound) if ends[0].element else bound
+    # Only FMUs tell whether a value is a difference, so the word of the one at either end holds throughout.
+    relative = _own_unit(ends[0] if ends[0].part.fmu else ends[-1]).relative
+    for (part, name, _), change in zip(ends, changes, strict=True):
+        bound = replace(bound, unit=bound.unit._replace(relative=relative)).converted(part.unit(name), change)
+    return bound
+
+
+def _constant(chain: Chain) -> Bound | None:
+    """The value of an FMU's constant at the start of a chain, unless it can go as a signal."""
+    end, place = chain.ends[0], chain.wires[0].change.place
+    variable, target = (one.part.variable(one.connector) for one in (end, chain.ends[-1]))
+    if variable and target and (variable.causality, target.causality) == ("output", "input"):
+        return None
+    if variable is None or variable.variability != "constant" or variable.start is None:
+        return None
+    shape = tuple(size for size in variable.dimensions if isinstance(size, int))
+    if variable.name != end.connector or shape != variable.dimensions:
+        return None
+    values = tuple(cells.start_value(variable, position) for position in range(math.prod(shape)))
+    return Bound(end.connector, values, shape, end.part.unit(end.connector), {}, place)
+
+
+def _element(end: End, array: Bound) -> Bound:
+    index, shape = end.element, array.shape
+    if len(index) != len(shape) or not all(1 <= i <= n for i, n in zip(index, shape, strict=True)):
+        raise InputError(f'{array.place}: "{array.name}" is {shown(shape)}, so "{end}" has no value.')
+    position = sum((i - 1) * math.prod(shape[axis + 1 :]) for axis, i in enumerate(index))
+    return replace(array, values=(array.values[position],), shape=())
+
+
+def _elements(whole: End, array: Bound | None) -> dict[End, Bound]:
+    """An array's values one by one, so that connections can take the place of some."""
+    if array is None:
+        return {}
+    indices = itertools.product(*(range(1, size + 1) for size in array.shape))
+    return {(end := whole._replace(element=index)): _element(end, array) for index in indices}
+
+
+def _component(part: Part, values: dict[End, Bound]) -> Component:
+    assert part.fmu
+    parameters: dict[str, Value] = {}
+    for end, bound in values.items():
+        variable = part.variable(end.connector)
+        # A literal's number is the FMU's, and the set's only where the FMU has a plain integer.
+        numbers = bound.literals if variable and "Int" in variable.type and not variable.literals else {}
+        items = [numbers.get(value, value) for value in bound.values]
+        parameters[end.name] = items if bound.shape else items[0]
+    own = {key: value for key, value in noted(part.element).items() if key in ("step", "timing", "tolerance")}
+    return Component(
+        part.name,
+        part.fmu,
+        parameters,
+        place=part.document.place(part.element),
+        parameter_places={end.name: bound.place for end, bound in values.items()},
+        interface=part.interface,
+        **own,
+    )
+
+
+def _check_sizes(
+    parts: list[Part], flow: Flow, values: dict[Part, dict[End, Bound]], components: dict[Part, Component]
+) -> None:
+    described = {
+        part: DescribedComponent(**vars(component), description=part.description)
+        for part, component in components.items()
+        if part.description
+    }
+    sizes = Sizes(described)
+    for wire in flow.wires:
+        sizes.check(wire)
+    for part in parts:
+        for name in part.connectors:
+            sizes.shape(part, name)
+        bound_here = {End(part, name): bound for name, bound in part.values.items()}
+        for end, bound in (bound_here | values.get(part, {})).items():
+            shape = sizes.picked(end, bound.place)
+            if shape is not None and not agree(shape, bound.shape):
+                problem = f'"{end}" is {shown(shape)}, but its value is {shown(bound.shape)}.'
+                raise InputError(f"{bound.place}: {problem}")
+
+
+def _own_unit(end: End) -> Unit:
+    """As the FMU has it."""
+    variable = end.part.variable(end.connector)
+    if variable is None or end.part.description is None:
+        return Unit()
+    return Unit(variable.unit, end.part.description.units, variable.relative)
+
+
+def _restates_unit(end: End) -> bool:
+    try:
+        factor, offset = end.part.unit(end.connector).to(_own_unit(end))
+    except InputError:
+        return True
+    return not math.isclose(factor, 1) or bool(offset)
+
+
+def _connection(chain: Chain) -> Connection:
+    source, target = chain.ends[0], chain.ends[-1]
+    factor, offset = 1.0, 0.0
+    # The connectors of a system do not say whether they carry a difference, so the FMUs' word holds for them.
+    relative = _own_unit(source).relative
+    unit = source.part.unit(source.connector)
+    for wire, (part, name, _) in zip(chain.wires, chain.ends[1:], strict=True):
+        if any(given != mapped for given, mapped in wire.change.table.items()):
+            problem = f"<{wire.change.kind}> is supported for parameter values, but not between FMUs."
+            raise InputError(f"{wire.change.place}: {problem}")
+        change, unit = wire.change.after_units(unit._replace(relative=relative), part.unit(name))
+        factor, offset = change.factor * factor, change.factor * offset + change.offset
+    last = chain.wires[-1]
+    own = noted(last.element)
+    if "outages" in own:
+        own["outages"] = tuple(map(tuple, own["outages"]))
+    names = [f"{end.part.name}.{end.name}" for end in (source, target)]
+    plain = Connection(names[0], names[1], place=last.change.place, **own)
+    with suppress(InputError):
+        if (natural := _own_unit(source).to(_own_unit(target))) == (factor, offset):
+            return plain
+        if natural == (1, 0):
+            return replace(plain, gain=factor, offset=offset)
+    return replace(plain, gain=factor, offset=offset, convert_units=False)

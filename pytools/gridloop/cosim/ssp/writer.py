@@ -189,6 +189,9 @@ class _Writer:
         component, catalogue = self.wiring.components[number], self.catalogue
         element = _add(parent, "ssd:Component", name=component.name, type="application/x-fmu-sharedlibrary")
         element.set("source", self.sources[component.fmu])
+        runs, *others = component.description.interfaces
+        if component.interface or (others and runs == "ModelExchange"):
+            element.set("implementation", runs)
         values = {
             signal: value
             for key, given in component.parameters.items()
@@ -198,7 +201,10 @@ class _Writer:
             Port(number, v.name) for v in (*component.description.inputs, *component.description.outputs)
         ]
         signals = [signal for port in ports for signal in catalogue.elements(port)]
-        signals += [signal for signal in values if catalogue.variable(signal.port).causality == "parameter"]
+        driven = (signal for signal in self.wiring.links if signal.port.component == number)
+        signals += [
+            one for one in (*values, *driven) if catalogue.variable(one.port).causality == "parameter"
+        ]
         connectors = _add(element, "ssd:Connectors") if signals else None
         for signal in signals:
             variable = catalogue.variable(signal.port)
@@ -221,7 +227,12 @@ class _Writer:
                     f"ssv:{_kind(variable)}",
                     value=value,
                 )
-        _annotate(element, "Component", component, without="name fmu description parameters parameter_places")
+        _annotate(
+            element,
+            "Component",
+            component,
+            without="name fmu description parameters parameter_places interface",
+        )
 
     def _type_attributes(self, variable: Variable, number: int) -> dict[str, str]:
         if variable.type not in FLOATS or not variable.unit:
@@ -230,8 +241,13 @@ class _Writer:
         base = meaning(variable.unit, self.wiring.components[number].description.units)
         if base is None:
             return {}
-        self.units[variable.unit] = base
-        return {"unit": variable.unit}
+        if variable.relative and base.offset:  # SSP has no differences, but a unit without an offset is one
+            base, name = replace(base, offset=0.0), f"delta_{variable.unit}"
+        else:
+            name = variable.unit
+        while self.units.setdefault(name, base) != base:  # two FMUs define it differently
+            name += "_"
+        return {"unit": name}
 
     def _connections(self, parent: Element) -> None:
         for target, link in self.wiring.links.items():
@@ -240,8 +256,9 @@ class _Writer:
             for side, signal in (("start", link.source), ("end", target)):
                 element.set(f"{side}Element", self.wiring.components[signal.port.component].name)
                 element.set(f"{side}Connector", self._own_name(signal))
-            units = [self.catalogue.variable(signal.port).unit for signal in (link.source, target)]
-            if not link.driver.convert_units or (units[0] != units[1] and not _converts(link)):
+            variables = {one.port: self.catalogue.variable(one.port) for one in (link.source, target)}
+            units = [(one.unit, self._type_attributes(one, at.component)) for at, one in variables.items()]
+            if not link.driver.convert_units or (units[0] != units[-1] and not _converts(link)):
                 element.set("suppressUnitConversion", "true")
             if (link.driver.gain, link.driver.offset) != (1, 0):
                 _add(element, "ssc:LinearTransformation", factor=link.driver.gain, offset=link.driver.offset)
