@@ -28,6 +28,7 @@ Failure = IntEnum(
     "FINE CALL_FAILED DISCARDED NOT_FINITE OUT_OF_RANGE UNSOLVED UNCONTROLLED IGNORED NO_MEMORY",
     start=0,
 )
+ClockKind = IntEnum("ClockKind", "DECLARED FIXED TUNABLE CHANGING COUNTDOWN OWN", start=0)
 Outcome = IntEnum("Outcome", "REACHED BLOCK_FULL PAUSED ENDED FAILED", start=0)
 
 
@@ -77,12 +78,29 @@ class Assignment(Structure):
     )
 
 
+class ClockPlan(Structure):
+    _fields_ = _fields(
+        ("name", c_char_p), ("interval shift", c_double), ("reference", c_uint32), ("kind", c_int32)
+    )
+
+
+class Clocked(Structure):
+    _fields_ = _fields(
+        ("clocks", POINTER(c_int32)),
+        ("reference", c_uint32),
+        ("clock_count type size held input", c_int32),
+    )
+
+
 class ComponentPlan(Structure):
     _fields_ = _fields(
         ("library find", c_void_p),
         ("name identifier token resources", c_char_p),
         ("log_categories", POINTER(c_char_p)),
-        ("log_category_count number fmi model_exchange states indicators", c_int32),
+        ("clocks", POINTER(ClockPlan)),
+        ("clocked", POINTER(Clocked)),
+        ("log_category_count log_all verbatim number fmi model_exchange states indicators", c_int32),
+        ("event_mode variable_step every_step clock_count clocked_count clocked_states held_count", c_int32),
         ("tolerance longest_step", c_double),
     )
 

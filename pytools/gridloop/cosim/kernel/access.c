@@ -39,7 +39,7 @@ EXPORT bool gl_derivative(Kernel *kernel, int index, const uint32_t *unknowns, s
                           double *result, size_t result_size) {
     Component *component = reach(kernel, index);
     Entry entry = require(component, DERIVATIVE);
-    if (!entry || (component->integrator && !settle(component))) return false;
+    if (!entry || !settle(component)) return false;
     int status =
         component->fmi == 2
             ? (int)((fmi2GetDirectionalDerivativeTYPE *)entry)(component->instance, unknowns, unknown_count, knowns,

@@ -1,7 +1,7 @@
 /* The life of one FMU instance, for FMI 2 and FMI 3: loading, logging, modes and saved states. */
 #include <stdarg.h>
 
-#include "kernel.h"
+#include "events.h"
 
 #ifdef _WIN32
 __declspec(dllimport) Entry __stdcall GetProcAddress(void *, const char *);
@@ -12,6 +12,7 @@ Entry find_symbol(void *library, const char *name) { return (Entry)dlsym(library
 #endif
 
 #define LOG_LIMIT (64 << 20)
+#define TRACE_LIMIT (1 << 20) /* with all its logging on, an FMU may tell of every call */
 #define AS_NAMES(key, two, three) {two, three},
 static const char *const function_names[][2] = {FUNCTIONS(AS_NAMES)};
 static const char *const type_names[TYPES][2] = {
@@ -32,6 +33,18 @@ bool fail_call(Component *component, int status, const char *name) {
     component->broken |= status != DISCARD;
     component->dead |= status == FATAL;
     return fail(component->kernel, status == DISCARD ? DISCARDED : CALL_FAILED, status);
+}
+
+/* A failure in the master's words, unless the FMU has already failed in its own. */
+bool give_up(Component *component, const char *format, ...) {
+    Status *status = component->kernel->status;
+    component->broken = true;
+    if (status->failure) return false;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(status->message, sizeof status->message, format, arguments);
+    va_end(arguments);
+    return fail(component->kernel, CALL_FAILED, ERROR_STATUS);
 }
 
 bool accept_call(Component *component, int status, Function function) {
@@ -66,9 +79,15 @@ static Entry lookup(const ComponentPlan *plan, const char *verb, const char *nam
     return symbol_of(plan, symbol);
 }
 
+static bool is_heard(const Component *component, int status) {
+    if (!component || component->kernel->quiet) return false;
+    const Kernel *kernel = component->kernel;
+    return status != OK || (kernel->plan->log && !(component->plan->log_all && kernel->logged > TRACE_LIMIT));
+}
+
 static void note(Component *component, int status, const char *category, const char *message) {
     static const char *const severities[] = {"ok", "warning", "discard", "error", "fatal", "pending"};
-    if (!component || !message) return;
+    if (!message || !is_heard(component, status)) return;
     Kernel *kernel = component->kernel;
     Status *shared = kernel->status;
     if (status >= DISCARD) {
@@ -93,7 +112,11 @@ static void log2_message(void *component, fmi2String name, fmi2Status status, fm
     (void)name;
     char message[4096];
     va_list arguments;
-    if (!format) return;
+    if (!format || !is_heard(component, (int)status)) return;
+    if (((Component *)component)->plan->verbatim) {
+        note(component, (int)status, category, format);
+        return;
+    }
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
@@ -113,23 +136,35 @@ void bind_component(Kernel *kernel, Component *component, const ComponentPlan *p
         component->setters[type] = lookup(plan, "Set", type_names[type][column]);
     }
     component->do_step = component->functions[DO_STEP];
-    /* A Model Exchange component takes the general path, which handles its events. */
-    component->get_real = plan->model_exchange ? NULL : component->getters[FLOAT64];
-    component->set_real = plan->model_exchange ? NULL : component->setters[FLOAT64];
+    /* A component with an Event Mode takes the general path, which handles its events. */
+    component->get_real = plan->event_mode ? NULL : component->getters[FLOAT64];
+    component->set_real = plan->event_mode ? NULL : component->setters[FLOAT64];
     fmi2CallbackFunctions callbacks = {log2_message, calloc, free, NULL, component};
     memcpy(&component->callbacks, &callbacks, sizeof callbacks);
 }
 
-/* This comes before any value is set, because the FMUs of 20-sim return to their defaults here. A Co-Simulation
-   FMU keeps its own tolerance. */
+/* This comes before any value is set, because the FMUs of 20-sim return to their defaults here. */
 static bool set_up_experiment(Component *component) {
     const Plan *plan = component->kernel->plan;
     fmi2SetupExperimentTYPE *set_up = (fmi2SetupExperimentTYPE *)require(component, SETUP);
     if (!set_up) return false;
     const ComponentPlan *own = component->plan;
-    int status = (int)set_up(component->instance, own->model_exchange, own->tolerance, plan->start, true, plan->stop);
+    int status = (int)set_up(component->instance, own->tolerance > 0, own->tolerance, plan->start, true, plan->stop);
     component->warning[0] = 0; /* Dymola's FMUs warn that they do not use the tolerance, which is for the log alone */
     return accept_call(component, status, SETUP);
+}
+
+static void *create_instance(Component *component, Entry entry, bool logging) {
+    const ComponentPlan *plan = component->plan;
+    if (component->fmi == 2)
+        return ((fmi2InstantiateTYPE *)entry)(plan->name, plan->model_exchange ? fmi2ModelExchange : fmi2CoSimulation,
+                                              plan->token, plan->resources, &component->callbacks, fmi2False, logging);
+    if (plan->model_exchange)
+        return ((fmi3InstantiateModelExchangeTYPE *)entry)(plan->name, plan->token, plan->resources, false, logging,
+                                                           component, log3_message);
+    return ((fmi3InstantiateCoSimulationTYPE *)entry)(plan->name, plan->token, plan->resources, false, logging,
+                                                      plan->event_mode, plan->event_mode && plan->variable_step, NULL,
+                                                      0, component, log3_message, NULL);
 }
 
 bool instantiate(Component *component) {
@@ -142,25 +177,18 @@ bool instantiate(Component *component) {
     Entry entry = require(component, function);
     if (!entry || !require(component, FREE) || !require(component, plan->model_exchange ? SET_TIME : DO_STEP))
         return false;
-    if (component->fmi == 2)
-        component->instance = ((fmi2InstantiateTYPE *)entry)(
-            plan->name, plan->model_exchange ? fmi2ModelExchange : fmi2CoSimulation, plan->token, plan->resources,
-            &component->callbacks, fmi2False, fmi2False);
-    else if (plan->model_exchange)
-        component->instance = ((fmi3InstantiateModelExchangeTYPE *)entry)(plan->name, plan->token, plan->resources,
-                                                                     false, false, component, log3_message);
-    else
-        component->instance =
-            ((fmi3InstantiateCoSimulationTYPE *)entry)(plan->name, plan->token, plan->resources, false, false, false,
-                                                       false, NULL, 0, component, log3_message, NULL);
-    if (!component->instance) return accept_call(component, ERROR_STATUS, function);
     /* Some FMUs keep even their errors to themselves unless asked. */
+    component->instance = create_instance(component, entry, plan->log_all);
+    if (!component->instance && !component->spoke && !plan->log_all)
+        component->instance = create_instance(component, entry, true);
+    if (!component->instance) return accept_call(component, ERROR_STATUS, function);
     Entry logging = component->functions[LOGGING];
     size_t count = (size_t)plan->log_category_count;
     if (logging && count && component->fmi == 2)
         ((fmi2SetDebugLoggingTYPE *)logging)(component->instance, fmi2True, count, plan->log_categories);
     else if (logging && count)
         ((fmi3SetDebugLoggingTYPE *)logging)(component->instance, true, count, plan->log_categories);
+    if (plan->event_mode && !create_events(component)) return false;
     return component->fmi == 3 || set_up_experiment(component);
 }
 
@@ -171,11 +199,12 @@ bool enter_initialisation(Component *component) {
         (fmi3EnterInitializationModeTYPE *)require(component, ENTER_INITIALISATION);
     if (!begin) return false;
     const ComponentPlan *own = component->plan;
-    int status = (int)begin(component->instance, own->model_exchange, own->tolerance, plan->start, true, plan->stop);
+    int status = (int)begin(component->instance, own->tolerance > 0, own->tolerance, plan->start, true, plan->stop);
     return accept_call(component, status, ENTER_INITIALISATION);
 }
 
 bool exit_initialisation(Component *component) {
+    if (component->events && !start_clocks(component)) return false;
     component->running = call(component, EXIT_INITIALISATION);
     return component->running && (!component->plan->model_exchange || start_integrator(component));
 }
@@ -187,10 +216,7 @@ bool finish_step(Component *component, int status, bool terminate) {
         fmi2GetBooleanStatusTYPE *ask = (fmi2GetBooleanStatusTYPE *)component->functions[BOOLEAN_STATUS];
         terminate = ask(component->instance, fmi2Terminated, &terminated) <= fmi2Warning && terminated;
     }
-    if (!terminate || status > DISCARD) return accept_call(component, status, DO_STEP);
-    component->kernel->ended = true;
-    component->kernel->status->ended_by = component->number;
-    return true;
+    return !terminate || status > DISCARD ? accept_call(component, status, DO_STEP) : end_run(component);
 }
 
 /* Terminates and frees the instance, as far as FMI allows after its last status. */
@@ -204,7 +230,7 @@ bool release(Component *component) {
     }
     Entry terminate = component->running && !component->broken ? component->functions[TERMINATE] : NULL;
     int status = terminate ? ((int (*)(void *))terminate)(component->instance) : OK;
-    free_integrator(component);
+    free_events(component);
     if (!component->dead && status != FATAL) ((void (*)(void *))component->functions[FREE])(component->instance);
     component->instance = NULL;
     return status < ERROR_STATUS || accept_call(component, status, TERMINATE);
@@ -212,8 +238,8 @@ bool release(Component *component) {
 
 bool save_component(Component *component, int slot) {
     Entry get = require(component, GET_STATE), forget = require(component, FREE_STATE);
-    if (!get || !forget || (component->integrator && !settle(component))) return false;
-    if (component->integrator) save_integrator(component, slot);
+    if (!get || !forget || !settle(component)) return false;
+    if (component->events) save_events(component, slot);
     component->onward = false;
     /* FMI lets a state be overwritten in place, but many FMUs then leak the old one. */
     if (component->saved[slot]) ((int (*)(void *, void **))forget)(component->instance, &component->saved[slot]);
@@ -224,10 +250,11 @@ bool save_component(Component *component, int slot) {
 
 bool restore_component(Component *component, int slot) {
     Entry set = require(component, SET_STATE);
-    if (!set || (component->integrator && !settle(component))) return false;
+    if (!set || !settle(component)) return false;
     if (!accept_call(component, ((int (*)(void *, void *))set)(component->instance, component->saved[slot]), SET_STATE))
         return false;
     component->spoke = component->broken = false;
     component->time = NAN;
-    return !component->integrator || restore_integrator(component, slot);
+    if (component->events) restore_events(component, slot);
+    return true;
 }

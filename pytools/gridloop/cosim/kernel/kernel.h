@@ -47,6 +47,11 @@ enum { CONTROL_SLOT, TRIAL_SLOT, SLOTS };
     X(EVENT_MODE, "EnterEventMode", "EnterEventMode") \
     X(UPDATE, "NewDiscreteStates", "UpdateDiscreteStates") \
     X(CONTINUOUS_MODE, "EnterContinuousTimeMode", "EnterContinuousTimeMode") \
+    X(STEP_MODE, "", "EnterStepMode") \
+    X(SET_CLOCK, "", "SetClock") \
+    X(GET_CLOCK, "", "GetClock") \
+    X(GET_INTERVAL, "", "GetIntervalDecimal") \
+    X(GET_SHIFT, "", "GetShiftDecimal") \
     X(COMPLETED_STEP, "CompletedIntegratorStep", "CompletedIntegratorStep") \
     X(SET_TIME, "SetTime", "SetTime") \
     X(SET_X, "SetContinuousStates", "SetContinuousStates") \
@@ -60,16 +65,18 @@ typedef enum { FUNCTIONS(AS_ENUM) FUNCTION_COUNT } Function;
 
 typedef void (*Entry)(void);
 typedef struct Kernel Kernel;
+typedef struct Events Events;
 typedef struct Integrator Integrator;
 
 /* One FMU instance. What every step needs comes first, in one cache line. */
 typedef struct {
     void *instance;
     Entry do_step, get_real, set_real;
-    Integrator *integrator;
+    Events *events; /* null for Co-Simulation without Event Mode */
     int32_t fmi, number;
     bool spoke, running, broken, dead;
     bool onward; /* no saved state will be restored; some FMUs take any other step for a repetition */
+    bool strict; /* it refuses to give a clocked variable after the tick */
     Kernel *kernel;
     const ComponentPlan *plan;
     double time; /* where a direct step of the caller left it */
@@ -120,6 +127,7 @@ struct Kernel {
     int64_t now, next_row, span;
     double time;
     bool initialising, resend, ended, row_due;
+    bool quiet, start_again; /* see read_late_states in clocks.c */
     int64_t *cursors;
     History *histories;
     LoopWork *loops;
@@ -141,6 +149,7 @@ static inline double as_real(Cell cell, int type) {
 Entry find_symbol(void *library, const char *name);
 bool fail(Kernel *kernel, Failure failure, int detail);
 bool fail_call(Component *component, int status, const char *call);
+bool give_up(Component *component, const char *format, ...) __attribute__((format(printf, 2, 3)));
 bool accept_call(Component *component, int status, Function function);
 Entry require(Component *component, Function function);
 bool call(Component *component, Function function);
@@ -153,7 +162,10 @@ bool release(Component *component);
 bool save_component(Component *component, int slot);
 bool restore_component(Component *component, int slot);
 
-/* values.c */
+/* values.c. Getting and setting heed events and clocks; reading and writing go straight to the FMU. */
+bool read_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size);
+bool write_values(Component *component, int type, const uint32_t *references, size_t count, const Cell *cells,
+                  size_t size);
 bool get_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size);
 bool set_values(Component *component, int type, const uint32_t *references, size_t count, const Cell *cells,
                 size_t size, bool discrete);
@@ -161,15 +173,20 @@ bool convert(Cell source, const Feed *feed, int type, Cell *target);
 bool same_text(const Text *one, const Text *other);
 void forget_texts(Kernel *kernel);
 
-/* integrator.c */
-bool start_integrator(Component *component);
-void free_integrator(Component *component);
-bool integrate(Component *component, double end);
+/* events.c */
+bool create_events(Component *component);
+void free_events(Component *component);
+void save_events(Component *component, int slot);
+void restore_events(Component *component, int slot);
 bool settle(Component *component);
+bool before_output(Component *component);
 bool before_input(Component *component, bool discrete);
 bool after_input(Component *component);
-void save_integrator(Component *component, int slot);
-bool restore_integrator(Component *component, int slot);
+bool resume_step(Component *component, double time, double end);
+bool step_with_events(Component *component, double from, double span);
+
+/* clocks.c */
+Cell *held_cells(const Component *component, uint32_t reference);
 
 /* links.c */
 void read_tables(Kernel *kernel);
@@ -194,12 +211,13 @@ bool controlled_step(Kernel *kernel, int64_t limit);
 static inline void enter(Component *component) { component->kernel->status->component = component->number; }
 
 static inline bool step_component(Component *component, double from, double span) {
-    if (UNLIKELY(component->integrator)) return integrate(component, from + span);
+    if (UNLIKELY(component->events)) return step_with_events(component, from, span);
     bool event = false, terminate = false, early = false;
-    double reached;
+    double reached = NAN;
     int status = component->fmi == 2
                      ? (int)((fmi2DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward)
                      : (int)((fmi3DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward,
                                                                    &event, &terminate, &early, &reached);
-    return UNLIKELY(status > WARNING || terminate) ? finish_step(component, status, terminate) : true;
+    if (UNLIKELY(status > WARNING || terminate)) return finish_step(component, status, terminate);
+    return UNLIKELY(early) ? resume_step(component, reached, from + span) : true;
 }

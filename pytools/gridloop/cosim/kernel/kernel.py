@@ -9,7 +9,8 @@ from dataclasses import replace
 from gridloop.cosim import cells
 from gridloop.cosim.abi import Cell, ComponentPlan, Failure, Outcome, Status, array
 from gridloop.cosim.fmus.libraries import Libraries
-from gridloop.cosim.kernel.layout import Layout, component_plan
+from gridloop.cosim.kernel.component_plan import component_plan
+from gridloop.cosim.kernel.layout import Layout
 from gridloop.cosim.kernel.library import load_kernel
 from gridloop.cosim.kernel.shared_status import position
 from gridloop.cosim.planning.parameters import Assignments

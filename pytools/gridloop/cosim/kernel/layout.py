@@ -1,11 +1,9 @@
 """A wired and scheduled system, laid out in the kernel's structures."""
 
 import hashlib
-import math
-import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from ctypes import c_char_p, c_double, c_uint32, c_void_p
+from ctypes import c_double, c_uint32, c_void_p
 from itertools import groupby
 from typing import Any
 
@@ -27,16 +25,13 @@ from gridloop.cosim.abi import (
     native_type,
 )
 from gridloop.cosim.fmus.binaries import sundials
-from gridloop.cosim.fmus.description import FLOATS, Description
-from gridloop.cosim.fmus.libraries import Libraries
+from gridloop.cosim.fmus.description import FLOATS
+from gridloop.cosim.planning.events import varies_step
 from gridloop.cosim.planning.ordering import Action, Loop
 from gridloop.cosim.planning.schedule import Route, Schedule, interpolates, route
 from gridloop.cosim.planning.signals import Port, Signal
 from gridloop.cosim.planning.wiring import Link, Wiring, check_connection, check_input
-from gridloop.cosim.system import Connection, Input, Settings
-
-# The integrator restarts whenever an input changes, and each restart adds an error of about this size.
-_MODEL_EXCHANGE_TOLERANCE = 1e-8
+from gridloop.cosim.system import Connection, Input
 
 
 class Layout:
@@ -156,11 +151,9 @@ class Layout:
             (
                 period,
                 bool(wiring.settings.tolerance) and component.step is None,
-                wiring.steps_freely(number),
+                varies_step(component.description),
             )
-            for number, (component, period) in enumerate(
-                zip(wiring.components, wiring.clock.periods, strict=True)
-            )
+            for component, period in zip(wiring.components, wiring.clock.periods, strict=True)
         ]
         distinct = sorted(set(keys))
         self.rate_of = [distinct.index(key) for key in keys]
@@ -172,7 +165,12 @@ class Layout:
         return len(self._cells) - 1
 
     def _by_type(self, ports: tuple[Port, ...]) -> Iterator[list[Port]]:
-        return (list(group) for _, group in groupby(sorted(ports, key=self.kind), self.kind))
+        """The groups that move in one call. A clocked variable moves alone, since the kernel holds it."""
+
+        def key(port: Port) -> tuple[str, str]:
+            return self.kind(port), port.name if self._catalogue.variable(port).clocks else ""
+
+        return (list(group) for _, group in groupby(sorted(ports, key=key), key))
 
     def _allocate(self, actions: list[Action | Loop]) -> None:
         """Ports that move in one call get neighbouring cells, which the FMU reads or writes in place."""
@@ -311,42 +309,3 @@ class Layout:
         body = self._ops(loop.body, guesses, alone)
         head.size = len(body)
         return [head, *body]
-
-
-def component_plan(wiring: Wiring, index: int, libraries: Libraries) -> ComponentPlan:
-    """Load a component's FMU."""
-    component = wiring.components[index]
-    description = component.description
-    library = libraries.load(component)
-    resources = library.binary.folder / "resources"
-    troubles = [name.encode() for name in description.log_categories if name.startswith("logStatus")]
-    return ComponentPlan(
-        library=library.handle,
-        find=library.find,
-        name=component.name.encode(errors="replace"),
-        identifier=description.identifier.encode(),
-        token=description.token.encode(),
-        resources=resources.as_uri().encode()
-        if description.fmi == 2
-        else os.fsencode(f"{resources}{os.sep}"),
-        log_categories=array(c_char_p, troubles),
-        log_category_count=len(troubles),
-        number=index,
-        fmi=description.fmi,
-        model_exchange=description.interfaces[0] == "ModelExchange",
-        states=sum(wiring.catalogue.size(Port(index, name)) for name in description.derivatives.values()),
-        indicators=description.event_indicators,
-        tolerance=min(description.experiment.get("tolerance") or 1, _MODEL_EXCHANGE_TOLERANCE),
-        longest_step=_longest_step(description, wiring.settings),
-    )
-
-
-def _longest_step(description: Description, settings: Settings) -> float:
-    """omc gives a whole condition one indicator, which is 1 or -1, so only short steps find a pulse.
-
-    Its own simulations look at each interval of the experiment, and by default 500 times in a run.
-    """
-    span = settings.stop - settings.start
-    if not description.is_from_omc or not 0 < span < math.inf:
-        return math.inf
-    return min(max(description.experiment.get("stepSize") or span, span / 20_000), span / 500)

@@ -91,7 +91,7 @@ static bool verify(Kernel *kernel, const Assignment *a, int index) {
     Cell *kept = calloc((size_t)a->size + 1, sizeof *kept);
     if (!kept) return fail(kernel, NO_MEMORY, 0);
     enter(component);
-    bool read = get_values(component, a->type, &a->reference, 1, kept, (size_t)a->size), same = true;
+    bool read = read_values(component, a->type, &a->reference, 1, kept, (size_t)a->size), same = true;
     for (int i = 0; read && i < a->size; i++) {
         Cell given = a->values[i];
         if (kept[i].bits == given.bits) continue;
@@ -113,7 +113,7 @@ static void reset(Kernel *kernel) {
     status->time = kernel->time = plan->start;
     kernel->now = kernel->next_row = kernel->logged = kernel->misses = 0;
     kernel->span = plan->step;
-    kernel->ended = false, kernel->initialising = kernel->resend = true;
+    kernel->ended = kernel->start_again = false, kernel->initialising = kernel->resend = true;
     memcpy(kernel->cells, plan->cells, (size_t)plan->cell_count * sizeof(Cell));
     for (int i = 0; i < plan->rate_count; i++) kernel->rates[i] = (Rate){.next = plan->rates[i].period, .due = true};
     for (int i = 0; i < plan->loop_count; i++) kernel->loops[i].factored = false;
@@ -129,12 +129,10 @@ EXPORT bool gl_exchange(Kernel *kernel) {
     return run_program(kernel, kernel->plan->program, kernel->plan->program_count);
 }
 
-/* Makes fresh instances and initialises them together. Rows go to `block`, which holds `rows` of them. */
-EXPORT bool gl_start(Kernel *kernel, const Assignment *assignments, int count, double *block, int64_t rows) {
+static bool start(Kernel *kernel, const Assignment *assignments, int count) {
     const Plan *plan = kernel->plan;
     Component *components = kernel->components, *end = components + plan->component_count;
     reset(kernel);
-    kernel->block = block, kernel->block_rows = rows, kernel->filled = 0;
     for (Component *component = components; component < end; component++)
         if (!instantiate(component)) return false;
     if (!assign(kernel, assignments, count, CONFIGURING) || !assign(kernel, assignments, count, INSTANTIATED))
@@ -151,7 +149,19 @@ EXPORT bool gl_start(Kernel *kernel, const Assignment *assignments, int count, d
     kernel->initialising = kernel->resend = false;
     for (int i = 0; i < plan->channel_count; i++)
         kernel->cells[plan->channels[i].cell] = kernel->histories[i].initial;
-    return kernel->row_due = gl_exchange(kernel) && send_all(kernel);
+    if (!gl_exchange(kernel)) return false;
+    for (Component *component = components; component < end; component++)
+        if (component->plan->clocked_states && !settle(component)) return false;
+    return kernel->row_due = send_all(kernel);
+}
+
+/* Makes fresh instances and initialises them together. Rows go to `block`, which holds `rows` of them. */
+EXPORT bool gl_start(Kernel *kernel, const Assignment *assignments, int count, double *block, int64_t rows) {
+    bool started;
+    kernel->block = block, kernel->block_rows = rows, kernel->filled = 0;
+    do started = start(kernel, assignments, count);
+    while (kernel->start_again);
+    return started;
 }
 
 static bool record_texts(Kernel *kernel) {

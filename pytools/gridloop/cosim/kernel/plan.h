@@ -65,13 +65,37 @@ typedef struct {
     const Cell *values;
 } Assignment;
 
+/* How the master learns when a clock ticks: from the description, or by asking as FMI lays down for each
+   intervalVariability. The periodic kinds come first. The FMU activates its OWN clocks itself. */
+typedef enum { DECLARED, FIXED, TUNABLE, CHANGING, COUNTDOWN, OWN } ClockKind;
+
+typedef struct {
+    const char *name;
+    double interval, shift;
+    uint32_t reference;
+    int32_t kind;
+} ClockPlan;
+
+/* A clocked variable, whose `size` values lie among the held cells from `held` on. */
+typedef struct {
+    const int32_t *clocks;
+    uint32_t reference;
+    int32_t clock_count, type, size, held, input;
+} Clocked;
+
+/* With `log_all`, logging is switched on without categories. `verbatim` messages are no printf formats.
+   `every_step` asks for CompletedIntegratorStep after each of the solver's steps. `clocked_states` says
+   that a clocked output has a start value. */
 typedef struct {
     void *library;
     void *(*find)(const char *symbol); /* in place of the library, for an FMU in a process of its own */
     const char *name, *identifier, *token, *resources;
     const char *const *log_categories;
-    int32_t log_category_count, number, fmi, model_exchange, states, indicators;
-    double tolerance, longest_step; /* of the integrator for Model Exchange */
+    const ClockPlan *clocks;
+    const Clocked *clocked; /* by reference */
+    int32_t log_category_count, log_all, verbatim, number, fmi, model_exchange, states, indicators;
+    int32_t event_mode, variable_step, every_step, clock_count, clocked_count, clocked_states, held_count;
+    double tolerance, longest_step; /* a tolerance of 0 leaves a Co-Simulation FMU its own */
 } ComponentPlan;
 
 /* `partial` says whether the components at this rate can take a shorter last step. */

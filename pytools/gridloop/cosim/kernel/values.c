@@ -85,8 +85,7 @@ static void narrow(const Component *component, int type, void *values, size_t *s
 
 static bool is_cell(int type) { return type == FLOAT64 || type == INT64 || type == UINT64; }
 
-bool get_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size) {
-    if (component->integrator && !settle(component)) return false;
+bool read_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size) {
     if (is_cell(type)) return exchange(component, true, type, references, count, cells, NULL, size);
     size_t stack[2 * ON_STACK], *sizes = size <= ON_STACK ? stack : malloc(2 * size * sizeof *sizes);
     if (!sizes) return fail(component->kernel, NO_MEMORY, 0);
@@ -97,20 +96,38 @@ bool get_values(Component *component, int type, const uint32_t *references, size
     return fine;
 }
 
+bool write_values(Component *component, int type, const uint32_t *references, size_t count, const Cell *cells,
+                  size_t size) {
+    if (is_cell(type)) return exchange(component, false, type, references, count, (void *)cells, NULL, size);
+    size_t stack[2 * ON_STACK], *sizes = size <= ON_STACK ? stack : malloc(2 * size * sizeof *sizes);
+    if (!sizes) return fail(component->kernel, NO_MEMORY, 0);
+    for (size_t i = 0; i < size; i++) narrow(component, type, sizes + size, sizes, cells[i], i);
+    bool fine = exchange(component, false, type, references, count, sizes + size, sizes, size);
+    if (sizes != stack) free(sizes);
+    return fine;
+}
+
+/* A clocked variable comes alone, here and in set_values. */
+bool get_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size) {
+    if (component->events && component->running) {
+        if (!before_output(component)) return false;
+        const Cell *held = held_cells(component, *references);
+        if (held) return memcpy(cells, held, size * sizeof *cells), true;
+    }
+    return read_values(component, type, references, count, cells, size);
+}
+
 bool set_values(Component *component, int type, const uint32_t *references, size_t count, const Cell *cells,
                 size_t size, bool discrete) {
-    if (component->integrator && !before_input(component, discrete)) return false;
-    bool fine;
-    if (is_cell(type)) {
-        fine = exchange(component, false, type, references, count, (void *)cells, NULL, size);
-    } else {
-        size_t stack[2 * ON_STACK], *sizes = size <= ON_STACK ? stack : malloc(2 * size * sizeof *sizes);
-        if (!sizes) return fail(component->kernel, NO_MEMORY, 0);
-        for (size_t i = 0; i < size; i++) narrow(component, type, sizes + size, sizes, cells[i], i);
-        fine = exchange(component, false, type, references, count, sizes + size, sizes, size);
-        if (sizes != stack) free(sizes);
+    Cell *held = component->events ? held_cells(component, *references) : NULL;
+    for (size_t i = 0; held && i < size; i++) {
+        const Text *text = type >= STRING ? cells[i].text : NULL; /* the caller's may not last until the tick */
+        if (!text) held[i] = cells[i];
+        else if (!keep_text(component->kernel, held + i, text->data, text->size)) return false;
     }
-    return fine && (!component->integrator || after_input(component));
+    if (!component->events || !component->running) return write_values(component, type, references, count, cells, size);
+    return held || (before_input(component, discrete) &&
+                    write_values(component, type, references, count, cells, size) && after_input(component));
 }
 
 /* The source as a value of `type`; false if that type cannot hold it. */

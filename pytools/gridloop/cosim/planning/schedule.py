@@ -7,10 +7,11 @@ from enum import Enum
 
 from gridloop.cosim.abi import Code
 from gridloop.cosim.fmus.description import FLOATS, Variable
+from gridloop.cosim.planning.events import idle_clocks, is_clocked
 from gridloop.cosim.planning.ordering import Action, Loop, batches, cycles, order
 from gridloop.cosim.planning.response import Probe, Response, Verdict, timing_notices
 from gridloop.cosim.planning.signals import Port, listing
-from gridloop.cosim.planning.timing import Clock
+from gridloop.cosim.planning.timing import Clock, step_notices
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.system import Connection, fault
 
@@ -82,7 +83,13 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
 
     graph = instant | _feedthrough(wiring, outputs, inputs, initial=False)
     components = range(len(wiring.components))
-    notices: list[str] = []
+    clocked = {number for number in components if is_clocked(wiring.components[number].description)}
+    # Reading any output sets off a tick that is due, so all inputs must have arrived by then.
+    for port in outputs:
+        if port.component in clocked:
+            graph[port] = {one for one in inputs if one.component == port.component}
+    notices = list(step_notices(wiring.components, wiring.settings, wiring.clock))
+    notices += [notice for component in wiring.components for notice in idle_clocks(component)]
     verdicts: dict[int, Verdict] = {}
     program: list[Action | Loop]
     if wiring.settings.master == "jacobi":
@@ -94,10 +101,17 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
             for loop in cycles(graph)
         ]
     else:
-        direct = _direct_inputs(wiring, {port.component for port in outputs})
+        direct = _direct_inputs(wiring, {port.component for port in outputs} - clocked)
         verdicts = {component: verdict for component in sorted(direct) if (verdict := probe(component))}
         ahead = _inputs_ahead(wiring, graph, outputs, direct, verdicts, notices)
         notices += timing_notices(wiring.components, verdicts)
+        notices += [
+            f'component "{wiring.components[number].name}" cannot take back a tick, so on the algebraic loop '
+            f"through {_names(wiring, loop)} its ticks may see the values of the step before. To make that "
+            "certain, give the connection to it a delay of one step."
+            for loop in (cycles(graph) if clocked else ())
+            for number in sorted(clocked & {port.component for port in loop})
+        ]
         program = order(graph, inputs, reals, components, ahead)
     return Schedule(first, program, watched, notices, verdicts)
 

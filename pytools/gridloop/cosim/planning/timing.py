@@ -1,11 +1,13 @@
 """Time in whole ticks, so that components of different rates meet exactly and nothing drifts."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from gridloop.cosim.system import Component, Settings, fault
+from gridloop.cosim.fmus.component import DescribedComponent
+from gridloop.cosim.planning.events import check_clocks, varies_step
+from gridloop.cosim.system import Settings, fault
 
 MAX_STEPS = 10**10
 _SUBDIVISIONS = 1 << 20  # of a step, under error control
@@ -38,7 +40,7 @@ def _snapped(ticks: float, step: int) -> float:
     return float(round(ticks)) if close else ticks
 
 
-def make_clock(components: Sequence[Component], settings: Settings) -> Clock:
+def make_clock(components: Sequence[DescribedComponent], settings: Settings) -> Clock:
     """The clock for these components, in this order."""
     _check(settings)
     duration = settings.stop - settings.start
@@ -51,6 +53,9 @@ def make_clock(components: Sequence[Component], settings: Settings) -> Clock:
                 f'the step of component "{component.name}" must be positive and at least a millionth of '
                 f"the simulation's step, not {step:g} s.",
             )
+        check_clocks(component)
+        if not varies_step(component.description) and (misfit := _misfit(component, step)):
+            raise fault(component.place, misfit)
         ratios.append(Fraction(step / settings.step).limit_denominator(10**6))
     steps = duration / settings.step / min(Fraction(1), *ratios)
     if steps > MAX_STEPS:
@@ -78,6 +83,46 @@ def make_clock(components: Sequence[Component], settings: Settings) -> Clock:
     whole = bool(last % 1 == 0)  # NumPy's own Boolean would not pass into C
     return Clock(
         numerator, denominator * per_step, per_step, periods, int(row_period), math.ceil(last), whole
+    )
+
+
+def step_notices(components: Sequence[DescribedComponent], settings: Settings, clock: Clock) -> Iterator[str]:
+    """Where a component's values are not those of the time that their row is stamped with."""
+    for component, period in zip(components, clock.periods, strict=True):
+        step, internal = component.step or settings.step, component.description.internal_step
+        steps = (clock.last_tick - (not clock.whole_last_step)) // period
+        left = settings.stop - settings.start - steps * step
+        partial = clock.last_tick % period or not clock.whole_last_step
+        if misfit := _misfit(component, step):
+            yield misfit
+        elif internal and _is_stepped(component) and settings.tolerance and component.step is None:
+            yield (
+                f'component "{component.name}" has a fixedInternalStepSize of {internal:g} s, which the '
+                "steps of error control may split. Give it a step of its own."
+            )
+        elif partial and (not varies_step(component.description) or _misfit(component, left)):
+            yield (
+                f'component "{component.name}" cannot take the last, shorter step of {left:.9g} s, so the '
+                f"row at t = {settings.stop:.9g} s may hold its values of t = {settings.stop - left:.9g} s. "
+                "Choose a stop time that is a whole number of its steps."
+            )
+
+
+def _is_stepped(component: DescribedComponent) -> bool:
+    return component.description.interfaces[0] == "CoSimulation"
+
+
+def _misfit(component: DescribedComponent, step: float) -> str:
+    """What is wrong with a step that is no whole number of the FMU's internal ones."""
+    internal = component.description.internal_step
+    if not internal or not _is_stepped(component) or not 0 < (ratio := step / internal) < math.inf:
+        return ""
+    if abs(ratio - round(ratio)) <= 1e-6 * ratio:
+        return ""
+    return (
+        f'component "{component.name}" has a fixedInternalStepSize of {internal:g} s, and its step of '
+        f"{step:g} s is no multiple of that, so its time can differ from the study's. Give it "
+        f"step = {max(round(ratio), 1) * internal:.12g}."
     )
 
 

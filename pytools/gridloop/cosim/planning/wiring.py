@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, Variable
+from gridloop.cosim.planning.events import varies_step
 from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.signals import Catalogue, Port, Signal, listing
 from gridloop.cosim.planning.timing import Clock, make_clock
@@ -76,14 +77,6 @@ class Wiring:
             {name: variable.unit for name, variable in variables.items()},
             {name: variable.description for name, variable in variables.items()},
             {name: variable.type for name, variable in variables.items()},
-        )
-
-    def steps_freely(self, number: int) -> bool:
-        """Whether a component can take steps of varying length."""
-        description = self.components[number].description
-        return (
-            description.interfaces[0] == "ModelExchange"
-            or "canHandleVariableCommunicationStepSize" in description.capabilities
         )
 
     def refuse_repeated_sets(self, loop: Iterable[Port]) -> None:
@@ -192,10 +185,10 @@ class Wiring:
                         )
 
     def _check_rollback(self) -> None:
-        for number, component in enumerate(self.components):
+        for component in self.components:
             if "canGetAndSetFMUState" not in component.description.capabilities:
                 lack = "cannot restore its state. Remove the tolerance"
-            elif component.step is None and not self.steps_freely(number):
+            elif component.step is None and not varies_step(component.description):
                 lack = "cannot vary its step. Give it a step of its own, or remove the tolerance"
             else:
                 continue
