@@ -118,6 +118,7 @@ def test_each_fmu_gets_its_own_library_of_a_shared_name(run, vendor):
 
 @on_linux
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
+@pytest.mark.slow
 def test_the_statics_of_inline_functions_are_not_shared(system, vendor, tmp_path):
     source = "inline int &calls() { static int n; return n; }\n#include <math.h>\n#include <stdlib.h>\n"
     source += f'extern "C" {{\n#include "{SOURCE}"\ndouble core() {{ return ++calls(); }} }}'
@@ -237,3 +238,11 @@ def test_a_sweep_agrees_with_single_runs(vendor, flag):
     vary = {"a.k": [1.0, 2.0], "components.a.timing": ["no-feedthrough", "after-step"]}
     runs = gridloop.sweep(study, vary, jobs=1)
     assert_allclose(runs["y"], [0.7, 0.8, 1.4, 1.6])
+
+
+@pytest.mark.slow
+@on_linux
+def test_a_crash_while_an_fmu_is_unloaded_costs_no_run_of_a_sweep(vendor):
+    binary = compiled(SOURCE.read_text("utf-8") + "__attribute__((destructor)) void bye(void) { abort(); }")
+    study = study_of(vendor("a", "static sum", binary=binary).fmu)
+    assert_allclose(gridloop.sweep(study, {"a.k": [1.0, 2.0]}, jobs=1)["y"], [0.7, 1.4])

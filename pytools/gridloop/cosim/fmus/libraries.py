@@ -61,10 +61,12 @@ class Libraries:
     def __init__(self, kernel: Callable[[], ctypes.CDLL], scratch: Path | None = None) -> None:
         self._kernel, self._scratch = kernel, scratch
         self._own: dict[Description, Library] = {}
-        self._foreign: dict[str, Library] = {}
+        self._foreign: dict[tuple[str, Description], Library] = {}
+        self._instances: Counter[Description] = Counter()
         self._last_copy: dict[Description, Library] = {}
         self._binaries: dict[tuple[Description, int], Binary] = {}
         self._sharing: Counter[str] = Counter()
+        self.is_stale = False
 
     def load(self, component: DescribedComponent) -> Library:
         """The component's code, loaded if it is not yet."""
@@ -75,10 +77,11 @@ class Libraries:
                     binary = locate(component)
                     self._own[description] = Library(binary, ctypes.CDLL(str(binary.library))._handle)
                 return self._own[description]
-            if component.name not in self._foreign:
+            if (key := (component.name, description)) not in self._foreign:
+                self._instances[description] += 1
                 with _lock:
-                    self._foreign[component.name] = self._load_foreign(component)
-            return self._foreign[component.name]
+                    self._foreign[key] = self._load_foreign(component)
+            return self._foreign[key]
         except OSError as error:
             reason = re.sub(rf"^.*{re.escape(description.identifier)}\.\w+: ", "", str(error))
             message = (
@@ -86,10 +89,9 @@ class Libraries:
             )
             raise fault(component.place, message) from error
 
-    @property
-    def has_foreign(self) -> bool:
-        """Whether any code is loaded that may remember a run."""
-        return bool(self._foreign)
+    def note_run(self) -> None:
+        """From now on, foreign code `is_stale`: it may remember this run."""
+        self.is_stale = bool(self._foreign)
 
     def crash(self) -> str:
         """How an FMU's own process ended, if one has. Raises what else cut a call short, such as Ctrl-C."""
@@ -111,8 +113,9 @@ class Libraries:
     def unload_foreign(self) -> None:
         """Unload other tools' FMUs, so that whatever they keep in global variables goes too."""
         libraries = list(dict.fromkeys(self._foreign.values()))
-        for loaded in (self._foreign, self._last_copy, self._sharing):
+        for loaded in (self._foreign, self._instances, self._last_copy, self._sharing):
             loaded.clear()
+        self.is_stale = False
         for library in reversed(libraries):
             if library.proxy:
                 library.proxy.close()
@@ -145,7 +148,8 @@ class Libraries:
         is_apart = is_apart or _clashes(contents, description.is_from_omc)
         number = next((n for n in range(MAX_COPIES) if (fmu, n) not in _taken), None)
         if number is None:
-            if once or is_apart or description not in self._last_copy:
+            is_one_of_many = self._instances[description] > MAX_COPIES and description in self._last_copy
+            if once or is_apart or not is_one_of_many:
                 return self._host(component, binary)
             self._sharing[component.fmu.name] += 1
             return self._last_copy[description]

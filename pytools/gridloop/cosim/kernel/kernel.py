@@ -12,7 +12,7 @@ from gridloop.cosim.fmus.libraries import Libraries
 from gridloop.cosim.kernel.component_plan import component_plan
 from gridloop.cosim.kernel.layout import Layout
 from gridloop.cosim.kernel.library import load_kernel
-from gridloop.cosim.kernel.shared_status import position
+from gridloop.cosim.kernel.shared_status import UNLOADING, position
 from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.response import Probe, timings
 from gridloop.cosim.planning.schedule import make_schedule
@@ -39,7 +39,10 @@ class Kernel:
         self._create()
 
     def _load(self) -> list[ComponentPlan]:
-        self._libraries.unload_foreign()
+        if self._libraries.is_stale:
+            self.status.call = UNLOADING
+            self._libraries.unload_foreign()
+            self.status.call = b""
         components = []
         for index in range(len(self.wiring.components)):
             # Loading runs the FMU's code.
@@ -52,16 +55,17 @@ class Kernel:
         self.handle = self.native.gl_create(byref(self.layout.plan), byref(self.status))
         if not self.handle:
             raise MemoryError
-        self.running = self._is_used = False
+        self.running = False
 
     def start(self, assignments: Assignments, block: Array) -> None:
         """Initialise fresh instances, of freshly loaded code if it is another tool's. Rows go to `block`."""
-        if not self.handle or (self._is_used and self._libraries.has_foreign):
+        if not self.handle or self._libraries.is_stale:
             self.close()
             self.layout.plan.components = array(ComponentPlan, self._load())
             self._create()
         self._assignments, self._block = assignments, block
-        self.running = self._is_used = True
+        self.running = True
+        self._libraries.note_run()
         if not self.native.gl_start(
             self.handle, assignments.array, len(assignments.array), block.ctypes.data, len(block)
         ):

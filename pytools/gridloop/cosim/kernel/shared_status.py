@@ -12,6 +12,7 @@ from gridloop.cosim.system import System
 from gridloop.cosim.trace import Array
 
 HEADER = 4096
+UNLOADING = b"unloading"  # the status's `call` while the code of the run before is given back
 
 
 class SharedStatus:

@@ -6,13 +6,13 @@ import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from gridloop.cosim.kernel.shared_status import read_status
+from gridloop.cosim.kernel.shared_status import UNLOADING, read_status
 from gridloop.errors import SimulationError
 from gridloop.native import supervisor
 from gridloop.native.supervisor import Limit
 from gridloop.sweeps.job import Point
 from gridloop.sweeps.outcome import CRASHED, TIMEOUT, Outcome, Row
-from gridloop.sweeps.workers.stage import clear_stage, read_stage
+from gridloop.sweeps.workers.stage import Stage, clear_stage, read_stage
 
 Batch = Sequence[tuple[int, Point]]
 
@@ -34,6 +34,7 @@ class Worker:
     def run(self, batch: Batch) -> Iterator[Outcome]:
         """Each point's outcome, soon after it is known."""
         left: dict[int, tuple[Point, dict[int, Row]]] = {position: (point, {}) for position, point in batch}
+        excused: set[Stage] = set()
         while left and (started := self._started()):
             child, folder = started
             child.send([(position, point, lost) for position, (point, lost) in left.items()])
@@ -49,7 +50,11 @@ class Worker:
                     f"a worker of the sweep stopped: {getattr(message, 'message', message)}"
                 )
             # The next child starts with this point, without the variant that ended this one.
-            left[stage.position][1][stage.variant] = message
+            # An FMU that fails only as it is unloaded had done its work, and is no fault of the next run.
+            if read_status(folder / str(stage.plan)).call == UNLOADING and stage not in excused:
+                excused.add(stage)
+            else:
+                left[stage.position][1][stage.variant] = message
             left = {stage.position: left[stage.position]} | left
 
     def close(self) -> None:
