@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from gridloop.errors import GridloopError
+from gridloop.native.cache import CacheError
 from gridloop.native.supervisor import Limit, LimitExceeded, Worker, WorkerLost
 from gridloop.verification import worker as serving
 from gridloop.verification.outcome import Outcome, Row
@@ -62,6 +63,8 @@ def _outcome(worker: Worker, job: Job, limit: Limit) -> Outcome:
     try:
         while isinstance(message := worker.receive(limit if stage.fingerprint else _START), Stage):
             stage = message
+    except CacheError:  # no verdict on the model
+        raise
     except (WorkerLost, GridloopError) as error:
         worker.end()
         if stage.so_far:

@@ -3,13 +3,12 @@
 import math
 import time
 from collections.abc import Generator, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gridloop.compiler import Request, build_fmu
 from gridloop.compiler.sources import Sources, gather
 from gridloop.errors import GridloopError, InputError, UnsupportedError
-from gridloop.native.cache import digest
+from gridloop.native.cache import CacheError, digest
 from gridloop.verification.comparison import compare
 from gridloop.verification.outcome import Outcome, Row, percent
 from gridloop.verification.reference import reference, reference_key
@@ -56,6 +55,8 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
     yield Stage(row, fingerprint)
     try:
         theirs = reference(sources)
+    except CacheError:
+        raise
     except InputError as error:
         return Outcome(replace(row, cause=str(error)))
     if isinstance(theirs, str):
@@ -66,6 +67,8 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
     began = time.perf_counter()
     try:
         fmu = build_fmu(replace(request, tolerance=theirs.tolerance), hand_over=False)
+    except CacheError:
+        raise
     except InputError as error:
         is_handed = isinstance(error, UnsupportedError)
         row = replace(row, verdict="handed to omc" if is_handed else "refused", cause=str(error))
@@ -75,6 +78,8 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
     yield Stage(replace(row, cause="the FMU's run"), fingerprint)
     try:
         outcome = replace(compare(row, fmu, theirs), fingerprint=fingerprint)
+    except CacheError:
+        raise
     except GridloopError as error:
         return Outcome(replace(row, cause=f"the FMU does not run: {error}"), [], fingerprint)
     if outcome.row.verdict == "right" or math.isnan(outcome.row.seconds):
@@ -83,7 +88,7 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
     # The error may be omc's own. Then it goes when omc alone takes more care, and the FMU stays as it is.
     yield Stage(row, fingerprint, outcome)
     tolerance = theirs.tolerance / TIGHTER
-    with suppress(GridloopError):
+    try:
         closer = reference(sources, tolerance)
         if not isinstance(closer, str) and (again := compare(row, fmu, closer)).row.verdict == "right":
             cause = (
@@ -91,4 +96,8 @@ def _verify(request: Request, sources: Sources, fingerprint: str) -> Generator[S
                 f"omc's {outcome.row.signal} is {percent(outcome.row.error)} off"
             )
             return Outcome(replace(again.row, cause=cause), again.overlays, fingerprint)
+    except CacheError:
+        raise
+    except GridloopError:
+        pass
     return outcome
