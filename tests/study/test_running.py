@@ -47,7 +47,7 @@ def test_a_later_run_removes_the_files_that_it_does_not_replace(write):
     earlier = Study.load(write()).run("out", csv=True)
     Path("out/notes.txt").touch()
     Study.load(write()).with_values({"simulation.stop": 2}).run("out")
-    assert sorted(path.name for path in Path("out").iterdir()) == [
+    assert sorted(path.name for path in Path("out").glob("[!.]*")) == [
         "metrics.json", "notes.txt", "report.html", "run.json", "signals.parquet",
     ]  # fmt: skip
     with pytest.raises(InputError, match="replaced"):

@@ -15,14 +15,17 @@ from numpy.testing import assert_allclose
 
 import gridloop
 from gridloop.locations import LIBRARY
+from gridloop.output import PACKAGE_MARK
 from gridloop.synthesis.matching.closed_loop import ACHIEVED
 from gridloop.synthesis.matching.laws import Observer, StateFeedback
-from gridloop.synthesis.modelica.package import MARK, package_files
+from gridloop.synthesis.modelica.package import package_files
 from gridloop.synthesis.specification import bundled_specifications
 
 pytestmark = pytest.mark.slow
 
-BUNDLED = [path.parent for path in LIBRARY.rglob("package.mo") if MARK in path.read_text(encoding="utf-8")]
+BUNDLED = [
+    path.parent for path in LIBRARY.rglob("package.mo") if PACKAGE_MARK in path.read_text(encoding="utf-8")
+]
 NUMBER = r"-?\b\d+\.?\d*(?:e[-+]?\d+)?"
 GAIN = r'constant Real (K_\w+|L)\b[^=]*=([^"]*)"'
 FIGURES = r"<p>On that model .*?</p>"
@@ -35,7 +38,9 @@ def numbers(text):
 @pytest.fixture(scope="module", params=sorted(BUNDLED), ids=lambda folder: folder.name)
 def bundled(request):
     """A package's folder, and its design made anew."""
-    file = re.search(rf"{MARK} from (\w+)\.toml", (request.param / "package.mo").read_text("utf-8"))[1]
+    file = re.search(rf"{PACKAGE_MARK} from (\w+)\.toml", (request.param / "package.mo").read_text("utf-8"))[
+        1
+    ]
     path = next(path for path in bundled_specifications().values() if path.stem == file)
     return request.param, gridloop.design(path)
 

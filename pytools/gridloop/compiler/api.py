@@ -14,7 +14,7 @@ from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver, V
 from gridloop.errors import InputError
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import read
-from gridloop.output import replacing
+from gridloop.output import check_replaceable, replacing
 
 PathLike = str | os.PathLike[str]
 
@@ -97,6 +97,7 @@ def export(
         solver_step=solver_step,
         tolerance=tolerance,
     )
+    check_replaceable(path)
     built = build_fmu(request)
     with replacing(path) as draft:
         shutil.copyfile(built, draft)
@@ -139,7 +140,7 @@ def export_controllers(folder: PathLike, **options: Any) -> list[Path]:
     >>> "GridLoop_Controllers_DVPP_TestBed.fmu" in [fmu.name for fmu in fmus]
     True
     """
-    return [
-        export(name, Path(folder, f"{name.replace('.', '_')}.fmu"), **options)
-        for name in bundled_controllers()
-    ]
+    paths = {name: Path(folder, f"{name.replace('.', '_')}.fmu") for name in bundled_controllers()}
+    for path in paths.values():
+        check_replaceable(path)
+    return [export(name, path, **options) for name, path in paths.items()]

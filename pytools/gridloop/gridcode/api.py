@@ -11,13 +11,14 @@ from gridloop.gridcode.nordic.logs import log_files, read_log
 from gridloop.gridcode.nordic.prequalification import Prequalification, assess
 from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, simulate_tests, study_of_fmu
 from gridloop.gridcode.nordic.rules import nordic_rules
-from gridloop.output import check_results_folder
+from gridloop.output import fills
 from gridloop.recordings import ReadOptions
 from gridloop.study import Study
 
 FilePath = str | PathLike[str]
 
 
+@fills("prequalification")
 def prequalify(
     plant: FilePath | Study | None = None,
     *,
@@ -73,7 +74,6 @@ def prequalify(
     >>> check.passed, check.qualified_capacity
     (False, 0.0)
     """
-    check_results_folder(out, "prequalification")
     rules = nordic_rules()
     product = rules.service(service)
     if not (math.isfinite(capacity) and capacity > 0):

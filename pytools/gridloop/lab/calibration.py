@@ -22,7 +22,7 @@ from gridloop.lab.report import write_calibration_report
 from gridloop.lab.scores import Agreement
 from gridloop.lab.settings import Settings, checked, laid_over
 from gridloop.lab.uncertainty import assess
-from gridloop.output import RECORDS, REPORT, ResultFolder, check_results_folder
+from gridloop.output import RECORDS, REPORT, ResultFolder, fills
 from gridloop.study import Study
 from gridloop.study.definition.case import Case, element
 
@@ -237,6 +237,7 @@ def _table(parameters: Sequence[Parameter], values: Array, half_widths: Array) -
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
 
+@fills("calibration", STUDY_FILE)
 def calibrate(
     study: str | PathLike[str] | Study,
     recordings: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
@@ -283,7 +284,6 @@ def calibrate(
     >>> round(fitted.values["turbine.At"], 2)
     1.05
     """
-    check_results_folder(out, "calibration")
     loaded = Study.load(study)
     tables = laid_over(
         loaded, {"recordings": recordings or None, "parameters": parameters or None, **options}

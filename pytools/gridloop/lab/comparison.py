@@ -18,7 +18,7 @@ from gridloop.lab.experiment import ALWAYS, Channel, Experiment, Response, Windo
 from gridloop.lab.report import write_comparison_report
 from gridloop.lab.scores import ScoredRecording, score
 from gridloop.lab.settings import checked, laid_over
-from gridloop.output import RECORDS, REPORT, ResultFolder, check_results_folder
+from gridloop.output import RECORDS, REPORT, ResultFolder, fills
 from gridloop.study import Study
 from gridloop.study.definition.lab_schema import CompareTable
 
@@ -205,6 +205,7 @@ def _doubts(
             )
 
 
+@fills("comparison")
 def compare(
     study: str | PathLike[str] | Study,
     recording: str | PathLike[str] | None = None,
@@ -246,7 +247,6 @@ def compare(
     >>> comparison.passed, comparison.metrics["nrmse"].round(3).to_dict()
     (True, {'turbine.power': 0.002})
     """
-    check_results_folder(out, "comparison")
     loaded = Study.load(study)
     tables = laid_over(loaded, {"recording": recording, **options})
     table = checked(tables, loaded).compare

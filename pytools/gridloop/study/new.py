@@ -14,7 +14,7 @@ from gridloop.documents.fields import listed
 from gridloop.errors import InputError
 from gridloop.locations import LIBRARY
 from gridloop.modelica_text.source_file import read
-from gridloop.output import draft_in
+from gridloop.output import draft_in, move
 from gridloop.study.files import is_ssp, read_chain
 from gridloop.study.study import Study
 
@@ -85,7 +85,7 @@ def new_study(
     with draft_in(path.parent) as draft:
         (draft / STUDY_FILE).write_text(text, encoding="utf-8")
         _check_unused(path)
-        (draft / STUDY_FILE).rename(path)
+        move(draft / STUDY_FILE, path)
     return path
 
 
@@ -120,7 +120,7 @@ def _copy_study(folder: Path, template: str | PathLike[str] | None) -> Path:
         for entry in entries:
             _check_unused(folder / entry.name)
         for entry in entries:
-            entry.rename(folder / entry.name)
+            move(entry, folder / entry.name)
     return folder / STUDY_FILE
 
 

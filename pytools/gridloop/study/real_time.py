@@ -12,7 +12,7 @@ import numpy as np
 
 from gridloop import cosim
 from gridloop.cosim.realtime.exchange import with_exchange
-from gridloop.output import REPORT, ResultFolder, check_results_folder
+from gridloop.output import REPORT, check_results_folder
 from gridloop.study.realtime_page import timing_section
 from gridloop.study.results.page import write_study_report
 from gridloop.study.results.result import Result
@@ -139,13 +139,11 @@ def realtime(
         timings.append(timing)
         return trace
 
-    result = run_plans([plan], loaded.heading([plan]), folder, [], False, progress, simulate=simulate)
-    paced = RealTimeResult(result, timings[0])
-    extra = [timing_section(paced.timing, paced.summary)]
-    ResultFolder(folder, "run").write(
-        {
-            TIMING: json.dumps(paced.summary, indent=2) + "\n",
-            REPORT: lambda path: write_study_report(result, path, extra),
-        }
-    )
-    return paced
+    def report(result: Result) -> None:
+        paced = RealTimeResult(result, timings[0])
+        (result.folder / TIMING).write_text(json.dumps(paced.summary, indent=2) + "\n", encoding="utf-8")
+        write_study_report(result, result.folder / REPORT, [timing_section(paced.timing, paced.summary)])
+
+    extras = [REPORT, TIMING]
+    result = run_plans([plan], loaded.heading([plan]), folder, extras, False, progress, simulate, report)
+    return RealTimeResult(result, timings[0])

@@ -6,7 +6,7 @@ import math
 import shutil
 import time
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -25,6 +25,7 @@ from gridloop.study.runner import Runner
 
 Progress = Callable[[str, float], None]
 
+_SCRATCH = "scratch"
 _log = logging.getLogger("gridloop")
 
 
@@ -36,14 +37,18 @@ def run_plans(
     check_step: bool,
     progress: Progress | None,
     simulate: Callable[..., cosim.Trace] | None = None,
+    report: Callable[[Result], object] | None = None,
 ) -> Result:
     """Run each plan into `folder`. `heading` starts `run.json`; `extras` are the optional files to write.
 
     `simulate`, which takes the arguments of `cosim.simulate`, stands in for the runner in real time.
+    `report` then writes the report and its other `extras` into the result's folder.
     """
+    results = ResultFolder(folder, "run")
     _protect_inputs(plans, [folder / name for name in (storage.SIGNALS, *extras)])
+    inputs = _inputs_among(plans, results)
     units = {name: unit for plan in plans for name, unit in plan.signals.stored_units.items()}
-    with ResultFolder(folder, "run").draft() as draft:
+    with results.locked(files_of(extras)), results.draft() as draft:
         try:
             with (
                 closing(storage.SignalWriter(draft / storage.SIGNALS, units)) as writer,
@@ -54,9 +59,7 @@ def run_plans(
                 for plan in plans:
                     runs.add(plan, check_step)
         except cosim.RunError as error:
-            kept = storage.keep_failed(draft, folder)
-            log = f", and the FMUs' messages in {kept / storage.LOG}" if (kept / storage.LOG).exists() else ""
-            error.args = (f"{error}\nThe signals so far are in {kept / storage.SIGNALS}{log}.",)
+            error.args = (f"{error}\n{_keep_failed(draft, results, inputs)}",)
             raise
         cases, values = [plan.case for plan in plans], runs.values
         logs = [storage.LOG] if (draft / storage.LOG).exists() else []
@@ -72,12 +75,45 @@ def run_plans(
             variants=runs.entries,
             files=[storage.SIGNALS, *extras, *logs, storage.METRICS, storage.RECORD],
         )
-        _write_files(Result(draft, record, values))
-        earlier = storage.study_in(folder)
-        storage.publish(draft, folder, record.files)
+        shutil.rmtree(draft / _SCRATCH, ignore_errors=True)
+        result, earlier = Result(draft, record, values), storage.study_in(folder)
+        _write_record(result)
+        with results.rescuing(draft):
+            _write_extras(result, report)
+        results.publish(draft, record.files, inputs)
+        result = Result(folder, record, values)
+        _clear_failed(plans, folder)
     if earlier not in (None, next(iter(record.sha256), None)):
         _log.warning("These results replace those of %s in %s.", earlier, folder)
-    return Result(folder, record, values)
+    return result
+
+
+def files_of(extras: Sequence[str]) -> list[str]:
+    """All that a run may write."""
+    return [*extras, storage.SIGNALS, storage.LOG, storage.METRICS, storage.RECORD]
+
+
+def _clear_failed(plans: Sequence[Plan], folder: Path) -> None:
+    """Remove what a failed run has left, unless the study reads it or it cannot be removed."""
+    failed = ResultFolder(folder / storage.FAILED, "run")
+    with suppress(InputError, OSError):
+        if (
+            failed.earlier()
+            and not (failed.path / storage.RECORD).exists()
+            and not _inputs_among(plans, failed)
+        ):
+            failed.clear()
+
+
+def _keep_failed(draft: Path, results: ResultFolder, inputs: Sequence[str]) -> str:
+    """Says where the signals and the log are."""
+    shutil.rmtree(draft / _SCRATCH, ignore_errors=True)
+    try:
+        kept = storage.keep_failed(draft, results, inputs)
+    except InputError as error:
+        return str(error)
+    log = f", and the FMUs' messages in {kept / storage.LOG}" if (kept / storage.LOG).exists() else ""
+    return f"The signals so far are in {kept / storage.SIGNALS}{log}."
 
 
 @dataclass
@@ -114,7 +150,7 @@ class _Runs:
 
     def _trace(self, plan: Plan, label: str) -> cosim.Trace:
         """One run, whose log is kept. If it fails, so are its signals."""
-        settings, scratch = plan.settings, self.draft / "scratch"
+        settings, scratch = plan.settings, self.draft / _SCRATCH
         shutil.rmtree(scratch, ignore_errors=True)
         scratch.mkdir()
         _log.info(
@@ -149,7 +185,7 @@ def _halved(plan: Plan) -> Plan:
     return replace(plan, system=replace(plan.system, components=components), settings=settings)
 
 
-def _write_files(result: Result) -> None:
+def _write_record(result: Result) -> None:
     folder, record = result.folder, result.record
     values = {
         variant: {name: None if math.isnan(value) else value for name, value in own.items()}
@@ -157,13 +193,34 @@ def _write_files(result: Result) -> None:
     }
     (folder / storage.METRICS).write_text(json.dumps(values, indent=2) + "\n", encoding="utf-8")
     (folder / storage.RECORD).write_text(record.model_dump_json(indent=1) + "\n", encoding="utf-8")
+
+
+def _write_extras(result: Result, report: Callable[[Result], object] | None) -> None:
+    folder, record = result.folder, result.record
     if storage.CSV in record.files:
         storage.write_csv(folder / storage.SIGNALS, folder / storage.CSV)
     if storage.MAT in record.files:
         names = {variant: list(entry.signals) for variant, entry in record.variants.items()}
         storage.write_mat(folder / storage.SIGNALS, folder / storage.MAT, names)
-    if storage.REPORT in record.files:
+    if report:
+        report(result)
+    elif storage.REPORT in record.files:
         result.report(folder / storage.REPORT)
+
+
+def _inputs_among(plans: Sequence[Plan], results: ResultFolder) -> list[str]:
+    """The files of earlier results that the study reads, and which must therefore stay."""
+    read = {
+        path.resolve()
+        for study in (plan.case.definition for plan in plans)
+        for path in (
+            *(entry.file for entry in study.inputs.values()),
+            study.compare and study.compare.recording,
+            *(study.calibrate.recordings if study.calibrate else ()),
+        )
+        if path
+    }
+    return [name for name in results.earlier() if (results.path / name).resolve() in read] if read else []
 
 
 def _protect_inputs(plans: Sequence[Plan], outputs: Sequence[Path]) -> None:

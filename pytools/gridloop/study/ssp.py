@@ -10,6 +10,7 @@ from gridloop.compiler import build_fmu
 from gridloop.cosim import Component
 from gridloop.cosim.ssp import write_ssp
 from gridloop.errors import InputError
+from gridloop.output import check_replaceable
 from gridloop.study.components import origin
 from gridloop.study.definition.case import Case
 from gridloop.study.study import Study
@@ -58,6 +59,7 @@ def export_ssp(
     loaded, path = Study.load(study), Path(output)
     if path.suffix.lower() != ".ssp":
         raise InputError(f"{path}: the name of an SSP archive ends in .ssp.")
+    check_replaceable(path)
     plan = loaded.plan(variant)
     if variant is None and len(loaded.variants) > 1:
         _log.warning('An SSP archive holds one system: this is variant "%s".', plan.case.variant)

@@ -299,7 +299,7 @@ class Study:
         Examples
         --------
         >>> result = gridloop.Study.load("hydro/turbine").run("results", csv=True)
-        >>> sorted(file.name for file in result.folder.iterdir())
+        >>> sorted(file.name for file in result.folder.glob("[!.]*"))
         ['metrics.json', 'report.html', 'run.json', 'signals.csv', 'signals.parquet']
         """
         from gridloop.study.results import storage

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from gridloop.errors import InputError
-from gridloop.output import ResultFolder, replacing
+from gridloop.output import ResultFolder, write_entry
 from gridloop.sweeps.fingerprint import Fingerprint
 from gridloop.sweeps.job import Job, Point
 from gridloop.sweeps.outcome import CRASHED, OK, STATUSES, TIMEOUT, Outcome, Row
@@ -156,8 +156,7 @@ class JournalWriter:
         journal = self.journal
         for run, row in enumerate(outcome.rows, outcome.position * len(outcome.rows)):
             if row.signals is not None:
-                with replacing(journal.path.parents[1] / journal.signals_file(run)) as draft:
-                    draft.write_bytes(row.signals)
+                write_entry(journal.path.parents[1] / journal.signals_file(run), row.signals)
         try:
             self.file.write(journal.line(outcome, point) + b"\n")
         except OSError as error:

@@ -2,12 +2,11 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from gridloop.study import Study
 from gridloop.synthesis import files
 from gridloop.synthesis.members import design_members
 from gridloop.synthesis.result import Design
@@ -56,25 +55,14 @@ def design(
     (True, ['pv_p', 'statcom_p', 'wind_p'])
     """
     spec = Specification.load(specification)
-    if out is not None:
-        files.check_folder(spec, Path(out))
     if into is not None:
         files.library_name(spec, Path(into))
-    made = Design(spec, design_members(spec))
-    for notice in made.notices:
-        _log.warning(notice)
-    if out is not None:
-        from gridloop.synthesis.report import write_design_report
-
-        folder = Path(out)
-        _log.info("Building the FMUs")
-        fmus = files.write_folder(
-            spec, made.members, folder, made.record(), {"fmi": fmi, "platform": platform}
-        )
-        _log.info("Closing the loop")
-        result = Study.load(folder / files.STUDY).run(folder / files.RESULTS)
-        made = replace(made, fmus=fmus, result=result, report=folder / files.REPORT)
-        write_design_report(made, folder / files.REPORT)
+    with nullcontext() if out is None else files.locked(spec, Path(out)):
+        made = Design(spec, design_members(spec))
+        for notice in made.notices:
+            _log.warning(notice)
+        if out is not None:
+            made = files.write_folder(made, Path(out), {"fmi": fmi, "platform": platform})
     if into is not None:
         files.write_into(spec, made.members, Path(into))
     return made

@@ -1,10 +1,11 @@
 """A design's folder, and its package inside a library. Only what an earlier design wrote is ever replaced."""
 
+import hashlib
 import json
-import re
-import shutil
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,52 +13,74 @@ from gridloop import compiler, output
 from gridloop.errors import InputError
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import read
-from gridloop.output import RECORDS, ResultFolder, draft_in, replacing
+from gridloop.output import PACKAGE_MARK, RECORDS, ResultFolder, move, writing
+from gridloop.study import Result, Study
+from gridloop.study.results_folder import files_of, run_plans
 from gridloop.synthesis.bench_study import study_text
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.bench import bench_source
-from gridloop.synthesis.modelica.package import MARK, package_files
+from gridloop.synthesis.modelica.package import package_files
+from gridloop.synthesis.result import Design
 from gridloop.synthesis.specification import BENCH, Specification
 
 RECORD, REPORT = RECORDS["design"], output.REPORT
 STUDY, FMUS, RESULTS = "study.toml", "fmus", "results"
 
-
-def check_folder(spec: Specification, folder: Path) -> None:
-    """Refuse a folder in which the design would replace somebody's own files."""
-    results = ResultFolder(folder, "design")
-    earlier = {Path(name).parts[0] for name in _earlier(results)}
-    names = (RECORD, STUDY, f"{BENCH}.mo", spec.package, FMUS, RESULTS, REPORT)
-    results.check_unused(name for name in names if name not in earlier)
+_log = logging.getLogger("gridloop")
 
 
-def _earlier(results: ResultFolder) -> list[str]:
-    return [name for name in results.earlier_files() if re.fullmatch(r"(\w+/)?\w+\.\w+|results", name)]
+@contextmanager
+def locked(spec: Specification, folder: Path) -> Iterator[None]:
+    """Hold a design's folder and that of its closed loop. Refuse them if a user's file is in the way."""
+    names = (RECORD, STUDY, f"{BENCH}.mo", f"{spec.package}/package.mo", REPORT)
+    with (
+        ResultFolder(folder, "design").locked(names),
+        ResultFolder(folder / RESULTS, "run").locked(files_of([REPORT])),
+    ):
+        yield
 
 
-def write_folder(
-    spec: Specification,
-    members: Sequence[Member],
-    folder: Path,
-    record: Mapping[str, Any],
-    export_options: Mapping[str, Any],
-) -> list[Path]:
-    """The package, the bench, the study, the FMUs and the record. Gives the FMUs."""
+def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) -> Design:
+    """The package, the bench, the study and its results, the FMUs, the record and the report, or none."""
+    from gridloop.synthesis.report import write_design_report
+
+    spec, members = made.specification, made.members
     package = package_files(spec, members)
     texts = {f"{spec.package}/{name}": text for name, text in package.items()}
     texts |= {f"{BENCH}.mo": bench_source(spec, members), STUDY: study_text(spec, members, folder)}
     fmus = {f"{FMUS}/{name}.fmu": f"{spec.package}.{name}" for name in package["package.order"].split()}
     files = [*texts, *fmus, RECORD]
-    texts[RECORD] = json.dumps({**record, "files": [*files, RESULTS, REPORT]}, indent=2) + "\n"
-    results = ResultFolder(folder, "design")
-    with results.draft() as draft:
-        for name, text in texts.items():
+    texts[RECORD] = json.dumps({**made.record(), "files": [*files, RESULTS, REPORT]}, indent=2) + "\n"
+    design, loop = ResultFolder(folder, "design"), ResultFolder(folder / RESULTS, "run")
+    design.check(files)
+    with design.draft() as draft, loop.draft() as loop_draft:
+        # Until it has run, the study names the devices' models by their paths from the draft.
+        for name, text in (texts | {STUDY: study_text(spec, members, draft)}).items():
             (draft / name).parent.mkdir(exist_ok=True)
             (draft / name).write_text(text, encoding="utf-8", newline="\n")
+        _log.info("Building the FMUs")
         for name, model in fmus.items():
             compiler.export(model, draft / name, source=draft / spec.package, **export_options)
-        results.publish(draft, files, set(_earlier(results)) - {*files, RESULTS})
-    return [folder / name for name in fmus]
+        with design.rescuing(draft):
+            _log.info("Closing the loop")
+            result = _close_the_loop(draft, folder / STUDY, texts[STUDY])
+            made = replace(made, fmus=[folder / name for name in fmus], result=result, report=folder / REPORT)
+            write_design_report(made, draft / REPORT)
+            loop.check(result.record.files)
+        (draft / STUDY).write_text(texts[STUDY], encoding="utf-8", newline="\n")
+        design.publish(draft, [*files, REPORT])
+        for name in result.record.files:
+            move(result.folder / name, loop_draft / name)
+        loop.publish(loop_draft, result.record.files)
+    return replace(made, result=Result(loop.path, result.record, result.values))
+
+
+def _close_the_loop(draft: Path, study: Path, text: str) -> Result:
+    """Run the draft's study, and record it as the file `study` that it becomes, with this `text`."""
+    loaded, study = Study.load(draft / STUDY), study.resolve()
+    plans = [loaded.plan(variant) for variant in loaded.variants]
+    origin = {"study": study.parent.name, "sha256": {str(study): hashlib.sha256(text.encode()).hexdigest()}}
+    return run_plans(plans, loaded.heading(plans) | origin, draft / RESULTS, [REPORT], False, None)
 
 
 def library_name(spec: Specification, library: Path) -> str:
@@ -65,11 +88,14 @@ def library_name(spec: Specification, library: Path) -> str:
     if not (library / "package.mo").is_file():
         raise InputError(f"{library}: is not the folder of a Modelica package: it has no package.mo.")
     target = library / spec.package
-    is_ours = (target / "package.mo").is_file() and MARK.encode() in (target / "package.mo").read_bytes()
+    mark = target / "package.mo"
+    is_ours = mark.is_file() and PACKAGE_MARK.encode() in mark.read_bytes()
     if target.with_suffix(".mo").exists() or (target.exists() and not is_ours):
         raise InputError(
             f'{library}: has a class "{spec.package}" already. Give the specification another `package`.'
         )
+    package = ResultFolder(target, "design")
+    package.check(package.earlier())
     names = [one.name for one in classes(read(library / "package.mo"))]
     if not names:
         raise InputError(f"{library / 'package.mo'}: holds no package.")
@@ -80,17 +106,13 @@ def write_into(spec: Specification, members: Sequence[Member], library: Path) ->
     """Put the package into a library, in place of an earlier design's."""
     target, order = library / spec.package, library / "package.order"
     files = package_files(spec, members, library_name(spec, library))
-    with draft_in(library) as draft:
+    package = ResultFolder(target, "design")
+    package.check(files)
+    with package.draft() as draft:
         for name, text in files.items():
             (draft / name).write_text(text, encoding="utf-8", newline="\n")
-        with suppress(FileNotFoundError):
-            for name in (target / "package.order").read_text(encoding="utf-8").split():
-                if name.isidentifier():
-                    (target / f"{name}.mo").unlink(missing_ok=True)
-        shutil.copytree(draft, target, copy_function=shutil.move, dirs_exist_ok=True)
-        shutil.copymode(library, target)
-        if order.exists() and spec.package.encode() not in (listed := order.read_bytes()).split():
-            with replacing(order) as new:
-                new.write_bytes(
-                    listed.rstrip() + b"\n" * bool(listed.strip()) + spec.package.encode() + b"\n"
-                )
+        package.publish(draft, list(files))
+    if order.exists() and spec.package.encode() not in (listed := order.read_bytes()).split():
+        ending = b"\r\n" if b"\r\n" in listed else b"\n"
+        with writing(order), order.open("ab") as file:
+            file.write(ending * (listed[-1:] not in b"\n") + spec.package.encode() + ending)

@@ -16,7 +16,7 @@ from gridloop.errors import InputError
 from gridloop.native.cache import digest
 from gridloop.native.cores import usable_cores
 from gridloop.native.toolchain import is_installed, package_version, toolchain_version
-from gridloop.output import RECORDS, REPORT, ResultFolder, check_results_folder, replacing
+from gridloop.output import RECORDS, REPORT, ResultFolder, fills, write_entry
 from gridloop.verification.examples import models_named
 from gridloop.verification.outcome import Outcome
 from gridloop.verification.report import write_report
@@ -32,6 +32,7 @@ _TABLE = RECORDS["verification"]
 _log = logging.getLogger("gridloop")
 
 
+@fills("verification")
 def verify(
     models: str | Sequence[str],
     *,
@@ -101,10 +102,6 @@ def verify(
     folder = None if out is None else ResultFolder(Path(out), "verification")
     setting, found = digest([_own_code(), front_end]), {}
     with ExitStack() as stack:
-        if folder:
-            check_results_folder(folder.path, folder.kind)
-            folder.check_unused([] if (folder.path / _TABLE).exists() else [REPORT])
-            stack.enter_context(folder.locked())
         work = {
             model: Job(replace(request, model=model), setting, _earlier(folder, model, timeout))
             for model in chosen
@@ -118,8 +115,7 @@ def verify(
             found[model], earlier = outcome, work[model].earlier
             is_kept = earlier and outcome.fingerprint and earlier.fingerprint == outcome.fingerprint
             if folder and not is_kept:
-                with replacing(_journal(folder, model)) as draft:
-                    draft.write_text(outcome.to_json(), encoding="utf-8")
+                write_entry(_journal(folder, model), outcome.to_json().encode())
             remark = ", as before" if is_kept else ""
             _log.info("%d of %d: %s: %s%s", len(found), len(work), model, outcome.row.verdict, remark)
             if progress:

@@ -1,14 +1,19 @@
 """`gridloop linearize`."""
 
 import logging
+import os
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from gridloop.cli import options
 from gridloop.cli.terminal import print_line, print_table
+from gridloop.errors import InputError
+
+if TYPE_CHECKING:
+    from gridloop.study import Study
 
 _POLES_SHOWN = 12
 
@@ -73,6 +78,7 @@ def command(
     from gridloop.linear import linearization
     from gridloop.linear.model import checked_path
     from gridloop.linear.report import loop_sentences, pole_rows, summary
+    from gridloop.output import check_replaceable, replacing
 
     if out:
         checked_path(out)
@@ -83,19 +89,28 @@ def command(
         "amplitude": amplitude,
         "step": step,
     }
+    study: str | Study
     if source.lower().endswith(".fmu"):
         pairs = (options.assignment("--set", text, "parameter=VALUE") for text in settings or ())
         values = {name: parse_value(value, f"--set {name}") for name, value in pairs}
-        values |= {} if timeout is None else {"simulation.timeout": timeout}
-        found = linearization(source, inputs, outputs, variant=variant, values=values, **chosen)
+        chosen["values"] = values | ({} if timeout is None else {"simulation.timeout": timeout})
+        study, name = source, Path(source).stem
     else:
         study = options.load_study(source, settings, None, compiler, libraries, timeout, front_end)
-        found = linearization(study, inputs, outputs, variant=variant, **chosen)
+        name = study.name
+    folder = Path("results", name, "linearize")
+    report = report or (out.with_suffix(".html") if out else folder / "report.html")
+    out = out or folder / "model.json"
+    if os.path.realpath(out) == os.path.realpath(report):
+        raise InputError(f"{out}: --out and --report name the same file.")
+    for path in (out, report):
+        check_replaceable(path)
+    found = linearization(study, inputs, outputs, variant=variant, **chosen)
     for warning in found.warnings:
         logging.getLogger("gridloop").warning(warning)
-    folder = Path("results", found.title.removesuffix(".fmu"), "linearize")
-    report = report or (out.with_suffix(".html") if out else folder / "report.html")
-    written = found.save(out or folder / "model.json"), found.report(report)
+    with replacing(report) as page, replacing(out) as model:
+        found.save(model)
+        found.report(page)
     print_line("\n".join([summary(found), *found.remarks, *loop_sentences(found), ""]))
     if rows := pole_rows(found)[:_POLES_SHOWN]:
         print_table(
@@ -103,4 +118,4 @@ def command(
             [(a, number(b), number(c), d) for a, b, c, d in rows],
         )
         print_line()
-    print_line(f"Model: {written[0]}\nReport: {written[1]}")
+    print_line(f"Model: {out}\nReport: {report}")

@@ -71,9 +71,11 @@ def command(
 
 def _run_all(run: Callable[[str, Path], "Result"], folder: Path) -> bool:
     """Whether all passed. A study that stops does not keep the others from running."""
+    from gridloop.output import check_replaceable
     from gridloop.study import list_studies
     from gridloop.study.results.index_page import write_index
 
+    check_replaceable(folder / "index.html")
     outcomes: dict[str, Result | str] = {}
     for study in list_studies():
         name = study["name"]

@@ -91,7 +91,7 @@ class Result:
             raise InputError(f"{folder}: holds no results: {error.filename}: {error.strerror}.") from error
         except (ValidationError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(
-                f"{folder}: run.json or metrics.json is damaged. Run the study again."
+                f"{folder}: run.json or metrics.json is damaged. Delete it, and run the study again."
             ) from error
 
     @cached_property
@@ -102,7 +102,9 @@ class Result:
         try:
             frame = pd.read_parquet(self._signals_file())
         except ValueError as error:
-            raise InputError(f"{self.folder / storage.SIGNALS}: is damaged. Run the study again.") from error
+            raise InputError(
+                f"{self.folder / storage.SIGNALS}: is damaged. Delete it, and run the study again."
+            ) from error
         variants = self.record.variants.values()
         frame.attrs["units"] = {name: signal.unit for run in variants for name, signal in run.signals.items()}
         return frame

@@ -1,8 +1,10 @@
-"""The files of a run: writing its signals in pieces, reading them back, and which earlier files go."""
+"""The files of a run: writing its signals in pieces, reading them back, and keeping those of a failure."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -129,25 +131,19 @@ def _matlab_names(names: Iterable[str]) -> dict[str, str]:
     return {name: field for field, name in taken.items()}
 
 
-def publish(draft: Path, folder: Path, names: Sequence[str]) -> None:
-    """Publish a run's files, and remove what an earlier run wrote and this one did not."""
-    results = ResultFolder(folder, "run")
-    earlier = results.earlier_files()
-    stale = [*(name for name in (CSV, MAT) if name in earlier), LOG, f"{FAILED}/{SIGNALS}", f"{FAILED}/{LOG}"]
-    results.publish(draft, names, [name for name in stale if name not in names])
-
-
 def study_in(folder: Path) -> str | None:
     """The study file whose results are in `folder`, if any are."""
-    with suppress(KeyError, TypeError, StopIteration):
-        return str(next(iter(ResultFolder(folder, "run").earlier_record()["sha256"])))
+    with suppress(OSError, ValueError, KeyError, TypeError, StopIteration, RecursionError):
+        return str(next(iter(json.loads((folder / RECORD).read_bytes())["sha256"])))
     return None
 
 
-def keep_failed(draft: Path, folder: Path) -> Path:
-    """Keep a failed run's signals and log: in `folder` or, if that holds results, in `failed` inside it."""
-    kept = folder / FAILED if (folder / RECORD).exists() else folder
-    kept.mkdir(exist_ok=True)
+def keep_failed(draft: Path, results: ResultFolder, inputs: Sequence[str]) -> Path:
+    """Keep a failed run's signals and log: in the folder or, if that holds results, in `failed` inside it."""
     names = [name for name in (SIGNALS, LOG) if (draft / name).exists()]
-    ResultFolder(kept, "run").publish(draft, names, [] if LOG in names else [LOG])
-    return kept
+    if not (results.path / RECORD).exists():
+        results.publish(draft, names, inputs)
+        return results.path
+    failed = ResultFolder(results.path / FAILED, "run")
+    failed.write({name: partial(output.move, draft / name) for name in names})
+    return failed.path

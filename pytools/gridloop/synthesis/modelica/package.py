@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gridloop.modelica_text.block import Block, Port, line, placement
 from gridloop.modelica_text.writer import documentation, one_line
+from gridloop.output import PACKAGE_MARK
 from gridloop.synthesis.matching.reference import Filter, Scheduled
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.controller import NOUNS, controller_block, period_line
@@ -14,7 +15,6 @@ from gridloop.synthesis.schema import SIGNALS
 from gridloop.synthesis.specification import Specification
 
 WHOLE = "Controller"
-MARK = "Written by gridloop design"
 
 
 def package_files(spec: Specification, members: Sequence[Member], within: str = "") -> dict[str, str]:
@@ -25,7 +25,7 @@ def package_files(spec: Specification, members: Sequence[Member], within: str = 
     paragraphs = [
         *spec.definition.description.split("\n\n"),
         spec.definition.source and f"Source: {spec.definition.source}",
-        f"{MARK} from {spec.path.name}. Change that specification and design again, "
+        f"{PACKAGE_MARK} from {spec.path.name}. Change that specification and design again, "
         "instead of editing these files.",
     ]
     head = f"within{within and ' '}{within};\npackage {spec.package} {one_line(spec.title)}\n"
