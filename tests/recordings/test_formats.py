@@ -136,6 +136,15 @@ def test_comtrade_is_scaled_and_a_short_file_is_not_padded(read, tmp_path, kind,
     assert any("holds only 3" in notice for notice in recording.attrs["notices"]) == (announced == 5)
 
 
+def test_comtrade_with_two_rates_takes_each_period_from_where_the_last_ended(read, tmp_path):
+    (tmp_path / "fault.dat").write_text("".join(f"{n},0,{n}\n" for n in range(1, 6)))
+    configuration = (
+        "Bay,1,1999\n1,1A,0D\n1,U,A,,V,1,0,0,-32767,32767,1,1,P\n50\n2\n500,2\n20,5\n"
+        "01/03/2020,08:00:00.000000\n01/03/2020,08:00:00.000000\nASCII\n1\n"
+    )
+    assert list(read(configuration, "fault.cfg")["time"]) == pytest.approx([0, 0.002, 0.052, 0.102, 0.152])
+
+
 def test_tdms_waveforms(tmp_path):
     with nptdms.TdmsWriter(tmp_path / "log.tdms") as writer:
         properties = {"wf_increment": 0.5, "unit_string": "kW"}
