@@ -14,7 +14,7 @@ from gridloop.native.program import run_program
 from gridloop.native.supervisor import Crashed, Limit, LimitExceeded, Worker, keep_worker, take_worker
 
 MODULE = """
-import os, signal, subprocess, sys, time
+import ctypes, os, signal, subprocess, sys, time
 from pathlib import Path
 from gridloop.errors import InputError
 from gridloop.native.child import print_to
@@ -70,6 +70,7 @@ def test_what_a_worker_prints_is_not_taken_for_a_message(worker):
         ("refuse()", InputError, "^no such model$"),
         ("1 / 0", SimulationError, "(?s)gridloop itself failed.*ZeroDivisionError"),
         ("os._exit(7)", Crashed, "exit status 7"),
+        ("ctypes.memset(8, 0, 1)", Crashed, "access violation" if os.name == "nt" else "SIGSEGV"),
         ("os.abort()", Crashed, "abort|exit status 3" if os.name == "nt" else "SIGABRT"),
     ],
 )

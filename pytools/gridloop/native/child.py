@@ -9,7 +9,7 @@ import sys
 import threading
 from importlib import import_module
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from gridloop.errors import GridloopError, SimulationError
 
@@ -55,8 +55,17 @@ def _take_descendants_along() -> None:
         kernel.AssignProcessToJobObject(job, HANDLE(kernel.GetCurrentProcess()))
 
 
+def _die_of_crash(event: str, arguments: tuple[Any, ...]) -> None:
+    """On Windows ctypes turns a crash into an OSError, and the process would go on with damaged memory."""
+    if event in ("ctypes.set_exception", "ctypes.seh_exception"):  # Python has had both names
+        # This ends it at once, with the crash's code as its status.
+        os.kill(os.getpid(), int.from_bytes(arguments[0].to_bytes(4), signed=True))
+
+
 def _serve(module: str) -> None:
     _take_descendants_along()
+    if sys.platform == "win32":
+        sys.addaudithook(_die_of_crash)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # it is for the caller, which ends the work in good order
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _redirect(Path(os.devnull), "rb", 0)
