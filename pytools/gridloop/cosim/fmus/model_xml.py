@@ -133,11 +133,6 @@ def _caution(description: Description, version: str, steps_by_euler: bool) -> st
             f"OpenModelica's Co-Simulation {' and '.join(faults)}. For an accurate result, {export}give the "
             'component interface = "model-exchange".'
         )
-    if "needsExecutionTool" in description.capabilities:
-        sentences.append(
-            "The FMU declares needsExecutionTool: another program works out its results, and must be "
-            "installed wherever the study runs."
-        )
     if "alpha" in version or "beta" in version:
         sentences.append(
             f'Its fmiVersion "{version}" is a draft, and it is called as the released standard says. '

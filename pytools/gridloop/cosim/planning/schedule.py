@@ -113,6 +113,8 @@ def make_schedule(wiring: Wiring, probe: Probe) -> Schedule:
             for number in sorted(clocked & {port.component for port in loop})
         ]
         program = order(graph, inputs, reals, components, ahead)
+    for loop in (action for action in (*first, *program) if isinstance(action, Loop)):
+        wiring.refuse_repeated_sets(loop.ports)
     return Schedule(first, program, watched, notices, verdicts)
 
 
@@ -120,9 +122,11 @@ def _feedthrough(
     wiring: Wiring, outputs: set[Port], inputs: set[Port], initial: bool
 ) -> dict[Port, set[Port]]:
     """For each variable that is read, the driven inputs that it may depend on."""
-    driven = defaultdict(set)
+    driven, tuned = defaultdict(set), defaultdict(set)
     for port in inputs:
         driven[port.component].add(port.name)
+        if wiring.catalogue.variable(port).causality == "parameter":
+            tuned[port.component].add(port)
     graph = {}
     for port in outputs:
         variable = wiring.catalogue.variable(port)
@@ -134,6 +138,9 @@ def _feedthrough(
             driven[port.component] if reads is None else driven[port.component] & reads for reads in declared
         )
         graph[port] = {Port(port.component, name) for reads in names for name in reads}
+        # FMI 2 does not list what reads a tunable parameter, and FMI 3's tools seldom do.
+        if variable.variability != "constant" and variable.causality not in ("input", "parameter"):
+            graph[port] |= tuned[port.component]
     return graph
 
 

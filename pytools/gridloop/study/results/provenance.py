@@ -79,11 +79,13 @@ def _component_entry(plan: Plan, name: str) -> ComponentEntry:
     component, fmu = plan.case.definition.components[name], plan.builds[name].description
     defaults: dict[str, Any] = {}
     quantities = {}
+    driven = {*plan.case.definition.inputs, *plan.case.definition.connections}
     for variable in fmu.with_causality("parameter", "structuralParameter"):
         key, index = split_index(variable.name)
         if key not in quantities:
             quantities[key] = Quantity(unit=variable.unit, description=variable.description)
-        if key not in component.parameters:
+        names = (split_index(alias.name)[0] for alias in fmu.aliases.get(variable.name, [variable]))
+        if not any(one in component.parameters or f"{name}.{one}" in driven for one in names):
             start = next(
                 (text for text, n in variable.literals.items() if n == variable.start), variable.start
             )
