@@ -4,14 +4,16 @@ import logging
 import math
 from collections.abc import Sequence
 from os import PathLike
+from pathlib import Path
 from typing import Unpack
 
 from gridloop.errors import InputError
+from gridloop.gridcode.nordic.assessment import LOGS
 from gridloop.gridcode.nordic.logs import log_files, read_log
 from gridloop.gridcode.nordic.prequalification import Prequalification, assess
 from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, simulate_tests, study_of_fmu
 from gridloop.gridcode.nordic.rules import nordic_rules
-from gridloop.output import fills
+from gridloop.output import ResultFolder, fills
 from gridloop.recordings import ReadOptions
 from gridloop.study import Study
 
@@ -111,6 +113,9 @@ def prequalify(
             inputs = [f"{FMU_COMPONENT}.{name}" for name in inputs]
             signals = {role: f"`{FMU_COMPONENT}.{name}`" for role, name in signals.items()}
         name = f"{study.name} ({variant or study.variants[0]})" if study.definition.variants else study.name
+        if out is not None:
+            taken = Path(out, LOGS).glob(f"{product.name}_*_simulated.csv")
+            ResultFolder(Path(out), "prequalification").check(f"{LOGS}/{path.name}" for path in taken)
         logs = simulate_tests(study, variant, product, inputs, signals, rules.log_step)
     result = assess(name, plant is not None, rules, product, float(capacity), logs)
     for notice in result.notices:

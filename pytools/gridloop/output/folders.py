@@ -109,7 +109,9 @@ class ResultFolder:
                     error.add_note(note)
             raise
 
-    def write(self, files: Mapping[str, Callable[[Path], object] | str]) -> None:
+    def write(
+        self, files: Mapping[str, Callable[[Path], object] | str], spared: Collection[str] = ()
+    ) -> None:
         """Write all of the `files` or none. Each is its text, or a function that writes it to a path."""
         with self.draft() as draft:
             for name, content in files.items():
@@ -119,7 +121,7 @@ class ResultFolder:
                         (draft / name).write_text(content, encoding="utf-8")
                     else:
                         content(draft / name)
-            self.publish(draft, list(files))
+            self.publish(draft, list(files), spared)
 
     def clear(self) -> None:
         """Remove the earlier results, and the folder if they were all that it held."""

@@ -110,9 +110,9 @@ class Prequalification(Assessment):
             If the folder cannot be written to, or holds another kind of results.
         """
         logs = {f"{LOGS}/{log.name}": partial(write_log, log) for log in self.logs if self.simulated}
-        ResultFolder(Path(folder), "prequalification").write(
-            {RECORDS["prequalification"]: self.to_json(), **logs, REPORT: self.report}
-        )
+        results = ResultFolder(Path(folder), "prequalification")
+        judged = [f"{LOGS}/{log.name}" for log in self.logs]  # They may be those that an earlier call wrote.
+        results.write({RECORDS["prequalification"]: self.to_json(), **logs, REPORT: self.report}, judged)
         return Path(folder, REPORT)
 
     def __repr__(self) -> str:
