@@ -43,14 +43,17 @@ def command(
     """Fit parameters to recordings; write a study with the values."""
     from gridloop.lab import calibrate, wording
     from gridloop.lab.calibration import STUDY_FILE
+    from gridloop.output import REPORT
 
     keys["fit_window"] = lab_options.interval("--fit-window", fit_window)
     keys["validation_window"] = lab_options.interval("--validation-window", validation_window)
     pairs = (options.assignment("--fit", text, "component.parameter=LOW:HIGH") for text in fit or ())
     bounds = {name: lab_options.interval(f"--fit {name}", text) or [] for name, text in pairs}
     loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
-    calibration = calibrate(loaded, recordings, parameters=bounds, variant=variant, **keys, **reading)
-    report = calibration.save(out or Path("results", loaded.name, "calibrate"))
+    out = out or Path("results", loaded.name, "calibrate")
+    calibration = calibrate(
+        loaded, recordings, parameters=bounds, out=out, variant=variant, **keys, **reading
+    )
     for header, rows in (
         wording.mapping_table(calibration.agreements[0].fit),
         wording.parameter_table(calibration.parameters),
@@ -60,5 +63,5 @@ def command(
         print_line()
     for agreement in calibration.agreements:
         print_line(f"{agreement.fit.recording.name}: {wording.offset_sentence(agreement.fit)}")
-    print_line(f"Study: {report.with_name(STUDY_FILE)}")
-    print_line(f"Report: {report}")
+    print_line(f"Study: {out / STUDY_FILE}")
+    print_line(f"Report: {out / REPORT}")

@@ -32,10 +32,11 @@ def command(
 ) -> None:
     """Drive a study with a recording and judge its response."""
     from gridloop.lab import compare, wording
+    from gridloop.output import REPORT
 
     loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
-    comparison = compare(loaded, recording, variant=variant, **keys, **reading)
-    report = comparison.save(out or Path("results", loaded.name, "compare"))
+    out = out or Path("results", loaded.name, "compare")
+    comparison = compare(loaded, recording, out=out, variant=variant, **keys, **reading)
     print_line(f"Recording: {comparison.recording}")
     for tabulate in (wording.mapping_table, wording.step_table, wording.error_table):
         print_table(*tabulate(comparison))
@@ -43,6 +44,6 @@ def command(
     print_line(wording.offset_sentence(comparison))
     for score in comparison.scores:
         print_line(wording.verdict(score))
-    print_line(f"Report: {report}")
+    print_line(f"Report: {out / REPORT}")
     if not comparison.passed:
         raise typer.Exit(1)

@@ -74,6 +74,8 @@ def command(
     from gridloop.gridcode import prequalify
     from gridloop.gridcode.nordic.assessment import DISCLAIMER
     from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, study_of_fmu
+    from gridloop.gridcode.nordic.rules import nordic_rules
+    from gridloop.output import REPORT
 
     study = None
     if plant is None and (settings or inputs):
@@ -85,8 +87,12 @@ def command(
     if plant is not None:
         source = study_of_fmu(plant) if is_fmu(plant) else plant
         study = options.load_study(source, settings, inputs, compiler, libraries, timeout, front_end)
+    if out is None and (study or recordings):
+        name = study.name if study else (recordings or [])[0].absolute().stem
+        out = Path("results", name, nordic_rules().service(service).name)
     check = prequalify(
         study,
+        out=out,
         service=service,
         capacity=capacity,
         frequency=frequency or (),
@@ -97,8 +103,6 @@ def command(
         recording=recordings or (),
         **reading,
     )
-    name = study.name if study else (recordings or [])[0].absolute().stem
-    report = check.save(out or Path("results", name, check.service.name))
     if as_json:
         print_line(check.to_json())
     else:
@@ -114,6 +118,6 @@ def command(
             for item in check.checks
         ]
         print_table(("No.", "Requirement", "Value", "Limit", "Unit", "Verdict"), rows)
-        print_line(f"\n{check.verdict} {DISCLAIMER}\nReport: {report}")
+        print_line(f"\n{check.verdict} {DISCLAIMER}\nReport: {Path(out or '', REPORT)}")
     if not check.passed:
         raise typer.Exit(1)
