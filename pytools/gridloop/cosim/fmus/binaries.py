@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import re
 import shutil
 import sys
 from dataclasses import dataclass
@@ -13,6 +14,9 @@ from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.fmus.description import Description
 from gridloop.cosim.system import fault
 from gridloop.errors import GridloopError, InputError
+
+_NOT_C = (".cc", ".cpp", ".cxx", ".f", ".f90")
+_HARMLESS_OPTION = re.compile(r"[-/]([OWwg]|c$|fPIC|std|pedantic)")
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,14 @@ def _compile(component: DescribedComponent, unpacked_fmu: Path, copy: int) -> Pa
         flags = ["-std=gnu11", "-O2", "-shared", "-fPIC", "-w", "-Wno-everything", "-s"]
         try:
             cc(
-                [*flags, *_build_arguments(component, unpacked_fmu), "-I", fmi_headers(), "-o", name],
+                [
+                    *flags,
+                    *_build_arguments(component, unpacked_fmu, host.name),
+                    "-I",
+                    fmi_headers(),
+                    "-o",
+                    name,
+                ],
                 host,
                 folder,
             )
@@ -84,8 +95,8 @@ def _compile(component: DescribedComponent, unpacked_fmu: Path, copy: int) -> Pa
     return cached("from-sources", [*key, str(copy)], lambda folder: shutil.copy(library, folder)) / name
 
 
-def _build_arguments(component: DescribedComponent, folder: Path) -> list[str | Path]:
-    """The source files, definitions and include folders that the FMU lists."""
+def _build_arguments(component: DescribedComponent, folder: Path, platform: str) -> list[str | Path]:
+    """The source files, definitions and include folders that the FMU lists for this platform."""
     sources, description = (folder / "sources").resolve(), component.description
 
     def inside(element: Element) -> Path:
@@ -103,20 +114,36 @@ def _build_arguments(component: DescribedComponent, folder: Path) -> list[str | 
             root.iterfind("BuildConfiguration"),
             key=lambda found: (
                 found.get("modelIdentifier") != description.identifier,
-                "platform" in found.attrib,
+                found.get("platform", platform) != platform,
+                "platform" not in found.attrib,
             ),
         )
         for configuration in best_first[:1]:
             files = configuration.findall("SourceFileSet/SourceFile")
+            for group in configuration.iterfind("SourceFileSet"):
+                arguments += _options(group.get("compilerOptions", ""), component.fmu)
             for definition in configuration.iterfind("SourceFileSet/PreprocessorDefinition"):
                 if definition.get("optional") != "true":
                     arguments.append(f"-D{definition.get('name')}={definition.get('value') or 1}")
             for include in configuration.iterfind("SourceFileSet/IncludeDirectory"):
                 arguments += ["-I", inside(include)]
     paths = [path for path in map(inside, files) if path.suffix == ".c"]
+    if foreign := [path.name for path in map(inside, files) if path.suffix.lower() in _NOT_C]:
+        raise InputError(f"{foreign[0]} is in another language than C.")
     if not paths:
         raise InputError("it lists no C source file.")
     return arguments + paths
+
+
+def _options(text: str, fmu: Path) -> list[str]:
+    """The definitions among a vendor's compilerOptions. The rest were meant for another compiler."""
+    words = re.sub(r"(?<!\S)[-/]([DU])\s*", r"-\1", text).split()
+    taken = [word for word in words if re.match(r"-[DU]\w", word)]
+    if left := [word for word in words if word not in taken and not _HARMLESS_OPTION.match(word)]:
+        logging.getLogger("gridloop").warning(
+            "%s is compiled without these of its compilerOptions: %s", fmu.name, " ".join(left)
+        )
+    return taken
 
 
 @cache

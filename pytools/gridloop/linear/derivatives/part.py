@@ -132,6 +132,9 @@ class Part:
         is_smooth = [variable_of(self.description, name).variability == "continuous" for name in rows]
         if "providesDirectionalDerivatives" not in self.description.capabilities:
             return None
+        driven = (self.description.driven_as(variable_of(self.description, name)) for name in self.inputs)
+        if any(variable.causality == "parameter" for variable in driven):
+            return None  # FMI 2 gives no slopes by a tunable parameter, and some FMUs then answer 0
         asked = [name for name, smooth in zip(rows, is_smooth, strict=True) if smooth]
         allowed = {
             *self.derivatives,
