@@ -162,7 +162,9 @@ def test_a_damaged_fmu_and_its_damaged_binary_give_the_same_fmu_again(root, tmp_
 @pytest.mark.slow
 def test_a_run_gives_the_same_after_every_file_of_the_cache_was_damaged(root, tmp_path, monkeypatch):
     """Among them are the kernel, the unpacked FMU and zig's own libraries."""
-    shutil.copytree(toolchain._runtime_libraries(toolchain.host_platform()).parent, root / "zig")
+    libraries = toolchain._runtime_libraries(toolchain.host_platform())
+    shutil.copytree(libraries, root / "zig" / libraries.name)
+    shutil.copy(libraries.with_suffix(".json"), root / "zig")
     monkeypatch.delenv("ZIG_GLOBAL_CACHE_DIR")
     (tmp_path / "M.mo").write_text("model M output Real y(start = 1); equation der(y) = -y; end M;")
     (tmp_path / "study.toml").write_text(

@@ -39,7 +39,6 @@ _FIRST_RELEASE_FILES = {
 _FULL = re.compile(r"No space left on device|Disk quota exceeded|not enough space on|NoSpaceLeft|DiskQuota")
 _LEAST_ROOM = 1 << 21
 _SETTLED_NS = 2 * 10**9  # the coarsest clock of a file system
-_PAUSES = (0.01, 0.05, 0.2, 0.5, 1, 1, 2)
 
 
 class CacheError(InputError):
@@ -180,6 +179,8 @@ def _crc(path: str | Path, stamp: tuple[int, ...]) -> int:
 
 def _publish(draft: Path, entry: Path) -> None:
     """Move in the files that differ. The others stay as they are, since another process may be using them."""
+    from gridloop.output import move
+
     paths = [draft, *sorted(draft.rglob("*"))]
     checksums = {path.relative_to(draft).as_posix(): _checksum(path) for path in paths}
     for name, checksum in checksums.items():
@@ -187,27 +188,14 @@ def _publish(draft: Path, entry: Path) -> None:
             continue
         if os.path.lexists(entry / name) and (os.name == "nt" or "folder" in (present, checksum)):
             # Windows lets a library that is loaded be renamed, but not replaced or deleted.
-            _move(entry / name, aside := entry.with_suffix(f".draft-{os.urandom(4).hex()}"))
+            move(entry / name, aside := entry.with_suffix(f".draft-{os.urandom(4).hex()}"))
             _remove(aside)
         if checksum == "folder":
             (entry / name).mkdir()
         else:
-            _move(draft / name, entry / name)
+            move(draft / name, entry / name)
     _remove(entry.with_suffix(".json"))
     entry.with_suffix(".json").write_text(json.dumps(checksums), encoding="utf-8")
-
-
-def _move(source: Path, target: Path) -> None:
-    """On Windows a virus scanner holds a new file for a moment, which shows as a sharing violation."""
-    for pause in _PAUSES:
-        try:
-            source.replace(target)
-            return
-        except PermissionError as error:
-            if getattr(error, "winerror", None) not in (5, 32):
-                raise
-            time.sleep(pause)
-    source.replace(target)
 
 
 def _parts(root: Path, containing: str = "") -> Iterator[Path]:

@@ -86,10 +86,10 @@ def fmi_headers() -> Path:
 def cc(arguments: Sequence[str | Path], target: Platform, folder: Path | None = None) -> None:
     """Run the C compiler for `target` in `folder`; a failure raises with the compiler's messages.
 
-    zig links what it finds in its own cache unchecked. So a stripped library, which is all that gridloop
+    zig links what it finds in its own cache unchecked. So a stripped binary, which is all that gridloop
     builds, gets a fresh cache that holds a checked copy of zig's runtime libraries.
     """
-    if not {"-shared", "-s"} <= set(arguments):
+    if "-s" not in arguments:
         return _zig_cc(arguments, target, folder, None)
     runtime = _runtime_libraries(target)
     with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as temporary:

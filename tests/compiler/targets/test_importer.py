@@ -57,7 +57,10 @@ def test_a_controller_allocates_nothing_while_it_steps(system_compiler, tmp_path
 @pytest.mark.skipif(not shutil.which("wine"), reason="needs Wine")
 def test_the_windows_binary_gives_the_same_result_under_wine(conformance, tmp_path, tmp_path_factory, fmi):
     program = tmp_path / "importer.exe"
-    cc([f"-DVERSION={fmi}", "-O1", "-I", fmi_headers(), IMPORTER, "-o", program], PLATFORMS["x86_64-windows"])
+    cc(
+        [f"-DVERSION={fmi}", "-O1", "-s", "-I", fmi_headers(), IMPORTER, "-o", program],
+        PLATFORMS["x86_64-windows"],
+    )
     prefix = str(tmp_path_factory.getbasetemp() / "wine")
     settings = os.environ | {"WINEPREFIX": prefix, "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="}
     for name in ("SampledPi", "LoadBus", "Stiff"):
