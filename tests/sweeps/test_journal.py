@@ -10,6 +10,9 @@ import pytest
 
 import gridloop
 from gridloop.sweeps import fingerprint
+from gridloop.sweeps.job import make_job
+from gridloop.sweeps.options import with_sweep
+from gridloop.sweeps.points import make_points
 
 VARY = {"lag.k": "1:2:12"}
 
@@ -82,3 +85,20 @@ def test_a_run_that_was_killed_is_tried_again(write, options):
     runs = gridloop.sweep("study.toml", VARY, **options)
     assert set(runs["status"]) == {"ok"} and len(lines(journal())) < len(first) + len(runs)
     np.testing.assert_allclose(runs["final"], runs["lag.k"] * (1 - np.exp(-9)), rtol=1e-5)
+
+
+def test_the_fingerprint_follows_the_users_files_and_not_the_words(write, part_fmu):
+    def inputs(more=""):
+        text = f'components.vendor.fmu = "vendor.fmu"\ninputs."vendor.u".file = "u.csv"\n{more}'
+        study = with_sweep(gridloop.Study.load(write(text)), VARY, {})
+        return fingerprint.Fingerprint.of(make_job(study, make_points(study.base), {}, False)).inputs
+
+    shutil.copy(part_fmu(), "vendor.fmu")
+    Path("u.csv").write_text("time,u\n0,1\n10,2\n", encoding="utf-8")
+    seen = [inputs()]
+    assert inputs('title = "Words"\nmetrics.final.description = "More words"') == seen[0]
+    Path("u.csv").write_text("time,u\n0,1\n10,2.5\n", encoding="utf-8")
+    seen.append(inputs())
+    shutil.copy(part_fmu(fmi=3), "vendor.fmu")
+    seen += [inputs(), inputs("metrics.final.expect.max = 1")]
+    assert len(set(seen)) == 4

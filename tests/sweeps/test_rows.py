@@ -1,6 +1,8 @@
 """A sweep's row is what `run` gives at its values, whichever runs came before it."""
 
 import math
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -107,3 +109,38 @@ def test_an_fmus_own_words_reach_the_rows_the_terminal_and_the_report(vendor, ca
     assert ["fan is slow" in text for text in messages] == [False, True, True, False]
     for text in (" ".join(capsys.readouterr().out.split()), Path("out/report.html").read_text("utf-8")):
         assert "over voltage" in text and "Run 1 and 1 more: component" in text and "fan is slow" in text
+
+
+WANDERER = """
+import os
+import pythonfmu
+
+runs = []
+
+
+class Wanderer(pythonfmu.Fmi2Slave):
+    def __init__(self, **options):
+        super().__init__(**options)
+        self.y = 0.0
+        self.register_variable(pythonfmu.Real("y", causality=pythonfmu.Fmi2Causality.output))
+
+    def exit_initialization_mode(self):
+        runs.append(os.path.exists("study.toml") and "WANDERED" not in os.environ)
+        self.y = float(runs == [True])
+        os.environ["WANDERED"] = "yes"
+        os.chdir(self.resources)
+
+    def do_step(self, time, step):
+        return True
+"""
+
+
+@pytest.mark.slow
+def test_no_run_inherits_the_folder_environment_or_globals_that_an_fmu_left(write):
+    pytest.importorskip("pythonfmu")
+    Path("wanderer.py").write_text(WANDERER, encoding="utf-8")
+    subprocess.run([sys.executable, "-m", "pythonfmu", "build", "-f", "wanderer.py"], check=True)
+    study = write(
+        'components.other.fmu = "Wanderer.fmu"\nmetrics.fresh = { kind = "min", signal = "other.y" }'
+    )
+    assert list(gridloop.sweep(study, {"lag.k": [1, 2, 3]}, jobs=1)["fresh"]) == [1, 1, 1]

@@ -106,8 +106,9 @@ class _PointRuns:
                 self.runners.pop(next(iter(self.runners))).close()
             self.runners[plan] = Runner(plan, self.folder / str(self.numbers[plan]))
         self.note(stage._replace(plan=self.numbers[plan]))
-        self._log(stage.variant).write_bytes(b"")
-        print_to(self._log(stage.variant))
+        if not all(build.description.is_own for build in plan.builds.values()):  # Ours log their reasons.
+            self._log(stage.variant).write_bytes(b"")
+            print_to(self._log(stage.variant))
         try:
             return self.runners[plan].follow(plan.retuned(case))
         finally:
