@@ -92,6 +92,6 @@ def _written(given: list[tuple[str, Any]], arguments: list[Any]) -> dict[int, An
         elif kind == ">texts":
             written[position] = list(arguments[position])
         elif kind == ">binaries":
-            pairs = zip(arguments[position], memoryview(written[position - 1]).cast("N"), strict=True)
+            pairs = zip(arguments[position], memoryview(written[position - 1]).cast("P"), strict=True)
             written[position] = [ctypes.string_at(data, size) if data else None for data, size in pairs]
     return written

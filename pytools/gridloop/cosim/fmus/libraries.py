@@ -136,7 +136,7 @@ class Libraries:
     def _load_foreign(self, component: DescribedComponent) -> Library:
         description, binary = component.description, self._locate(component, 0)
         if self._scratch:
-            folder = Path(shutil.copytree(binary.folder, self._scratch / "fmu"))
+            folder = Path(shutil.copytree(binary.folder, self._scratch / "fmu", copy_function=shutil.copy))
             if binary.library.is_relative_to(binary.folder):
                 return self._host(
                     component, Binary(folder, folder / binary.library.relative_to(binary.folder))

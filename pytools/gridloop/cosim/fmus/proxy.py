@@ -124,7 +124,7 @@ class Proxy:
             return None
         if kind == "callbacks":
             logger, *_, environment = (c_void_p * 5).from_address(value)
-            log = partial(_Log2(logger), environment, values[0])
+            log = partial(_Log2(logger or 0), environment, values[0])
             self._log = lambda status, category, text: log(status, category, text.replace(b"%", b"%%"))
             return None
         count = 1 if argument.counted_by is None else values[argument.counted_by]
