@@ -109,6 +109,10 @@ class RatePlan(Structure):
     _fields_ = _fields(("period", c_int64), ("adaptive partial", c_int32))
 
 
+class Range(Structure):
+    _fields_ = _fields(("lowest highest time value", c_double), ("cell type", c_int32))
+
+
 class Plan(Structure):
     _fields_ = _fields(
         ("start stop numerator denominator tolerance loop_tolerance", c_double),
@@ -119,13 +123,15 @@ class Plan(Structure):
         ("tables", POINTER(Table)),
         ("channels", POINTER(Channel)),
         ("columns text_columns watched", POINTER(Feed)),
+        ("ranges", POINTER(Range)),
         ("cells", POINTER(Cell)),
         ("sundials", POINTER(c_void_p)),
         (
             "component_count rate_count first_count program_count table_count channel_count column_count",
             c_int32,
         ),
-        ("text_column_count watched_count cell_count loop_count sundials_count whole_last_step log", c_int32),
+        ("text_column_count watched_count cell_count loop_count sundials_count", c_int32),
+        ("range_count whole_last_step log", c_int32),
     )
 
 

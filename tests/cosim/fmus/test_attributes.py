@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gridloop import Study, linearize
-from gridloop.cosim import Settings, cautions, check
+from gridloop.cosim import Settings, Simulator, cautions, check
 from gridloop.errors import InputError
 from gridloop.native.toolchain import host_platform
 
@@ -171,6 +171,14 @@ def test_an_input_out_of_its_range_is_told_only_if_the_run_gets_there(told, edit
     assert "goes up to 3, above the FMU's max of 2" in told(bounded, ("a.u", STEP))
     assert not told(bounded, ("a.u", [(0, 1), (1.5, 3)]))
     assert "goes up to 2.5," in told(bounded, ("a.u", [(0, 1), (2, 4)], True))
+
+
+def test_a_connection_that_leaves_the_range_is_told_in_that_run_alone(system, edited, part):
+    tuned = edited("a", TUNABLE, inside("gain", 'min="0" max="2"'))
+    with Simulator(system(tuned, part("z"), ("z.u", STEP), "z.y > a.gain"), Settings(1, 0.1)) as simulator:
+        runs = [" ".join(simulator.run({"z.gain": gain}).notices) for gain in (1.0, 0.5, -1.0)]
+    assert '"a.gain" is outside' in runs[0] and "at t = 0.5 s it gets 3, above its max" in runs[0]
+    assert not runs[1] and "at t = 0 s it gets -1, below its min" in runs[2]
 
 
 def test_a_step_that_a_fixed_step_fmu_cannot_follow_is_told(told, edited):

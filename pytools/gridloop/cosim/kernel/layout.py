@@ -1,6 +1,7 @@
 """A wired and scheduled system, laid out in the kernel's structures."""
 
 import hashlib
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from ctypes import c_double, c_uint32, c_void_p
@@ -19,6 +20,7 @@ from gridloop.cosim.abi import (
     Feed,
     Op,
     Plan,
+    Range,
     RatePlan,
     Table,
     array,
@@ -41,7 +43,7 @@ class Layout:
         self, wiring: Wiring, schedule: Schedule, components: list[ComponentPlan], log: bool
     ) -> None:
         self.wiring, self._catalogue = wiring, wiring.catalogue
-        self.notices = tuple(schedule.notices) + tuple(
+        self._notices = tuple(schedule.notices) + tuple(
             f'component "{component.name}": {component.description.caution}'
             for component in wiring.components
             if component.description.caution
@@ -80,6 +82,7 @@ class Layout:
             log=log,
         )
         watched = [signal for port in schedule.watched for signal in self._catalogue.elements(port)]
+        self._ranges = array(Range, list(self._make_ranges()))
         for field, count, values in (
             ("components", "component", array(ComponentPlan, components)),
             ("rates", "rate", array(RatePlan, rates)),
@@ -90,6 +93,7 @@ class Layout:
             ("columns", "column", self._readings(wiring.recorded)),
             ("text_columns", "text_column", self._readings(wiring.recorded_texts)),
             ("watched", "watched", self._readings(watched)),
+            ("ranges", "range", self._ranges),
             ("cells", "cell", array(Cell, self._cells)),
             (
                 "sundials",
@@ -99,6 +103,17 @@ class Layout:
         ):
             setattr(self.plan, field, values)
             setattr(self.plan, f"{count}_count", len(values))
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """Those of the schedule, and of connections that have brought a value out of range in this run."""
+        return self._notices + tuple(
+            f'input "{self._catalogue.name(self.signal_in(one.cell))}" is outside what its FMU is made for: '
+            f"at t = {one.time:.9g} s it gets {one.value:.9g}, "
+            f"{'below its min' if one.value < one.lowest else 'above its max'}."
+            for one in self._ranges
+            if not math.isnan(one.time)
+        )
 
     def kind(self, port: Port) -> str:
         """The port's native type."""
@@ -158,6 +173,16 @@ class Layout:
         distinct = sorted(set(keys))
         self.rate_of = [distinct.index(key) for key in keys]
         return [RatePlan(*key) for key in distinct]
+
+    def _make_ranges(self) -> Iterator[Range]:
+        for target, link in self.wiring.links.items():
+            variable = self._catalogue.variable(target.port)
+            low, high = variable.minimum, variable.maximum
+            if link.source and (low, high) != (None, None):
+                rounding = 1e-7 * variable.nominal if variable.type in FLOATS else 0
+                lowest = -math.inf if low is None else low - rounding
+                highest = math.inf if high is None else high + rounding
+                yield Range(lowest, highest, math.nan, 0, self._cell(target), TYPES[self.kind(target.port)])
 
     def _new_cell(self, value: Any = None, kind: str = "Float64") -> int:
         self._cells.append(Cell())

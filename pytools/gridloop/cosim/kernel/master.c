@@ -117,6 +117,7 @@ static void reset(Kernel *kernel) {
     memcpy(kernel->cells, plan->cells, (size_t)plan->cell_count * sizeof(Cell));
     for (int i = 0; i < plan->rate_count; i++) kernel->rates[i] = (Rate){.next = plan->rates[i].period, .due = true};
     for (int i = 0; i < plan->loop_count; i++) kernel->loops[i].factored = false;
+    for (int i = 0; i < plan->range_count; i++) plan->ranges[i].time = NAN;
     for (int slot = 0; slot < SLOTS; slot++) kernel->snapshots[slot].held = false;
     memset(kernel->cursors, 0, (size_t)plan->table_count * sizeof *kernel->cursors);
     start_channels(kernel);
@@ -195,11 +196,23 @@ static inline bool record(Kernel *kernel) {
     return true;
 }
 
+/* Only settled values count: not a loop's guesses, nor those of a step that is taken back. */
+static void watch_ranges(Kernel *kernel) {
+    const Plan *plan = kernel->plan;
+    if (kernel->snapshots[TRIAL_SLOT].held) return;
+    for (Range *range = plan->ranges; range < plan->ranges + plan->range_count; range++) {
+        double value = as_real(kernel->cells[range->cell], range->type);
+        if ((value < range->lowest || value > range->highest) && isnan(range->time))
+            range->time = kernel->time, range->value = value;
+    }
+}
+
 /* Runs to the last communication point at or before `until`. After BLOCK_FULL, the block is written anew. */
 EXPORT int gl_advance(Kernel *kernel, int64_t until) {
     const Plan *plan = kernel->plan;
     double began = wall_clock(), looked = began;
     for (int stride = 1, left = 1;;) {
+        if (UNLIKELY(plan->range_count)) watch_ranges(kernel);
         if (kernel->row_due) {
             if (kernel->filled == kernel->block_rows && !kernel->snapshots[TRIAL_SLOT].held)
                 return kernel->filled = 0, BLOCK_FULL;

@@ -57,6 +57,12 @@ typedef struct {
     Cell fallback;
 } Channel;
 
+/* The bounds of a connected input. The kernel notes the first `value` beyond them and its `time`, else NaN. */
+typedef struct {
+    double lowest, highest, time, value;
+    int32_t cell, type;
+} Range;
+
 typedef enum { CONFIGURING, INSTANTIATED, INITIALISING } Phase;
 
 typedef struct {
@@ -114,11 +120,12 @@ typedef struct {
     const Table *tables;
     const Channel *channels;
     const Feed *columns, *text_columns, *watched;
+    Range *ranges;
     const Cell *cells;
     void *const *sundials;
     int32_t component_count, rate_count, first_count, program_count, table_count, channel_count, column_count;
     int32_t text_column_count, watched_count, cell_count, loop_count, sundials_count;
-    int32_t whole_last_step, log;
+    int32_t range_count, whole_last_step, log;
 } Plan;
 
 typedef enum {
