@@ -265,6 +265,11 @@ def test_a_signal_dictionary_carries_a_signal_between_subsystems(archive):
     assert simulated(archive(group("top", parts, inside=own)))["t_b.y"][0] == pytest.approx(3000)
 
 
+def test_a_system_without_fmus_is_refused(archive):
+    with pytest.raises(InputError, match="ssd:2: this system holds no FMU"):
+        read_ssp(archive(group("top", group("empty", ""))))
+
+
 def test_a_clock_is_not_connected(archive):
     with pytest.raises(InputError, match="connections of clocks are not supported"):
         read_ssp(archive(group("top", component("a"), link("tick", "a.u"), ports(tick="input <c:Clock/>"))))

@@ -78,6 +78,7 @@ class Document:
     def units(self) -> dict[str, BaseUnit]:
         """The units that it defines."""
         for base in self.root.iterfind("{*}Units/*/{*}BaseUnit"):
+            self.text(base.getparent(), "name")
             for attribute in (*BASE_UNITS, "factor", "offset"):
                 kind = int if attribute in BASE_UNITS else float
                 self.parsed(base, attribute, base.get(attribute, "0"), kind)

@@ -15,9 +15,7 @@ def read_settings(document: Document, fmus: list[Description]) -> Settings:
     experiment = root.find("{*}DefaultExperiment")
     given = root.makeelement("DefaultExperiment") if experiment is None else experiment
     start = document.number(given, "startTime", 0.0)
-    stop = document.number(
-        given, "stopTime", max(fmu.experiment.get("stopTime", start + 1) for fmu in fmus) if fmus else 1.0
-    )
+    stop = document.number(given, "stopTime", max(fmu.experiment.get("stopTime", start + 1) for fmu in fmus))
     if "stopTime" not in given.attrib:
         notices.append(f"it gives no stop time, so {stop:g} s is assumed; simulation.stop changes it.")
     own = noted(experiment)

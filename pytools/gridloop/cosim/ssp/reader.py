@@ -36,10 +36,12 @@ def read_ssp(path: Path) -> Structure:
     document = read_description(path)
     try:
         parts = read_parts(document)
+        if not any(part.fmu for part in parts):
+            raise document.fault(parts[0].element, "this system holds no FMU, so there is nothing to run.")
         system = _system(parts, document.notices)
         settings = read_settings(document, [part.description for part in parts if part.description])
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{document.name}: a unit or an annotation is not valid: {error}") from error
+        raise InputError(f"{document.name}: an annotation of gridloop's is not valid: {error}") from error
     about = document.root.get("description") or parts[0].element.get("description", "")
     notices = tuple(dict.fromkeys(document.notices))
     return Structure(document.root.get("name", path.stem), about, system, settings, notices)
