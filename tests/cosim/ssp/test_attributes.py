@@ -202,6 +202,15 @@ def test_a_connection_that_overrides_a_bound_value_says_so(archive):
     assert "overrides the value that is bound to a.gain" in structure.notices[0]
 
 
+def test_a_driven_tunable_parameter_is_exported_with_its_connector(edited, part, system, tmp_path):
+    gain = 'name="gain" valueReference="6" causality="parameter" variability='
+    tuned = Component("b", edited((f'{gain}"fixed"', f'{gain}"tunable"')), {"u": 2.0})
+    write_ssp(system(part("a", offset=3), tuned, "a.y > b.gain"), Settings(1.0, 0.1), tmp_path / "x.ssp")
+    with zipfile.ZipFile(tmp_path / "x.ssp") as out:
+        assert b'name="gain" kind="parameter"' in out.read("SystemStructure.ssd")
+    assert simulated(tmp_path / "x.ssp")["b.y"][-1] == 6
+
+
 def test_a_constant_sets_a_parameter(archive, edited):
     fixed = edited(
         (
