@@ -41,6 +41,7 @@ void restore_events(Component *component, int slot) {
 
 bool end_run(Component *component) {
     if (component->events) component->events->ended = true;
+    if (!component->spoke) component->kernel->status->message[0] = 0;
     component->kernel->ended = true;
     component->kernel->status->ended_by = component->number;
     return true;

@@ -1,13 +1,15 @@
 """One native kernel with its plan: starting it, advancing it, and putting its failures into words."""
 
 import math
+import re
 import time
 from collections.abc import Callable, Sequence
 from ctypes import byref
 from dataclasses import replace
 
 from gridloop.cosim import cells
-from gridloop.cosim.abi import Cell, ComponentPlan, Failure, Outcome, Status, array
+from gridloop.cosim.abi import Cell, ComponentPlan, Failure, Outcome, Status, array, native_type
+from gridloop.cosim.fmus.description import Description
 from gridloop.cosim.fmus.libraries import Libraries
 from gridloop.cosim.kernel.component_plan import component_plan
 from gridloop.cosim.kernel.layout import Layout
@@ -24,6 +26,7 @@ from gridloop.errors import GridloopError
 
 NO_REASON = ", and the FMU gave no reason."
 
+_TYPE_LETTERS = {"r": "Float64", "i": "Int32", "b": "Boolean", "s": "String"}
 _STATUSES = {2: "discard", 3: "an error", 4: "a fatal error", 5: "pending"}
 
 
@@ -118,7 +121,8 @@ class Kernel:
                 )
         if status.ended_by >= 0:
             name = components[status.ended_by].name
-            notices.append(f'component "{name}" ended the run in the step to t = {status.time:.9g} s.')
+            reason = f": {said}" if (said := self._said(status.ended_by)) else "."
+            notices.append(f'component "{name}" ended the run in the step to t = {status.time:.9g} s{reason}')
         if status.unresolved:
             notices.append(
                 f"{status.unresolved} steps missed the tolerance even at a millionth of the step; "
@@ -126,10 +130,15 @@ class Kernel:
             )
         return self.layout.notices + self._libraries.notices() + tuple(notices)
 
+    def _said(self, index: int) -> str:
+        """A component's messages of error, in one line."""
+        text = self.status.message.decode(errors="replace").strip().replace("\n", "; ")
+        return _with_names(text, self.wiring.components[index].description) if index >= 0 else text
+
     def failure(self) -> GridloopError:
         """The error for the failure that the status holds."""
         status, catalogue = self.status, self.wiring.catalogue
-        said = status.message.decode(errors="replace").strip().replace("\n", "; ")
+        said = self._said(status.component)
         if status.failure == Failure.IGNORED and not self._libraries.crash():
             name, place = self._assignments.origins[status.detail]
             reason = f"the FMU refuses the value: {said}" if said else "the FMU does not keep the value."
@@ -176,6 +185,19 @@ class Kernel:
             cause = said or f"{call} returned {_STATUSES.get(status.detail, 'an error')}{NO_REASON}"
         during = f", while {loop} was being solved" if loop else ""
         return RunError(f"{where.describe('failed')}{during}: {cause}", where.component, where.time)
+
+
+def _with_names(message: str, description: Description) -> str:
+    """FMI 2 writes a variable in a message as #r12#, by its type and value reference, and # as ##."""
+
+    def name(match: re.Match[str]) -> str:
+        if not match[1]:
+            return "#"
+        wanted = _TYPE_LETTERS[match[1]], int(match[2])
+        variables = description.variables.values()
+        return next((v.name for v in variables if (native_type(v, 2), v.reference) == wanted), match[0])
+
+    return re.sub(r"##|#([ribs])(\d{1,10})#", name, message) if description.fmi == 2 else message
 
 
 def timed_out(status: Status, wiring: Wiring) -> RunError:
