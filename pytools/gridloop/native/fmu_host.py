@@ -39,7 +39,7 @@ def unload(handle: int) -> None:
 
 def serve(jobs: Iterator[Any]) -> Iterator[Any]:
     """First the symbols that the library has, or why it cannot be loaded; then the results of each call."""
-    path, symbols, kernel, printed = next(jobs)
+    path, symbols, kernel, printed, verbatim = next(jobs)
     print_to(Path(printed))
     sys.dont_write_bytecode = True  # the FMU's folder is in the cache
     try:
@@ -48,7 +48,7 @@ def serve(jobs: Iterator[Any]) -> Iterator[Any]:
         yield str(error)
         return
     log = Log(_write_message)
-    loggers = {"log": log, "callbacks": _callbacks(ctypes.CDLL(kernel), log)}
+    loggers = {"log": log, "callbacks": _callbacks(ctypes.CDLL(kernel), log, verbatim)}
     yield {symbol for symbol in symbols if hasattr(library, symbol)}
     while job := next(jobs):
         symbol, result, given = job
@@ -65,9 +65,9 @@ def _write_message(environment: int, status: int, category: bytes | None, text: 
         os.write(2, LOG_MARK + pickle.dumps((status, category, text)).hex().encode() + b";")
 
 
-def _callbacks(kernel: ctypes.CDLL, log: Any) -> Any:
+def _callbacks(kernel: ctypes.CDLL, log: Any, verbatim: bool) -> Any:
     """fmi2CallbackFunctions, whose environment is not null, as some FMUs require."""
-    kernel.gl_relay_to(log)
+    kernel.gl_relay_to(log, c_bool(verbatim))
     runtime = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
     functions = (kernel.gl_relay, runtime.calloc, runtime.free, None, log)
     return (c_void_p * 5)(*(ctypes.cast(function or 0, c_void_p) for function in functions))

@@ -145,6 +145,11 @@ class Description:
         """Whether OpenModelica generated its code."""
         return self.tool.startswith("OpenModelica")
 
+    @property
+    def logs_exceptions_raw(self) -> bool:
+        """Whether it gives an exception's text no category, and hands it over as a printf format."""
+        return self.tool.startswith(("PythonFMU", "fmu4cpp"))
+
     def with_causality(self, *causalities: str) -> list[Variable]:
         """The variables with any of these causalities, in the FMU's order."""
         return [variable for variable in self.variables.values() if variable.causality in causalities]

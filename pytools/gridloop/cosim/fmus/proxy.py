@@ -38,6 +38,7 @@ class Proxy:
     ) -> None:
         self.lost: BaseException | None = None
         self._is_quiet = scratch is not None
+        self._verbatim = description.logs_exceptions_raw
         self._limit = Limit(patience, cause=f"a call took longer than {patience:g} s")
         self._log: Callable[[int, bytes | None, bytes], object] | None = None
         self._signatures = {
@@ -54,7 +55,7 @@ class Proxy:
         self._worker = Worker(fmu_host.__name__, scratch)
         self._symbols: set[str] = set(self._signatures)
         try:
-            answer = self._ask((str(library), self._symbols, kernel, self._printed_file))
+            answer = self._ask((str(library), self._symbols, kernel, self._printed_file, self._verbatim))
             if isinstance(answer, str):
                 raise OSError(answer)
             self._symbols = answer
@@ -125,7 +126,8 @@ class Proxy:
         if kind == "callbacks":
             logger, *_, environment = (c_void_p * 5).from_address(value)
             log = partial(_Log2(logger or 0), environment, values[0])
-            self._log = lambda status, category, text: log(status, category, text.replace(b"%", b"%%"))
+            percent = b"%" if self._verbatim else b"%%"
+            self._log = lambda status, category, text: log(status, category, text.replace(b"%", percent))
             return None
         count = 1 if argument.counted_by is None else values[argument.counted_by]
         if argument.width:

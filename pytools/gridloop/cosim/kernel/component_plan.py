@@ -17,10 +17,6 @@ from gridloop.cosim.system import Settings
 # The integrator restarts whenever an input changes, and each restart adds an error of about this size.
 _MODEL_EXCHANGE_TOLERANCE = 1e-8
 
-# These give an exception's text no category, so that any choice of categories hides it, and pass it on as a
-# printf format.
-_UNCATEGORISED = ("PythonFMU", "fmu4cpp")
-
 
 def component_plan(wiring: Wiring, index: int, libraries: Libraries) -> ComponentPlan:
     """Load a component's FMU."""
@@ -42,7 +38,7 @@ def component_plan(wiring: Wiring, index: int, libraries: Libraries) -> Componen
         log_categories=array(c_char_p, troubles),
         log_category_count=len(troubles),
         log_all=not troubles,
-        verbatim=description.tool.startswith(_UNCATEGORISED),
+        verbatim=description.logs_exceptions_raw,
         number=index,
         fmi=description.fmi,
         model_exchange=integrated,
@@ -61,7 +57,7 @@ def component_plan(wiring: Wiring, index: int, libraries: Libraries) -> Componen
 
 def _trouble_categories(description: Description) -> list[bytes]:
     """The categories of log messages to ask for. With none, all logging is switched on."""
-    names = () if description.tool.startswith(_UNCATEGORISED) else description.log_categories
+    names = () if description.logs_exceptions_raw else description.log_categories
     return [name.encode() for name in names if re.search("^logStatus|(?i:error|fatal|warning)", name)]
 
 

@@ -4,8 +4,9 @@
 #include "kernel.h"
 
 static fmi3LogMessageCallback receiver;
+static bool verbatim;
 
-EXPORT void gl_relay_to(fmi3LogMessageCallback log) { receiver = log; }
+EXPORT void gl_relay_to(fmi3LogMessageCallback log, bool no_formats) { receiver = log, verbatim = no_formats; }
 
 EXPORT void gl_relay(void *environment, const char *name, int status, const char *category, const char *format, ...) {
     (void)name;
@@ -13,7 +14,7 @@ EXPORT void gl_relay(void *environment, const char *name, int status, const char
     va_list arguments;
     if (!format) return;
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    if (!verbatim) vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    receiver(environment, (fmi3Status)status, category, message);
+    receiver(environment, (fmi3Status)status, category, verbatim ? format : message);
 }
