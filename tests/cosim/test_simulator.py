@@ -103,6 +103,7 @@ def test_the_status_file_tells_where_a_run_failed(system, part, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_5000_runs_leak_nothing(system, part, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     parts = part("a", {"interface": "ModelExchange"}), part("b", {"echoes": True}, String_in="x" * 60)

@@ -13,7 +13,7 @@ from gridloop.cosim.fmus.binaries import Binary
 
 _SHARED_LIBRARY = re.compile(r"\.(dll|dylib|so(\.\d+)*)$", re.IGNORECASE)
 # The mangled names of C++'s own variables, and of the guards of local statics.
-_STANDARD = re.compile(rb"_Z(GV|Z?NK?(St|9__gnu_cxx)|Z?St)")
+_STANDARD = re.compile(rb"_Z(GV|Z?N?K?(S[abdiost]|9__gnu_cxx))")
 _ELF_64, _DYNAMIC_SYMBOLS, _GNU_UNIQUE, _WRITABLE = b"\x7fELF\x02\x01", 11, 10, 1
 
 
