@@ -7,6 +7,7 @@ import numpy as np
 
 from gridloop.errors import GridloopError
 from gridloop.lab.experiment import Array
+from gridloop.native.short_paths import ascii_path
 
 # pyfunnel's time grows with the square of the length, so a long signal goes to it in overlapping pieces.
 _PIECE = 2000
@@ -38,6 +39,8 @@ def tube(time: Array, values: Array, time_tolerance: float, tolerance: float) ->
             end = min(begin + piece, len(x))
             first = max(0, int(x.searchsorted(x[begin] - width)) - 1)
             last = int(x.searchsorted(x[end - 1] + width)) + 1
-            bounds = np.array(_bounds(x[first:last] - x[first], y[first:last], width, Path(folder)))
+            bounds = np.array(
+                _bounds(x[first:last] - x[first], y[first:last], width, ascii_path(Path(folder)))
+            )
             sides[:, begin:end] = bounds[:, begin - first : end - first]
     return level + tolerance * sides[0], level + tolerance * sides[1]

@@ -49,9 +49,8 @@ def find_study(study: str | os.PathLike[str], folder: Path = Path()) -> Path:
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path}: this folder has no study.toml. Name the study file itself.")
     names = list(_bundled())
-    nearby = (
-        [os.path.relpath(file, folder) for file in path.parent.glob("*.toml")] if len(given) < 250 else []
-    )
+    beside = path.parent.glob("*.toml") if len(given) < 250 else ()
+    nearby = [str(Path(given).parent / file.name) for file in beside]
     hint = did_you_mean(given, [*nearby, *names]) or " `gridloop list` shows the bundled studies."
     raise InputError(f"{given}: there is no such file or bundled study.{hint}")
 
