@@ -13,6 +13,7 @@ from gridloop.cosim.planning.events import clock_kind, is_clocked, uses_event_mo
 from gridloop.cosim.planning.signals import Port
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.system import Settings
+from gridloop.native.short_paths import ascii_path
 
 # The integrator restarts whenever an input changes, and each restart adds an error of about this size.
 _MODEL_EXCHANGE_TOLERANCE = 1e-8
@@ -23,7 +24,7 @@ def component_plan(wiring: Wiring, index: int, libraries: Libraries) -> Componen
     component = wiring.components[index]
     description = component.description
     library = libraries.load(component)
-    resources = library.binary.folder / "resources"
+    resources = ascii_path(library.binary.folder) / "resources"
     integrated = description.interfaces[0] == "ModelExchange"
     troubles = _trouble_categories(description)
     plan = ComponentPlan(
