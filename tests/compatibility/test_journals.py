@@ -24,6 +24,7 @@ def taken_over(runs):
     return runs[runs["message"].str.contains("taken over")]
 
 
+@pytest.mark.slow
 def test_the_stored_runs_are_taken_over_once_and_judged_by_todays_expectations(study):
     (journal,) = Path("grid/journal").glob("*.jsonl")
     stored = journal.read_bytes()

@@ -1,7 +1,7 @@
 """A sweep's row is what `run` gives at its values, whichever runs came before it."""
 
 import math
-import subprocess
+import runpy
 import sys
 from pathlib import Path
 
@@ -34,6 +34,7 @@ def test_rows_equal_runs_over_values_that_change_the_timing(vendor):
     usual = {
         "vendor.gain": 1,
         "vendor.manner": 0,
+        "components.vendor.timing": "immediate",
         "vendor.fault": 0,
         "simulation.step": 0.1,
         "simulation.stop": 10,
@@ -44,8 +45,9 @@ def test_rows_equal_runs_over_values_that_change_the_timing(vendor):
     changes = [
         {"vendor.gain": 0},
         {"vendor.manner": 1},
+        {"vendor.manner": 1, "components.vendor.timing": "after-step"},
         {"vendor.fault": END},
-        {"connections.vendor.u.delay": 0.3, "vendor.manner": 2},
+        {"connections.vendor.u.delay": 0.3},
         {"simulation.step": 0.05, "components.lag.step": 0.2},
         {"simulation.stop": 4.25, "simulation.record_step": 0.3},
         {},
@@ -55,7 +57,7 @@ def test_rows_equal_runs_over_values_that_change_the_timing(vendor):
     runs = gridloop.sweep(study, cases="cases.csv", jobs=1)
     alone = pd.DataFrame(study.with_values(point).run().values["default"] for point in points)
     pd.testing.assert_frame_equal(runs[list(alone)], alone, check_exact=True)
-    assert list(runs.index[runs["area"].isna()]) == [2] and runs["area"].nunique() > 4
+    assert list(runs.index[runs["area"].isna()]) == [3] and runs["area"].nunique() > 4
 
 
 def test_no_kind_of_metric_has_a_value_or_passes_in_a_window_that_was_not_reached(vendor, capsys):
@@ -111,36 +113,17 @@ def test_an_fmus_own_words_reach_the_rows_the_terminal_and_the_report(vendor, ca
         assert "over voltage" in text and "Run 1 and 1 more: component" in text and "fan is slow" in text
 
 
-WANDERER = """
-import os
-import pythonfmu
-
-runs = []
-
-
-class Wanderer(pythonfmu.Fmi2Slave):
-    def __init__(self, **options):
-        super().__init__(**options)
-        self.y = 0.0
-        self.register_variable(pythonfmu.Real("y", causality=pythonfmu.Fmi2Causality.output))
-
-    def exit_initialization_mode(self):
-        runs.append(os.path.exists("study.toml") and "WANDERED" not in os.environ)
-        self.y = float(runs == [True])
-        os.environ["WANDERED"] = "yes"
-        os.chdir(self.resources)
-
-    def do_step(self, time, step):
-        return True
-"""
-
-
-@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="the FMU calls POSIX")
 def test_no_run_inherits_the_folder_environment_or_globals_that_an_fmu_left(write):
-    pytest.importorskip("pythonfmu")
-    Path("wanderer.py").write_text(WANDERER, encoding="utf-8")
-    subprocess.run([sys.executable, "-m", "pythonfmu", "build", "-f", "wanderer.py"], check=True)
-    study = write(
-        'components.other.fmu = "Wanderer.fmu"\nmetrics.fresh = { kind = "min", signal = "other.y" }'
-    )
-    assert list(gridloop.sweep(study, {"lag.k": [1, 2, 3]}, jobs=1)["fresh"]) == [1, 1, 1]
+    fmus = runpy.run_path(str(Path(__file__).parents[1] / "cosim" / "test_keeping_apart.py"))
+    wanders = """
+        static int runs;
+        p->v[X] = (access("study.toml", F_OK) != 0) + 2 * !!getenv("WANDERED") + 4 * runs++;
+        setenv("WANDERED", "yes", 1), chdir("..");
+    """
+    source, start = fmus["SOURCE"].read_text("utf-8"), "fmi2ExitInitializationMode(Vendor *p) {"
+    assert start in source
+    binary = fmus["compiled"]("#include <unistd.h>\n" + source.replace(start, start + wanders))
+    fmus["write_fmu"]("wanderer.fmu", "gain", binary=binary)
+    study = write('components.it.fmu = "wanderer.fmu"\nmetrics.left = { kind = "max", signal = "it.x" }')
+    assert list(gridloop.sweep(study, {"lag.k": [1, 2, 3]}, jobs=1)["left"]) == [0, 0, 0]
