@@ -93,7 +93,9 @@ def test_mistakes_are_named(study, synthetic_log, keys, message):
 
 
 @pytest.mark.parametrize("size", [1e-9, 1, 1e8])
-def test_the_tube_is_the_running_extreme_plus_the_tolerance_across_its_pieces(size):
+def test_the_tube_is_the_running_extreme_plus_the_tolerance_across_its_pieces(size, tmp_path, monkeypatch):
+    (home := tmp_path / "José Δ").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(home))
     values = size * np.random.default_rng(0).standard_normal(4500).cumsum()
     lower, upper = tube(np.arange(4500) * 0.1, values, 0.3, 0.5 * size)
     assert upper / size == pytest.approx(ndimage.maximum_filter1d(values, 7) / size + 0.5, abs=1e-3)
