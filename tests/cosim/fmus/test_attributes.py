@@ -244,7 +244,8 @@ def test_sources_are_compiled_as_described_for_this_platform(run, edited, caplog
 
 @pytest.mark.slow
 def test_a_path_through_a_tunable_parameter_is_linearised(edited, tmp_path):
-    fmu = edited("a", TUNABLE, fmi=2).fmu.name
+    foreign = 'Tool name="gridloop"', 'Tool name="other"'
+    fmu = edited("a", TUNABLE, foreign, fmi=2, options={"declared": False}).fmu.name
     (tmp_path / "study.toml").write_text(
         f"format = 1\nconnections = [{{ from = 'b.y', to = 'a.gain' }}]\n[simulation]\nstop = 1\nstep = 0.1\n"
         f"[components]\na = {{ fmu = '{fmu}', parameters.u = 2 }}\n"
