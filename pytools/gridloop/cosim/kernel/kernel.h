@@ -212,12 +212,14 @@ static inline void enter(Component *component) { component->kernel->status->comp
 
 static inline bool step_component(Component *component, double from, double span) {
     if (UNLIKELY(component->events)) return step_with_events(component, from, span);
+    if (component->fmi == 2) {
+        int status = (int)((fmi2DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward);
+        return UNLIKELY(status > WARNING) ? finish_step(component, status, false) : true;
+    }
     bool event = false, terminate = false, early = false;
     double reached = NAN;
-    int status = component->fmi == 2
-                     ? (int)((fmi2DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward)
-                     : (int)((fmi3DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward,
-                                                                   &event, &terminate, &early, &reached);
+    int status = (int)((fmi3DoStepTYPE *)component->do_step)(component->instance, from, span, component->onward,
+                                                             &event, &terminate, &early, &reached);
     if (UNLIKELY(status > WARNING || terminate)) return finish_step(component, status, terminate);
     return UNLIKELY(early) ? resume_step(component, reached, from + span) : true;
 }
