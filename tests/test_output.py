@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from gridloop import InputError
-from gridloop.output import ResultFolder, check_replaceable, locks, replacing
+from gridloop.output import ResultFolder, check_replaceable, drafts, locks, replacing
 from gridloop.output.ledger import LEDGER
 
 OLD = {"a": "old", "stale": "old", "run.json": "old"}
@@ -133,6 +133,11 @@ def test_the_lock_has_one_holder_and_lets_lone_files_by(folder, tmp_path):
         assert draft.is_dir()
     folder.write(NEW)
     assert contents(tmp_path) == NEW | {f"{n}.csv": "2" for n in range(8)}
+
+
+def test_a_second_writer_is_refused_at_once_while_the_first_is_publishing(folder, tmp_path):
+    with folder.locked(), drafts.turn(tmp_path), pytest.raises(InputError, match="a run is running"):
+        ResultFolder(tmp_path, "sweep").write({"c": ""})
 
 
 def test_an_unlocked_draft_of_the_first_release_goes_once_it_is_old(folder, tmp_path, caplog):

@@ -97,7 +97,6 @@ def export(
         solver_step=solver_step,
         tolerance=tolerance,
     )
-    check_replaceable(path)
     built = build_fmu(request)
     with replacing(path) as draft:
         shutil.copyfile(built, draft)

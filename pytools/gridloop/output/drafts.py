@@ -89,10 +89,7 @@ def opened(folder: Path, kind: str = "") -> Iterator[Path]:
     with ExitStack() as stack:
         stack.callback(_remove_empty, new)
         folder.mkdir(parents=True, exist_ok=True)
-        with turn(folder) as running:
-            if kind and running:
-                whose = "another" if running == kind else "a"
-                raise InputError(f"{folder}: {whose} {running} is running in this folder.")
+        with turn(folder, kind):
             state.mkdir()
             stack.callback(_discard, state)
             if (descriptor := locks.acquire(state / _LOCK)) is not None:
@@ -104,16 +101,28 @@ def opened(folder: Path, kind: str = "") -> Iterator[Path]:
 
 
 @contextmanager
-def turn(folder: Path) -> Iterator[str]:
-    """Have the folder alone for a moment, cleared of dead drafts. Gives the kind of work running in it."""
-    lock, running = folder / ".gridloop-lock", ""
-    with locks.waiting_for(lock):
-        drafts = list(folder.glob(f"{_PREFIX}*/"))
-        for state in drafts if drafts and locks.has_locks(lock) else ():
+def turn(folder: Path, kind: str = "") -> Iterator[None]:
+    """Have the folder alone for a moment, cleared of dead drafts. Work of a `kind` must be the only such."""
+
+    def refuse_if_busy() -> None:
+        for state in _states(folder) if kind else ():
+            with suppress(OSError):
+                if (running := (state / _KIND).read_text(encoding="utf-8")) and not locks.is_free(
+                    state / _LOCK
+                ):
+                    whose = "another" if running == kind else "a"
+                    raise InputError(f"{folder}: {whose} {running} is running in this folder.")
+
+    lock = folder / ".gridloop-lock"
+    with locks.waiting_for(lock, refuse_if_busy):
+        refuse_if_busy()
+        for state in _states(folder):
             with suppress(OSError):  # It has just ended, or is another user's.
-                if _STATE.fullmatch(state.name) and not state.is_symlink():
-                    running = _clear_if_dead(state) or running
-        yield running
+                # On a disk without locks even our own seems free, and a draft may be alive.
+                if locks.is_free(state / _LOCK) and not locks.is_free(lock):
+                    _clear(state)
+                    _discard(state)
+        yield
 
 
 def clear_unlocked(folder: Path) -> None:
@@ -154,14 +163,9 @@ def swap(draft: Path, names: Sequence[str], displaced: Sequence[str], ledger: st
         _remove_empty([(folder / name).parent for name in (*displaced, *names) if "/" in name])
 
 
-def _clear_if_dead(state: Path) -> str:
-    """Gives the kind of a draft that is alive."""
-    if (descriptor := locks.acquire(state / _LOCK)) is None:
-        return (state / _KIND).read_text(encoding="utf-8")
-    os.close(descriptor)
-    _clear(state)
-    _discard(state)
-    return ""
+def _states(folder: Path) -> list[Path]:
+    drafts = folder.glob(f"{_PREFIX}*/")
+    return [path for path in drafts if _STATE.fullmatch(path.name) and not path.is_symlink()]
 
 
 def _clear(state: Path) -> None:

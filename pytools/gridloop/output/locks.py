@@ -12,6 +12,7 @@ from typing import TypeVar
 # Windows refuses to move or open a file while a virus scanner or the indexer reads it, which is soon over.
 PAUSES = tuple(0.01 * 2**n for n in range(9)) if sys.platform == "win32" else ()
 
+_LONGEST_WAIT = 120
 _T = TypeVar("_T")
 
 
@@ -51,17 +52,21 @@ def _lock(descriptor: int) -> bool:
     return True
 
 
-def has_locks(path: Path) -> bool:
-    """Whether the lock that the caller holds on `path` keeps others out. Some cluster disks have none."""
-    if (second := acquire(path)) is not None:
-        os.close(second)
-    return second is None
+def is_free(path: Path) -> bool:
+    """Whether nobody holds the lock."""
+    if (descriptor := acquire(path)) is not None:
+        os.close(descriptor)
+    return descriptor is not None
 
 
 @contextmanager
-def waiting_for(path: Path) -> Iterator[None]:
-    """Hold a lock that nobody keeps for long, and leave no file."""
+def waiting_for(path: Path, meanwhile: Callable[[], object]) -> Iterator[None]:
+    """Hold a lock that nobody keeps for long, and leave no file. `meanwhile` may raise to give up."""
+    deadline = time.monotonic() + _LONGEST_WAIT
     while (descriptor := acquire(path)) is None:
+        meanwhile()
+        if time.monotonic() > deadline:
+            raise TimeoutError("another gridloop command is stuck writing to this folder")
         time.sleep(0.01)
     try:
         yield
