@@ -16,7 +16,8 @@ from gridloop.output import drafts, locks
 from gridloop.output.kinds import RECORDS, REPORT, Kind
 from gridloop.output.ledger import LEDGER, Entry, Ledger
 
-_P, _T = ParamSpec("_P"), TypeVar("_T")
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 # The folders that the calling thread has locked.
 _held: ContextVar[tuple["ResultFolder", ...]] = ContextVar("held", default=())

@@ -102,7 +102,7 @@ def _is_signed(path: Path) -> bool:
         if path.name in _KEYS:
             return _json(path).keys() >= _KEYS[path.name]
         if path.name == "metrics.json":
-            return _json(path).keys() == _json(path.with_name(RECORDS["run"]))["variants"].keys()
+            return set(_json(path)) == set(_json(path.with_name(RECORDS["run"]))["variants"])
         if path.suffix == ".parquet":
             import pyarrow.parquet as pq
 
