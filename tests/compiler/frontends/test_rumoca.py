@@ -2,6 +2,7 @@
 
 import zlib
 
+import fmpy
 import pytest
 
 from gridloop import InputError, UnsupportedError
@@ -214,3 +215,14 @@ def test_a_mistake_in_respelt_text_has_its_own_line(flattened, body, message):
     with pytest.raises(InputError, match=message) as raised:
         flattened(body)
     assert not isinstance(raised.value, UnsupportedError)
+
+
+def test_a_c_function_may_be_named_like_its_modelica_function(compiled):
+    code = "double twice(double x) { return 2*x; }"
+    fmu = compiled(f"""model M
+      function twice input Real x; output Real y;
+        external "C" y = twice(x) annotation(Include = "{code}");
+      end twice;
+      output Real y = twice(time);
+    end M;""")
+    assert fmpy.simulate_fmu(str(fmu), stop_time=3)["y"][-1] == pytest.approx(6)

@@ -118,6 +118,11 @@ def _bounded(variable: Variable, alias: Variable) -> Variable:
 def _obstacle(variable: Variable, driven: bool) -> str:
     if driven:
         kind = "an input" if variable.causality == "input" else "a tunable parameter"
+        if variable.dimensions:
+            return (
+                f"it is {kind} that is already driven, and an array is written as a whole. "
+                "Give its other elements constant inputs"
+            )
         return f"it is {kind} that is already driven, so the value would have no effect"
     if variable.variability == "constant":
         return "it is a constant, fixed when the FMU was built"

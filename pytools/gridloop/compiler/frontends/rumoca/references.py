@@ -21,7 +21,8 @@ def names(tokens: Tokens) -> Iterator[tuple[Tokens, int, list[str]]]:
                 waiting.append((token.inner, True))
             elif token.is_word and token.text not in iterators and token.text not in _BEFORE_VALUES:
                 is_member = text_at(run, at - 1) == "." and not is_global(run, at)
-                if not is_member and not (is_bracketed and text_at(run, at + 1) == "="):
+                is_c_name = text_at(run, 0) == "external" and text_at(run, at + 1) == "("
+                if not is_member and not is_c_name and not (is_bracketed and text_at(run, at + 1) == "="):
                     yield run, at, dotted_name(run, at)[0]
 
 
