@@ -80,15 +80,27 @@ def _read(path: Path) -> Table:
         )
     if path.suffix.lower() in (".csv", ".xlsx", ".parquet", ".mat"):
         raise InputError(f"{path}: this is data, not a study. The study comes first in a command.")
-    document = read_toml(path)
+    return _of_this_format(read_toml(path))
+
+
+def _of_this_format(document: Table) -> Table:
     if "devices" in document and "components" not in document:
-        raise InputError(f"{path}: this is a design specification, not a study; `gridloop design` takes it.")
+        raise InputError(
+            f"{document.place}: this is a design specification, not a study; `gridloop design` takes it."
+        )
     if (found := document.get("format", FORMAT)) != FORMAT:
         way_out = "A later format needs a later gridloop." if type(found) is int else "It takes no quotes."
         raise InputError(
             f"{document.places['format']}: this gridloop reads `format = {FORMAT}`, not {found!r}. {way_out}"
         )
     return document
+
+
+def _base_of(document: Table, folder: Path) -> Path:
+    try:
+        return find_study(str(document["extends"]).replace("\\", "/"), folder)
+    except InputError as error:
+        raise InputError(f"{document.places['extends']}: {error}") from error
 
 
 def read_chain(path: Path) -> dict[Path, Table]:
@@ -98,11 +110,7 @@ def read_chain(path: Path) -> dict[Path, Table]:
         document = chain[path.resolve()] = _read(path)
         if "extends" not in document:
             return chain
-        place = document.places["extends"]
-        try:
-            path = find_study(str(document["extends"]).replace("\\", "/"), path.parent)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from error
+        place, path = document.places["extends"], _base_of(document, path.parent)
         if path.resolve() in chain or len(chain) >= MAX_CHAIN:
             raise InputError(
                 f"{place}: studies extend each other in a circle, or more than {MAX_CHAIN} deep."
@@ -118,6 +126,17 @@ def read_study(path: Path) -> tuple[Table, dict[str, str]]:
         whole = extended(whole, documents.pop())
     whole.place = str(path)
     return whole, {str(file): sha256(file) for file in chain}
+
+
+def whole_study(document: Table, folder: Path) -> tuple[Table, dict[str, str]]:
+    """As `read_study`, for a document that is no file."""
+    own = normalised(_of_this_format(document))
+    if "extends" not in document:
+        return own, {}
+    base, hashes = read_study(_base_of(document, folder))
+    whole = extended(base, own)
+    whole.place = document.place
+    return whole, hashes
 
 
 def sha256(path: Path) -> str:

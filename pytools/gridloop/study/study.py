@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gridloop.documents.document import Table, table_of, texts
+from gridloop.documents.python_data import document_of
 from gridloop.documents.wording import abridged
 from gridloop.errors import InputError, did_you_mean
 from gridloop.output import check_results_folder
@@ -21,7 +22,7 @@ from gridloop.study.definition.case import DEFAULT_VARIANT, Case
 from gridloop.study.definition.overrides import flat, overridden
 from gridloop.study.definition.references import check_references
 from gridloop.study.definition.schema import Definition
-from gridloop.study.files import find_study, read_study, study_name
+from gridloop.study.files import find_study, read_study, study_name, whole_study
 from gridloop.study.inputs import input_entry
 from gridloop.study.plan import Plan, check_plots
 
@@ -114,6 +115,47 @@ class Study:
                 loaded = loaded.with_values(dict.fromkeys([key, *keys], value), key)
         check_references(list(loaded.cases.values()))
         return loaded
+
+    @classmethod
+    def from_dict(
+        cls, content: Mapping[str, Any], *, name: str = "study", folder: str | PathLike[str] = "."
+    ) -> "Study":
+        """Check a study that is given as data.
+
+        Parameters
+        ----------
+        content : mapping
+            The keys of a study file. It is copied, and may hold NumPy values, tuples and paths.
+        name : str
+            What results and error messages call the study.
+        folder : str or path
+            Where its relative paths start; by default the working folder at the time of this call.
+
+        Returns
+        -------
+        Study
+            No model is built until it runs.
+
+        Raises
+        ------
+        InputError
+            For any mistake, with its key.
+
+        Examples
+        --------
+        >>> gridloop.Study.from_dict({"extends": "hydro/turbine", "simulation": {"stop": 5}})
+        <Study study: default>
+        """
+        if not isinstance(content, Mapping):
+            raise InputError(
+                f"from_dict takes a dict with the keys of a study file, not a {type(content).__name__}. "
+                "Study.load reads a file."
+            )
+        start = Path(folder).expanduser().absolute()
+        study = cls(start / f"{name}.toml", *whole_study(document_of(content, name, start), start))
+        vars(study)["name"] = name
+        check_references(list(study.cases.values()))
+        return study
 
     @cached_property
     def name(self) -> str:
