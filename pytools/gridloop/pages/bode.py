@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from markupsafe import Markup
 from numpy.typing import NDArray
 
-from gridloop.pages.figures import COLOURS, figure
+from gridloop.pages.chart import COLOURS, Chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ def bode_figure(
     *,
     has_phase: bool = True,
     depth: float = 160,
-) -> Markup:
+) -> Chart:
     """Gain over phase. Gains more than `depth` dB below the highest are left out."""
     traces: list[dict[str, Any]] = []
     highest = max((np.nanmax(abs(one.values), initial=0.0) for one in responses), default=0.0)
@@ -67,4 +66,4 @@ def bode_figure(
         "yaxis2": {"title": {"text": "Phase (°)"}, "domain": [0, 0.4]},
         "hovermode": "x unified",
     }
-    return figure(traces, layout, title, caption, 480 if has_phase else 340)
+    return Chart(traces, layout, title, caption, 480 if has_phase else 340)

@@ -1,38 +1,23 @@
-"""Interactive figures: any plotly figure in the report's style, and signals over time in stacked panels."""
+"""Colours, and signals over time in stacked panels."""
 
-import base64
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike, NDArray
 
-from gridloop.pages.page import paragraphs
+from gridloop.pages.chart import COLOURS as COLOURS
+from gridloop.pages.chart import INK as INK
+from gridloop.pages.chart import Chart
 
-# The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1f2933", "#7b61c9", "#8c6d31")
-INK, GREY, GREEN, RED = "#1f2933", "#8793a0", "#1a7f4b", "#c0322b"
+GREY, GREEN, RED = "#8793a0", "#1a7f4b", "#c0322b"
 POINTS = 4000
 
 _LEGEND_LIMIT = 24
-_AXIS = {"gridcolor": "#e9edf1", "zerolinecolor": "#cdd5dd", "linecolor": "#cdd5dd", "automargin": True}
-_AXIS_TITLE = {"standoff": 10, "font": {"size": 13}}
-_TEMPLATE = {
-    "layout": {
-        "font": {"family": "system-ui, 'Segoe UI', Roboto, sans-serif", "size": 13, "color": INK},
-        "colorway": COLOURS,
-        "margin": {"l": 70, "r": 36, "t": 36, "b": 48},
-        "modebar": {"orientation": "v"},  # Along the top it would cover a long legend.
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        "hoverlabel": {"namelength": -1},
-        "xaxis": {**_AXIS, "showline": True, "exponentformat": "power", "title": _AXIS_TITLE},
-        "yaxis": {**_AXIS, "exponentformat": "power", "title": _AXIS_TITLE},
-    }
-}
+
+figure = Chart
 
 
 def colour(index: int) -> str:
@@ -43,6 +28,11 @@ def colour(index: int) -> str:
 def darker(shade: str) -> str:
     """A colour for a dashed line that must show where it lies on a solid one of colour `shade`."""
     return "#" + bytes(level // 2 for level in bytes.fromhex(shade[1:])).hex()
+
+
+def translucent(shade: str, opacity: float) -> str:
+    """A colour for an area."""
+    return "rgba({},{},{},{})".format(*bytes.fromhex(shade[1:]), opacity)
 
 
 def thin(
@@ -59,43 +49,6 @@ def thin(
     kept = np.zeros(len(time), dtype=bool)
     kept[[0, -1]] = kept[starts + lowest] = kept[starts + highest] = True
     return time[kept], values[kept]
-
-
-def figure(
-    traces: Sequence[Mapping[str, Any]],
-    layout: Mapping[str, Any],
-    title: str = "",
-    caption: str = "",
-    height: int = 380,
-) -> Markup:
-    """A figure from plotly's traces and layout as plain dicts, which may hold NumPy arrays.
-
-    All text in them is escaped, except `Markup` and the value of a `hovertemplate`.
-    """
-    content = {"data": traces, "layout": {"template": _TEMPLATE, "height": height, **layout}}
-    return Markup(
-        '<figure>{}{}<div class="plot" style="height:{}px"></div>'
-        '<script type="application/json">{}</script></figure>\n'
-    ).format(
-        title and Markup("<h3>{}</h3>").format(title),
-        paragraphs(caption),
-        height,
-        Markup(json.dumps(_plain(content), separators=(",", ":")).replace("<", "\\u003c")),
-    )
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: item if key == "hovertemplate" else _plain(item) for key, item in value.items()}
-    if isinstance(value, str):
-        return str(value) if isinstance(value, Markup) else escape(value, quote=False)
-    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.ndim == 1 and len(value):
-        return {"dtype": "f8", "bdata": base64.b64encode(value.astype("<f8").tobytes()).decode()}
-    if hasattr(value, "tolist"):
-        return _plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +77,7 @@ class Panel:
     limits: Sequence[float] = ()
 
 
-def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> Markup:
+def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> Chart:
     """Panels above each other that zoom together in time. Long curves are thinned, keeping their peaks."""
     ends = [np.asarray(curve.time)[-1:] for panel in panels for curve in panel.curves]
     seconds, time_unit = (3600, "h") if np.concatenate([[0], *ends]).max() > 3 * 3600 else (1, "s")
@@ -162,7 +115,7 @@ def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> 
         layout["xaxis"] = {"title": {"text": f"Time ({time_unit})"}, "anchor": axis, "zeroline": False}
     is_crowded = len(named) > _LEGEND_LIMIT
     layout |= {"showlegend": not is_crowded, "hovermode": "closest" if is_crowded else "x unified"}
-    return figure(traces, layout, title, caption, height + 84)
+    return Chart(traces, layout, title, caption, height + 84)
 
 
 def _traces(curve: Curve, seconds: float) -> list[dict[str, Any]]:
@@ -177,7 +130,7 @@ def _traces(curve: Curve, seconds: float) -> list[dict[str, Any]]:
                 curve.values, width=1.4 if curve.dashed else 2.2, dash="6px,4px" if curve.dashed else "solid"
             )
         ]
-    fill = {"fill": "tonexty", "fillcolor": f"{curve.colour}30", "hoverinfo": "skip"}
+    fill = {"fill": "tonexty", "fillcolor": translucent(curve.colour, 0.2), "hoverinfo": "skip"}
     return [
         line(curve.lower, width=0) | {"showlegend": False, "hoverinfo": "skip"},
         line(curve.values, width=0) | fill,

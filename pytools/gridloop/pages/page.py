@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
+from typing import Protocol
 from urllib.parse import quote
 
 from markupsafe import Markup, escape
@@ -22,17 +23,23 @@ _ASSETS = Path(__file__).parent / "assets"
 Cell = str | float | None
 
 
+class Block(Protocol):
+    """A part of a page: `Markup` or a `Chart`."""
+
+    def __html__(self) -> str: ...
+
+
 @dataclass(frozen=True)
 class Section:
     """A heading, listed at the top of the page, and its blocks. Without any blocks it is left out."""
 
     title: str
-    blocks: Sequence[Markup]
+    blocks: Sequence[Block]
 
 
-def joined(blocks: Iterable[str]) -> Markup:
+def joined(blocks: Iterable[str | Block]) -> Markup:
     """Blocks or text, one after the other."""
-    return Markup("").join(blocks)
+    return Markup("").join(map(escape, blocks))
 
 
 def paragraphs(text: str) -> Markup:
@@ -83,7 +90,7 @@ def badge(passed: bool | None, text: str = "") -> Markup:
     return Markup('<span class="badge {}">{}</span>').format(style, text or word)
 
 
-def folded(summary: str, *blocks: Markup, is_open: bool = False) -> Markup:
+def folded(summary: str, *blocks: Block, is_open: bool = False) -> Markup:
     """Blocks that open on a click."""
     state = Markup(" open" if is_open else "")
     return Markup("<details{}><summary>{}</summary>{}</details>").format(state, summary, joined(blocks))
