@@ -3,14 +3,13 @@
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import timedelta
 from typing import TextIO
 
 import typer
 
-Progress = Callable[[str, float], None]
+from gridloop.progress import Pace, Progress
 
 _COLOURS = {"pass": "green", "FAIL": "red"}
 _SECONDS_BETWEEN_LINES = 10
@@ -93,15 +92,16 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def _progress_lines() -> Progress:
-    began, first, shown = 0.0, float("inf"), 0.0
+    pace, shown = Pace(), 0.0
 
     def show(label: str, fraction: float) -> None:
-        nonlocal began, first, shown
+        nonlocal shown
         now = time.monotonic()
-        if fraction <= first:
-            began, first, shown = now, fraction, now
+        left = pace.left(fraction, now)
+        if left is None:
+            shown = now
         elif now - shown >= _SECONDS_BETWEEN_LINES:
-            shown, left = now, timedelta(seconds=round((now - began) * (1 - fraction) / (fraction - first)))
+            shown = now
             _write(sys.stderr, f"{label}: {fraction:.0%}, {left} left")
 
     return show

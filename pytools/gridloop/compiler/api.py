@@ -15,10 +15,12 @@ from gridloop.errors import InputError
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import read
 from gridloop.output import check_replaceable, replacing
+from gridloop.progress import shows_progress
 
 PathLike = str | os.PathLike[str]
 
 
+@shows_progress("Exporting")
 def export(
     model: str,
     output: PathLike | None = None,
@@ -113,6 +115,7 @@ def bundled_controllers() -> list[str]:
     return [one.name for one in outermost if one.kind in ("block", "model") and not one.partial]
 
 
+@shows_progress("Exporting")
 def export_controllers(folder: PathLike, **options: Any) -> list[Path]:
     """Export every bundled controller.
 

@@ -14,12 +14,14 @@ from gridloop.gridcode.nordic.prequalification import Prequalification, assess
 from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, simulate_tests, study_of_fmu
 from gridloop.gridcode.nordic.rules import nordic_rules
 from gridloop.output import ResultFolder, fills
+from gridloop.progress import shows_progress
 from gridloop.recordings import ReadOptions
 from gridloop.study import Study
 
 FilePath = str | PathLike[str]
 
 
+@shows_progress("Prequalifying")
 @fills("prequalification")
 def prequalify(
     plant: FilePath | Study | None = None,

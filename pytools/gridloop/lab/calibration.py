@@ -23,6 +23,7 @@ from gridloop.lab.scores import Agreement
 from gridloop.lab.settings import Settings, checked, laid_over
 from gridloop.lab.uncertainty import assess
 from gridloop.output import RECORDS, REPORT, ResultFolder, fills
+from gridloop.progress import shows_progress
 from gridloop.study import Study
 from gridloop.study.definition.case import Case, element
 
@@ -237,6 +238,7 @@ def _table(parameters: Sequence[Parameter], values: Array, half_widths: Array) -
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
 
+@shows_progress("Calibrating")
 @fills("calibration", STUDY_FILE)
 def calibrate(
     study: str | PathLike[str] | Study,

@@ -19,6 +19,7 @@ from gridloop.lab.report import write_comparison_report
 from gridloop.lab.scores import ScoredRecording, score
 from gridloop.lab.settings import checked, laid_over
 from gridloop.output import RECORDS, REPORT, ResultFolder, fills
+from gridloop.progress import shows_progress
 from gridloop.study import Study
 from gridloop.study.definition.lab_schema import CompareTable
 
@@ -205,6 +206,7 @@ def _doubts(
             )
 
 
+@shows_progress("Comparing")
 @fills("comparison")
 def compare(
     study: str | PathLike[str] | Study,

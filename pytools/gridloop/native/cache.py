@@ -22,6 +22,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from gridloop.errors import GridloopError, InputError
+from gridloop.progress import showing
 
 _PART = re.compile(r"gl-[0-9a-f]{32}(\.json|\.lock|\.draft-[0-9a-f]{8})?")
 _FIRST_RELEASE_PART = re.compile(r"[0-9a-f]{32}(\.lock|\.draft)?")
@@ -76,7 +77,7 @@ def cached(
     from filelock import FileLock
 
     draft = entry.with_suffix(f".draft-{os.urandom(4).hex()}")
-    with _blaming(root, variable):
+    with showing("Building"), _blaming(root, variable):
         draft.mkdir(parents=True)  # a trial: on Windows, filelock waits for ever in a read-only folder
         with suppress(OSError):
             draft.rmdir()

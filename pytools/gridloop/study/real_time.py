@@ -13,10 +13,11 @@ import numpy as np
 from gridloop import cosim
 from gridloop.cosim.realtime.exchange import with_exchange
 from gridloop.output import REPORT, check_results_folder
+from gridloop.progress import Progress, shows_progress
 from gridloop.study.realtime_page import timing_section
 from gridloop.study.results.page import write_study_report
 from gridloop.study.results.result import Result
-from gridloop.study.results_folder import Progress, run_plans
+from gridloop.study.results_folder import run_plans
 from gridloop.study.study import Study
 
 TIMING = "timing.json"
@@ -69,6 +70,7 @@ def _spread(seconds: cosim.trace.Array) -> dict[str, float | None]:
     return {name: None if math.isnan(level) else level for name, level in zip(names, levels, strict=True)}
 
 
+@shows_progress("Running in real time")
 def realtime(
     study: str | PathLike[str] | Study,
     out: str | PathLike[str],

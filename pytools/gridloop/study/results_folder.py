@@ -16,14 +16,13 @@ from typing import Any
 from gridloop import cosim
 from gridloop.errors import InputError
 from gridloop.output import ResultFolder
+from gridloop.progress import Progress
 from gridloop.study.definition.case import DEFAULT_VARIANT
 from gridloop.study.plan import Plan
 from gridloop.study.results import provenance, storage, verdicts
 from gridloop.study.results.record import RunRecord, VariantEntry
 from gridloop.study.results.result import Result
 from gridloop.study.runner import Runner
-
-Progress = Callable[[str, float], None]
 
 _SCRATCH = "scratch"
 _log = logging.getLogger("gridloop")

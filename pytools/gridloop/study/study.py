@@ -17,6 +17,7 @@ from gridloop.documents.python_data import document_of
 from gridloop.documents.wording import abridged
 from gridloop.errors import InputError, did_you_mean
 from gridloop.output import check_results_folder
+from gridloop.progress import Progress, shows_progress
 from gridloop.study.components import Build
 from gridloop.study.definition.case import DEFAULT_VARIANT, Case
 from gridloop.study.definition.overrides import flat, overridden
@@ -28,7 +29,6 @@ from gridloop.study.plan import Plan, check_plots
 
 if TYPE_CHECKING:
     from gridloop.study.results.result import Result
-    from gridloop.study.results_folder import Progress
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -300,6 +300,7 @@ class Study:
         """
         return Plan.of(self.case(variant), self._tables)
 
+    @shows_progress("Running the study")
     def run(
         self,
         out: str | PathLike[str] | None = None,
@@ -308,7 +309,7 @@ class Study:
         csv: bool = False,
         mat: bool = False,
         check_step: bool = False,
-        progress: "Progress | None" = None,
+        progress: Progress | None = None,
     ) -> "Result":
         """Simulate and measure the study.
 

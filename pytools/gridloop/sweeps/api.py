@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from os import PathLike
@@ -14,6 +14,7 @@ import numpy as np
 from gridloop.errors import InputError
 from gridloop.native.cores import usable_cores
 from gridloop.output import REPORT, ResultFolder, check_results_folder
+from gridloop.progress import Progress, shows_progress
 from gridloop.study import Study
 from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps import analysis, search
@@ -36,6 +37,7 @@ MAX_JOBS = 1024
 _log = logging.getLogger("gridloop")
 
 
+@shows_progress("Preparing the sweep")
 def sweep(
     study: str | PathLike[str] | Study,
     vary: Mapping[str, Any] | None = None,
@@ -51,7 +53,7 @@ def sweep(
     keep_signals: bool = False,
     jobs: int | None = None,
     cluster: str | None = None,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> "pd.DataFrame":
     """Run a study at many points.
 

@@ -1,13 +1,14 @@
 """Getting the outcome of each point: from the journal if it is there, and else from the workers."""
 
 import logging
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from gridloop.documents.wording import counted
+from gridloop.progress import Progress
 from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps.job import Point
 from gridloop.sweeps.journal import Entry, JournalWriter
@@ -28,7 +29,7 @@ class Work:
     pool: Pool
     writer: JournalWriter
     run_table: RunTable
-    progress: Callable[[str, float], None] | None
+    progress: Progress | None
 
     def cover(self, points: Points, listed: Collection[str]) -> None:
         """All these points. The values of the `listed` keys were given one by one."""

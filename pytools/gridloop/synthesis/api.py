@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+from gridloop.progress import shows_progress
 from gridloop.synthesis import files
 from gridloop.synthesis.members import design_members
 from gridloop.synthesis.result import Design
@@ -15,6 +16,7 @@ from gridloop.synthesis.specification import Specification
 _log = logging.getLogger("gridloop")
 
 
+@shows_progress("Designing")
 def design(
     specification: str | PathLike[str],
     out: str | PathLike[str] | None = None,

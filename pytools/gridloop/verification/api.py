@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -17,6 +17,7 @@ from gridloop.native.cache import digest
 from gridloop.native.cores import usable_cores
 from gridloop.native.toolchain import is_installed, package_version, toolchain_version
 from gridloop.output import RECORDS, REPORT, ResultFolder, fills, write_entry
+from gridloop.progress import Progress, shows_progress
 from gridloop.verification.examples import models_named
 from gridloop.verification.outcome import Outcome
 from gridloop.verification.report import write_report
@@ -32,6 +33,7 @@ _TABLE = RECORDS["verification"]
 _log = logging.getLogger("gridloop")
 
 
+@shows_progress("Verifying")
 @fills("verification")
 def verify(
     models: str | Sequence[str],
@@ -42,7 +44,7 @@ def verify(
     out: PathLike | None = None,
     timeout: float = 300.0,
     jobs: int | None = None,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> "pd.DataFrame":
     """Simulate gridloop's FMU and OpenModelica's own executable, and compare their states and outputs.
 
