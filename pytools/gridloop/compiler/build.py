@@ -19,6 +19,7 @@ from gridloop.compiler.parameters import (
     can_set,
     check_ranges,
     check_sizes,
+    is_settable,
     read_parameters,
     scalar_elements,
 )
@@ -236,3 +237,34 @@ def compiled_in(request: Request, parameters: Mapping[str, Value]) -> dict[str, 
             break
         chosen |= fixed
     return {name: value for name, value in parameters.items() if name in chosen}
+
+
+def fixed_in(request: Request, fmu: Path) -> dict[str, Value]:
+    """Those of the request's values that its FMU cannot be given anew. The others are only its defaults."""
+    known = read_parameters(fmu) if request.parameters else {}
+    return {name: value for name, value in request.parameters.items() if not is_settable(name, value, known)}
+
+
+def serves(earlier: Request, request: Request, parameters: Mapping[str, Value]) -> bool:
+    """Whether the FMU of `earlier` does for `request` with these `parameters`.
+
+    An array of a new size, or a value that replaces a binding, needs a build. That FMU then takes any other.
+    """
+    compiled = earlier.parameters
+    if not compiled or replace(earlier, parameters=request.parameters) != request:
+        return False
+    if not compiled.keys() <= parameters.keys() or any(
+        dict(scalar_elements(name, value)).keys() != dict(scalar_elements(name, parameters[name])).keys()
+        for name, value in compiled.items()
+    ):
+        return False
+    try:
+        known = _parameters_of(earlier)
+    except InputError:
+        return False
+    return all(
+        (is_settable(name, value, known) or value == compiled[name])
+        if name in compiled
+        else can_set(name, value, known)
+        for name, value in parameters.items()
+    )

@@ -58,6 +58,13 @@ def can_set(name: str, value: Value, known: Mapping[str, Parameter]) -> bool:
     return not present or (present == wanted and all(known[element].settable for element in wanted))
 
 
+def is_settable(name: str, value: Value, known: Mapping[str, Parameter]) -> bool:
+    """As `can_set`, but only for numbers whose parameter the FMU does have."""
+    elements = dict(scalar_elements(name, value))
+    are_known = all(element in known and not isinstance(item, str) for element, item in elements.items())
+    return bool(elements) and are_known and can_set(name, value, known)
+
+
 def check_ranges(values: Mapping[str, Value], known: Mapping[str, Parameter]) -> None:
     """Raise for a value beyond its parameter's `min` or `max`."""
     for name, value in values.items():

@@ -1,7 +1,7 @@
 """From a study's components to their FMUs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,11 +15,12 @@ from gridloop.study.definition.case import Case
 
 @dataclass(frozen=True)
 class Build:
-    """A component's FMU, and the parameter values that were compiled into it."""
+    """A component's FMU, and the parameter values that are fixed in it. A finished FMU has no `request`."""
 
     fmu: Path
     compiled: Mapping[str, Value]
     interface: Interface | None = None
+    request: Request | None = None
 
     @cached_property
     def description(self) -> cosim.Description:
@@ -27,8 +28,11 @@ class Build:
         return cosim.describe(self.fmu, self.interface)
 
 
-def origin(case: Case, name: str) -> Request | Path:
-    """What a component is made from: a request for the compiler, or a finished FMU."""
+def origin(case: Case, name: str, earlier: Iterable[object] = ()) -> Request | Path:
+    """What a component is made from: a request for the compiler, or a finished FMU.
+
+    A request among the `earlier` origins is taken if its FMU can be given the component's values.
+    """
     study, component = case.definition, case.definition.components[name]
     for key, path in (("fmu", component.fmu), ("source", component.source)):
         if path is not None:
@@ -39,6 +43,9 @@ def origin(case: Case, name: str) -> Request | Path:
         require_file(library, case.place("libraries"))
     request = study.request(name)
     try:
+        for other in earlier:
+            if isinstance(other, Request) and compiler.serves(other, request, component.parameters):
+                return other
         return replace(request, parameters=compiler.compiled_in(request, component.parameters))
     except InputError as error:
         raise _placed(error, case, name) from error
@@ -55,18 +62,19 @@ def build_all(case: Case, known: dict[str, Build]) -> dict[str, Build]:
     builds = {}
     for name in case.definition.components:
         key = recipe(case, name)
-        builds[name] = known[key] = known.get(key) or build(case, name)
+        builds[name] = known[key] = known.get(key) or build(case, name, (b.request for b in known.values()))
     return builds
 
 
-def build(case: Case, name: str) -> Build:
+def build(case: Case, name: str, earlier: Iterable[object] = ()) -> Build:
     """A component's FMU, from the cache if it was built before."""
-    made_from, interface = origin(case, name), case.definition.components[name].interface
+    made_from, interface = origin(case, name, earlier), case.definition.components[name].interface
     try:
         if isinstance(made_from, Path):
             cosim.describe(made_from, interface)
             return Build(made_from, {}, interface)
-        return Build(compiler.build_fmu(made_from), made_from.parameters, interface)
+        fmu = compiler.build_fmu(made_from)
+        return Build(fmu, compiler.fixed_in(made_from, fmu), interface, made_from)
     except InputError as error:
         raise _placed(error, case, name) from error
 

@@ -14,9 +14,10 @@ from gridloop.documents.formula import parse
 from gridloop.errors import InputError
 from gridloop.study import differences
 from gridloop.study.components import build
-from gridloop.study.definition.case import Case
+from gridloop.study.definition.case import DEFAULT_VARIANT, Case
 from gridloop.study.definition.schema import MetricTable
 from gridloop.study.definition.signals import SignalSet
+from gridloop.study.metrics.divergence import diverges
 from gridloop.study.metrics.kinds import KINDS
 from gridloop.study.metrics.trajectory import Array, Trajectory
 from gridloop.units import BaseUnit, conversion
@@ -124,7 +125,8 @@ def measure(
 ) -> dict[str, float]:
     """Every metric of `case`, in the order of the file, for a run that was to go on until `stop`.
 
-    One that is `unreached` is NaN: what the rest of its window would have held is not known.
+    One that is `unreached` is NaN: what the rest of its window would have held is not known. Why another
+    has no value, or a doubtful one, is added to the trace's notices.
     """
     stop = case.definition.simulation.stop if stop is None else stop
     values = dict.fromkeys(unreached(case, scaled, stop, trace.end), math.nan)
@@ -137,16 +139,34 @@ def measure(
             continue
         metric = case.definition.metrics[name]
         with np.errstate(all="ignore"):
-            value = (
-                float(parse(metric.formula)(lookup)) if metric.formula else _measured(metric, signals, trace)
-            )
+            if metric.formula:
+                value = float(parse(metric.formula)(lookup))
+            else:
+                value, remarks = _measured(metric, signals, trace)
+                notices = (f'Metric "{name}"{_in_variant(case)} {remark}.' for remark in remarks)
+                trace.notices += tuple(notice for notice in notices if notice not in trace.notices)
         if metric.base and "{}" in KINDS[metric.kind].unit:
             value /= metric.base
         values[name] = value * scale.factor + scale.offset if math.isfinite(value) else math.nan
     return {name: values[name] for name in case.definition.metrics}
 
 
-def _measured(metric: MetricTable, signals: SignalSet, trace: cosim.Trace) -> float:
+def divergence(case: Case, signals: SignalSet, trace: cosim.Trace, also: Iterable[str] = ()) -> str:
+    """A notice if a signal that a metric reads, or one of those in `also`, diverges; else empty."""
+    read = signals.columns(*(metric.signal for metric in case.definition.metrics.values() if metric.signal))
+    for name in dict.fromkeys([*read, *also]) if len(trace) else ():
+        pieces = (np.array([chunk["time"], chunk[name]]) for chunk in trace.chunks([name]))
+        with np.errstate(all="ignore"):
+            if diverges(pieces, len(trace)):
+                return f'The run{_in_variant(case)} diverged: "{name}" grows exponentially up to its end.'
+    return ""
+
+
+def _in_variant(case: Case) -> str:
+    return "" if case.variant == DEFAULT_VARIANT else f' in variant "{case.variant}"'
+
+
+def _measured(metric: MetricTable, signals: SignalSet, trace: cosim.Trace) -> tuple[float, list[str]]:
     formulas = [text for text in (metric.signal, metric.reference) if text is not None]
 
     def pieces() -> Iterator[Array]:
@@ -156,4 +176,5 @@ def _measured(metric: MetricTable, signals: SignalSet, trace: cosim.Trace) -> fl
     kind = KINDS[metric.kind]
     read: Callable[[], Iterable[Array]] = pieces if trace.blocks else list(pieces()).copy
     trajectory = Trajectory(read, *window_of(metric), is_open=kind.is_step_response)
-    return math.nan if next(iter(trajectory), None) is None else kind.measure(trajectory, vars(metric))
+    value = math.nan if next(iter(trajectory), None) is None else kind.measure(trajectory, vars(metric))
+    return value, trajectory.remarks

@@ -60,7 +60,7 @@ def _given(job: Job) -> Iterator[str | bytes]:
 
 def _sources(plan: Plan, component: str) -> Iterator[str]:
     """The user's FMU, or the Modelica and the tables that one was built from, less the bundled library."""
-    made_from = origin(plan.case, component)
+    made_from = origin(plan.case, component, [plan.builds[component].request])
     if isinstance(made_from, Path):
         yield sha256(made_from)
         return

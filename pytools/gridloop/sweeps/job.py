@@ -164,8 +164,10 @@ def _is_structural(
             with suppress(InputError):
                 point = {**points[len(points) // 2], key: level}
                 shapes.add(_shape(case.changed(job.overrides(point)), origins))
+            if len(shapes) > 1:
+                return True
         # Where no value could be tried, the key gets the treatment that is always right.
-        if len(shapes) > 1 or (not shapes and len(np.unique(column.astype(str))) <= _TRIES):
+        if not shapes and len(set(map(repr, column))) <= _TRIES:
             return True
     return False
 
@@ -174,7 +176,9 @@ def _shape(case: Case, origins: dict[str, object]) -> str:
     """What a plan is made from. `origins` keeps those of the components met before, by their recipe."""
     study = case.definition
     recipes = {name: recipe(case, name) for name in study.components}
-    origins |= {key: origin(case, name) for name, key in recipes.items() if key not in origins}
+    origins |= {
+        key: origin(case, name, origins.values()) for name, key in recipes.items() if key not in origins
+    }
     return repr(
         [
             [origins[key] for key in recipes.values()],

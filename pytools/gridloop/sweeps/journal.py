@@ -18,7 +18,7 @@ from gridloop.errors import InputError
 from gridloop.output import ResultFolder, write_entry
 from gridloop.sweeps.fingerprint import Fingerprint
 from gridloop.sweeps.job import Job, Point
-from gridloop.sweeps.outcome import CRASHED, OK, STATUSES, TIMEOUT, Outcome, Row
+from gridloop.sweeps.outcome import CRASHED, FINISHED, OK, STATUSES, TIMEOUT, Outcome, Row
 
 FOLDER = "journal"
 
@@ -78,7 +78,9 @@ class Journal:
                 try:
                     position, timeout, fields, checksum, signals = self._parsed(line)
                     rows = [Row(*row) for row in fields]
-                    if not self._suits(position, rows) or any(r.metrics.keys() != units for r in _ok(rows)):
+                    if not self._suits(position, rows) or any(
+                        r.metrics.keys() != units for r in _finished(rows)
+                    ):
                         raise ValueError
                 except (ValueError, TypeError, RecursionError):
                     self.faults["damaged"] += 1
@@ -123,7 +125,8 @@ class Journal:
                 and all(type(value) in (int, float) for value in row.metrics.values())
                 and row.tied.keys() <= self.job.ties.keys()
                 and row.signals is None
-                and (row.status == OK or not (row.metrics or row.passed))
+                and (row.status in FINISHED or not row.metrics)
+                and (row.status == OK or not row.passed)
                 for row in rows
             )
         )
@@ -131,7 +134,7 @@ class Journal:
     def _load_signals(self, outcome: Outcome, checksums: list[int] | None) -> bool:
         """False if the signals of a finished run are missing or damaged."""
         for variant, row in enumerate(outcome.rows):
-            if row.status != OK:
+            if row.status not in FINISHED:
                 continue
             name = self.signals_file(outcome.position * len(outcome.rows) + variant)
             try:
@@ -175,8 +178,8 @@ def open_journal(
         yield JournalWriter(Journal(folder.path / name, job, size, timeout), file)
 
 
-def _ok(rows: list[Row]) -> Iterator[Row]:
-    return (row for row in rows if row.status == OK)
+def _finished(rows: list[Row]) -> Iterator[Row]:
+    return (row for row in rows if row.status in FINISHED)
 
 
 def _checksum(point: Point) -> int:

@@ -10,7 +10,10 @@ from gridloop.study.definition.case import Case
 from gridloop.study.results.verdicts import judge
 
 OK, FAILED, CRASHED, TIMEOUT = "ok", "failed", "crashed", "timeout"
-STATUSES = (OK, FAILED, CRASHED, TIMEOUT)
+DIVERGED = "diverged"
+STATUSES = (OK, FAILED, CRASHED, TIMEOUT, DIVERGED)
+# A run that diverged has its metrics, but like those that did not finish it meets no expectation.
+FINISHED = (OK, DIVERGED)
 
 
 @dataclass

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gridloop.documents.wording import spelt
 from gridloop.sweeps.job import Job
-from gridloop.sweeps.outcome import STATUSES, Outcome
+from gridloop.sweeps.outcome import FINISHED, STATUSES, Outcome
 from gridloop.sweeps.points import Points
 
 if TYPE_CHECKING:
@@ -83,9 +83,8 @@ class RunTable:
             )
             columns["mark"] = sparse(dict(runs))
         if self.job.keep_signals:
-            columns["signals"] = sparse(
-                {run: signals_file(run) for run in np.flatnonzero(status == 0).tolist()}
-            )
+            finished = np.flatnonzero(np.isin(status, [STATUSES.index(name) for name in FINISHED]))
+            columns["signals"] = sparse({run: signals_file(run) for run in finished.tolist()})
         return pd.DataFrame(columns, copy=False)
 
 

@@ -16,6 +16,7 @@ from gridloop.study.definition.case import Case
 from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps.job import Job, Point
 from gridloop.sweeps.journal import Entry
+from gridloop.sweeps.outcome import DIVERGED, STATUSES
 from gridloop.sweeps.points import Points, column_of, free_ranges, plain, scaled
 from gridloop.sweeps.run_table import RunTable
 
@@ -78,6 +79,7 @@ def objective(text: str, job: Job) -> Cost:
         read = {name: run_table.metrics[names[name][0]][positions, names[name][1]] for name in formula.names}
         # A comparison or a choice would hide that a metric has no value.
         is_unknown = np.any([np.isnan(each).any(axis=1) for each in read.values()], axis=0)
+        is_unknown |= (run_table.status[positions] == STATUSES.index(DIVERGED)).any(axis=1)
         return np.where(is_unknown, math.nan, np.max(formula(read.get), axis=1))
 
     return values

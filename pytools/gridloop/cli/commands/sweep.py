@@ -64,6 +64,7 @@ def command(
 ) -> None:
     """Run a study at many values of its parameters."""
     from gridloop.sweeps import sweep
+    from gridloop.sweeps.outcome import FINISHED
 
     ranges: dict[str, str] = {}
     for text in vary or ():
@@ -95,7 +96,7 @@ def command(
         raise
     _summarise(runs)
     print_line(f"Runs: {folder / 'runs.parquet'}\nReport: {folder / 'report.html'}")
-    if not (runs["status"] == "ok").any():
+    if not runs["status"].isin(FINISHED).any():
         raise SimulationError("no run finished.")
     if minimize is not None and not runs["best"].any():
         raise SimulationError("the search found no point at which all expectations hold.")
@@ -105,9 +106,9 @@ def _summarise(runs: "pd.DataFrame") -> None:
     from gridloop.documents.wording import counted, number
     from gridloop.sweeps.result import notices, tally
 
-    units = runs.attrs["units"]
+    units, sound = runs.attrs["units"], runs[runs["status"] == "ok"]
     ranges = (
-        [name, *map(number, runs[name].agg(["min", "median", "max"])), unit] for name, unit in units.items()
+        [name, *map(number, sound[name].agg(["min", "median", "max"])), unit] for name, unit in units.items()
     )
     print_line()
     print_table(["Metric", "Lowest", "Median", "Highest", "Unit"], ranges)

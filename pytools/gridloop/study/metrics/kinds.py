@@ -10,9 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from gridloop.study.metrics.settling import creeps, settling
 from gridloop.study.metrics.trajectory import Array, Trajectory
 
 _Function = TypeVar("_Function", bound=Callable[..., float])
+_BAND = 0.03
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,35 @@ def _time_until(trajectory: Trajectory, holds: Callable[[Array], NDArray[np.bool
         if (found := holds(rows[1])).any():
             return float(rows[0, found.argmax()] - trajectory.ends[1][0])
     return math.nan
+
+
+def _no_value(trajectory: Trajectory, cause: str) -> float:
+    trajectory.remarks.append(f"has no value: {cause}")
+    return math.nan
+
+
+def _settled_at(trajectory: Trajectory, band: float, base: float | None) -> float:
+    """The time at which the signal settles; NaN, with a remark, if it does not."""
+    limit = band * (base or abs(trajectory.step))
+    found, advice = settling(trajectory, limit), ""
+    if not trajectory.has_reference:
+        advice = ", so its last value is no target. Run longer, or give a `reference`"
+    if math.isnan(found.time):
+        cause = f"the signal {found.why_not} when the window ends"
+        if not limit:
+            advice = ". It makes no step, so the band has no width: give a `base`"
+        return _no_value(trajectory, cause + advice)
+    if advice and creeps(trajectory, limit, found.time):
+        trajectory.remarks.append(
+            "is rough: the signal's last value is its target, but still creeps. "
+            "Run longer, or give a `reference`"
+        )
+    return found.time
+
+
+def _lacks_target(trajectory: Trajectory, base: float | None = None) -> bool:
+    """The last value stands for the target only if the signal has come to rest."""
+    return not trajectory.has_reference and math.isnan(_settled_at(trajectory, _BAND, base))
 
 
 def time_of(trajectory: Trajectory, value: float) -> float:
@@ -215,16 +246,24 @@ def largest_deviation(trajectory: Trajectory) -> float:
 
 @kind(
     "overshoot",
-    "How far the signal passes its target, in % of the step; 0 if it never does",
+    "How far the signal passes its target, in % of the step; 0 if it comes to rest without doing so",
     optional=("window", "base", "reference"),
     unit="%",
     is_step_response=True,
     lower_is_better=True,
 )
 def overshoot(trajectory: Trajectory, base: float | None = None) -> float:
+    if _lacks_target(trajectory, base):
+        return math.nan
     extreme = minimum(trajectory) if trajectory.step < 0 else maximum(trajectory)
     beyond = (extreme - trajectory.ends[2][-1]) * math.copysign(1, trajectory.step)
-    return 100 * _ratio(_highest([beyond, 0.0]), base or abs(trajectory.step))
+    size = base or abs(trajectory.step)
+    if beyond < -_BAND * size:
+        alone = replace(trajectory, read=lambda: (rows[:2] for rows in trajectory.read()))
+        if math.isnan(settling(alone, _BAND * abs(alone.step)).time):
+            return _no_value(trajectory, "the signal has not reached its target, and still moves")
+        trajectory.remarks.append("is 0 because the signal comes to rest short of its target")
+    return 100 * _ratio(_highest([beyond, 0.0]), size)
 
 
 @kind(
@@ -245,7 +284,11 @@ def rise_time(trajectory: Trajectory) -> float:
                 return float(np.interp(share, covered[pair], rows[0, pair]))
         return math.nan
 
-    return reaches(0.9) - reaches(0.1) if trajectory.step else math.nan
+    if not trajectory.step or _lacks_target(trajectory):
+        return math.nan
+    if math.isnan(risen := reaches(0.9)):
+        return _no_value(trajectory, "the signal does not reach 90 % of the step")
+    return risen - reaches(0.1)
 
 
 @kind(
@@ -256,29 +299,26 @@ def rise_time(trajectory: Trajectory) -> float:
     is_step_response=True,
     lower_is_better=True,
 )
-def settling_time(trajectory: Trajectory, band: float = 0.03, base: float | None = None) -> float:
-    limit, settled = band * (base or abs(trajectory.step)), float(trajectory.ends[1][0])
-    for time, error in trajectory.errors():
-        outside = np.flatnonzero(~(np.abs(error) <= limit))
-        if outside.size and (last := outside[-1]) + 1 < len(time):
-            share = (error[last] - math.copysign(limit, error[last])) / (error[last] - error[last + 1])
-            settled = time[last] + share * (time[last + 1] - time[last])
-        elif outside.size:
-            settled = math.nan
-    return float(settled - trajectory.ends[1][0])
+def settling_time(trajectory: Trajectory, band: float = _BAND, base: float | None = None) -> float:
+    return _settled_at(trajectory, band, base) - float(trajectory.ends[1][0])
 
 
 @kind(
     "cumulative_tracking_error",
     "The integral of the absolute error until the settling time, "
-    "or over the whole window if it never settles",
+    "or over the whole window if it never settles at its `reference`",
     optional=("window", "base", "reference", "band"),
     unit="{}.s",
     is_step_response=True,
     lower_is_better=True,
 )
-def cumulative_tracking_error(trajectory: Trajectory, band: float = 0.03, base: float | None = None) -> float:
-    settled = trajectory.ends[1][0] + settling_time(trajectory, band, base)
+def cumulative_tracking_error(
+    trajectory: Trajectory, band: float = _BAND, base: float | None = None
+) -> float:
+    if trajectory.has_reference:
+        settled = settling(trajectory, band * (base or abs(trajectory.step))).time
+    elif math.isnan(settled := _settled_at(trajectory, band, base)):
+        return math.nan
     errors = Trajectory(lambda: (np.array([time, np.abs(error)]) for time, error in trajectory.errors()))
     return integral(errors if math.isnan(settled) else replace(errors, stop=settled))
 

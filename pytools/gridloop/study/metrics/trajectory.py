@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,12 +17,14 @@ class Trajectory:
 
     `read` gives consecutive pieces whose rows are time, signal and, if there is one, reference. With
     `is_open`, it ends with the last sample before `stop`, where the next step may already have begun.
+    A metric adds to `remarks` why it has no value, or why its value is in doubt.
     """
 
     read: Callable[[], Iterable[Array]]
     start: float = -math.inf
     stop: float = math.inf
     is_open: bool = False
+    remarks: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, time: ArrayLike, signal: ArrayLike, reference: ArrayLike | None = None) -> "Trajectory":
@@ -66,6 +68,10 @@ class Trajectory:
         for _, piece in pieces:
             last = piece[:, -1]
         return before, first, last
+
+    @property
+    def has_reference(self) -> bool:
+        return len(self.ends[2]) > 2
 
     @property
     def duration(self) -> float:

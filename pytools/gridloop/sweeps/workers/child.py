@@ -20,9 +20,10 @@ from gridloop.native.child import print_to
 from gridloop.native.process_state import ProcessState
 from gridloop.study import Plan, Runner
 from gridloop.study.definition.case import Case
+from gridloop.study.measurement import divergence
 from gridloop.study.runner import Run
 from gridloop.sweeps.job import Job, Point
-from gridloop.sweeps.outcome import FAILED, TIMEOUT, Outcome, Row, judge_point
+from gridloop.sweeps.outcome import DIVERGED, FAILED, OK, TIMEOUT, Outcome, Row, judge_point
 from gridloop.sweeps.workers.payload import unpack
 from gridloop.sweeps.workers.stage import Stage, StageWriter
 
@@ -77,9 +78,10 @@ class _PointRuns:
                 if number in lost:
                     raise self._loss(lost[number], plan)
                 run = self._run(plan, case, Stage(position, number))
-                row.message = "\n".join(_notices(run, plan))
                 _measure(self.job, run, row)
-                finished.append(case)
+                row.message = "\n".join(filter(None, [row.message, *_notices(run, plan)]))
+                if row.status == OK:
+                    finished.append(case)
             except cosim.RunError as error:
                 log = self._log(number)
                 row.status = error.kind
@@ -132,6 +134,11 @@ def _span(plan: Plan) -> tuple[float, float]:
 
 def _measure(job: Job, run: Run, row: Row) -> None:
     row.metrics = run.metrics()
+    # Which signals a function reads is not known.
+    row.message = divergence(
+        run.plan.case, run.plan.signals, run.trace, run.trace.names * bool(job.functions)
+    )
+    row.status = DIVERGED if row.message else OK
     for name, function in job.functions.items():
         try:
             row.metrics[name] = float(function(run.signals()))
