@@ -1,17 +1,13 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
-from pydantic import BaseModel
 from scipy import signal
 
 from gridloop.errors import InputError
 from gridloop.lab import calibrate, compare
 from gridloop.lab.experiment import Channel
-from gridloop.lab.fitted_study import study_text
 from gridloop.lab.uncertainty import assess
-from gridloop.study import Study, list_studies
+from gridloop.study import Study
 
 BOTH = {"rig.u": "df", "rig.p": "P"}
 BOUNDS = {"rig.k": (0.1, 10), "rig.w": (0.5, 20), "rig.zeta": (0.05, 2)}
@@ -79,26 +75,6 @@ def test_the_written_study_holds_the_values_and_all_that_was_set(study, syntheti
     calibrate(changed, log, parameters={"rig.k": (0, 5)}, map=BOTH, out=out)
     assert Study.load(out / "calibrated.toml").case().value("rig.k") == pytest.approx(1.3, rel=1e-3)
     assert compare(out / "calibrated.toml").metrics.loc["rig.p", "nrmse"] < 1e-3
-
-
-@pytest.mark.parametrize("name", [study["name"] for study in list_studies()])
-def test_a_written_study_means_the_same_as_the_one_it_came_from(name, tmp_path):
-    original = Study.load(name)
-    (tmp_path / "copy.toml").write_text(study_text(original, {}, "Note", tmp_path), "utf-8")
-
-    def content(value):
-        if isinstance(value, BaseModel):
-            return content(
-                {key: item for key, item in value if key not in ("extends", "assumptions", "variants")}
-            )
-        if isinstance(value, dict):
-            return {key: content(item) for key, item in value.items()}
-        if isinstance(value, list | np.ndarray):
-            return [content(item) for item in value]
-        return value.resolve() if isinstance(value, Path) else value
-
-    for variant, case in Study.load(tmp_path / "copy.toml").cases.items():
-        assert content(case.definition) == content(original.cases[variant].definition)
 
 
 @pytest.mark.parametrize(

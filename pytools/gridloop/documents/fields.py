@@ -24,6 +24,7 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 
 from gridloop.documents.document import Table
 from gridloop.documents.formula import Lookup, parse
+from gridloop.documents.frames import Frame, Source
 from gridloop.errors import InputError, did_you_mean
 
 _Section = TypeVar("_Section", bound="Section")
@@ -138,7 +139,8 @@ def _points(value: Any, info: ValidationInfo) -> NDArray[np.float64]:
     return points
 
 
-def _path(value: Any) -> Path:
+def path_in(value: Any) -> Path:
+    """The absolute path that a value of a document names."""
     if not isinstance(value, str | os.PathLike):
         raise ValueError("needs a path in quotes.")
     if isinstance(value, str) and (found := re.search("[\a\b\t\n\v\f\r]", value)):
@@ -149,6 +151,10 @@ def _path(value: Any) -> Path:
         )
     path = Path(os.path.expanduser(os.fspath(value).replace("\\", "/")))  # noqa: PTH111 (never raises)
     return Path(getattr(value, "folder", ""), path).absolute()
+
+
+def _source(value: Any) -> Source:
+    return value if isinstance(value, Frame) else path_in(value)
 
 
 def _formula_text(value: Any) -> str:
@@ -186,7 +192,8 @@ NotNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_number)]
 Value = Annotated[Any, PlainValidator(_value)]
 Points = Annotated[NDArray[np.float64], PlainValidator(_points)]
-FilePath = Annotated[Path, PlainValidator(_path)]
+FilePath = Annotated[Path, PlainValidator(path_in)]
+FileOrFrame = Annotated[Source, PlainValidator(_source)]
 FormulaText = Annotated[str, PlainValidator(_formula_text)]
 Interval = Annotated[list[Annotated[float, BeforeValidator(_not_nan)]], AfterValidator(_interval)]
 Names = Annotated[list[str], BeforeValidator(listed)]

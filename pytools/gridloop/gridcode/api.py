@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
+import pandas as pd
+
 from gridloop.errors import InputError
 from gridloop.gridcode.nordic.assessment import LOGS
 from gridloop.gridcode.nordic.logs import log_files, read_log
@@ -33,7 +35,7 @@ def prequalify(
     baseline: str | None = None,
     soc: str | None = None,
     variant: str | None = None,
-    recording: FilePath | Sequence[FilePath] = (),
+    recording: FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame] = (),
     out: FilePath | None = None,
     **options: Unpack[ReadOptions],
 ) -> Prequalification:
@@ -53,7 +55,7 @@ def prequalify(
         ApplFreqSig, InsAcPow and CalcBaseline.
     variant : str, optional
         By default the study's first.
-    recording : str, path or a sequence of them
+    recording : str, path, DataFrame or a sequence of them
         Measured logs, or folders of them.
     out : str or path, optional
         A folder for ``report.html``, ``prequalification.json`` and the simulated ``logs``.
@@ -84,8 +86,10 @@ def prequalify(
         raise InputError(f"--capacity {capacity:g}: must be above 0, also for a downward service.")
     for key in options.keys() - ReadOptions.__annotations__.keys():
         raise TypeError(f"prequalify() got an unexpected keyword argument {key!r}")
+    if isinstance(plant, pd.DataFrame):
+        raise InputError("a measured log is given as `recording=`; the first argument is a study or an FMU.")
     inputs = [frequency] if isinstance(frequency, str) else list(frequency)
-    files = log_files([recording] if isinstance(recording, str | PathLike) else recording)
+    files = log_files([recording] if isinstance(recording, str | PathLike | pd.DataFrame) else recording)
     if (plant is None) == (not files):
         raise InputError("give either a study or an FMU to test, or --recording with measured logs to judge.")
     if plant is None:
@@ -99,7 +103,10 @@ def prequalify(
             raise InputError(
                 f"{log.name}: its power is in {log.unit}, that of {logs[0].name} in {logs[0].unit}."
             )
-        name = files[0].name if len(files) == 1 else f"the logs in {files[0].absolute().parent.name}"
+        name = files[0].name
+        if len(files) > 1:
+            first = files[0]
+            name = f"the logs in {first.absolute().parent.name}" if isinstance(first, Path) else "the logs"
     else:
         if not inputs or not power:
             raise InputError("name the plant's frequency input with --frequency, and its power with --power.")

@@ -1,22 +1,22 @@
 """Fitting a study's parameters to recordings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from gridloop.documents.document import Table
+from gridloop.documents.frames import is_pandas
 from gridloop.errors import InputError, did_you_mean
 from gridloop.lab.alignment import find_offset, offset_limits
 from gridloop.lab.comparison import Comparison, announced, covered, json_text, judge
 from gridloop.lab.diagnosis import doubts
 from gridloop.lab.experiment import Array, Experiment, Window, set_up, variable_of, window_of
-from gridloop.lab.fitted_study import study_text, with_fitted
+from gridloop.lab.fitted_study import with_fitted
 from gridloop.lab.least_squares import Parameter, Problem, Solution, Trials
 from gridloop.lab.report import write_calibration_report
 from gridloop.lab.scores import Agreement
@@ -26,10 +26,13 @@ from gridloop.output import RECORDS, REPORT, ResultFolder, fills
 from gridloop.progress import shows_progress
 from gridloop.study import Study
 from gridloop.study.definition.case import Case, element
+from gridloop.study.saving import StudyFiles, whole_document
 
 STUDY_FILE = "calibrated.toml"
 
 _FITTED_SHARE = 0.7
+
+Recording: TypeAlias = "str | PathLike[str] | pd.DataFrame | pd.Series[Any]"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +42,7 @@ class Calibration:
     Attributes
     ----------
     study : Study
-        The study with the fitted values.
+        The study with the fitted values, and with the recording, map and options of the fit.
     values : dict
         The fitted values by name.
     parameters : pandas.DataFrame
@@ -74,7 +77,6 @@ class Calibration:
     agreements: tuple[Agreement[Comparison], ...]
     runs: int
     notices: tuple[str, ...]
-    _tables: Table
 
     @property
     def values(self) -> dict[str, float]:
@@ -110,9 +112,20 @@ class Calibration:
             If the folder cannot be written to, or holds another kind of results.
         """
         recordings = ", ".join(one.fit.recording.name for one in self.agreements)
-        text = study_text(
-            self.study, self._tables, f"Fitted to {recordings}: {', '.join(self.values)}.", Path(folder)
-        )
+        study, results = self.study, ResultFolder(Path(folder), "calibration")
+        files: dict[str, Callable[[Path], object] | str] = {}
+        spared = []
+        try:
+            document = whole_document(study.base, study.cases, study.overrides)
+            note = f"Fitted to {recordings}: {', '.join(self.values)}."
+            document.put("assumptions", [*study.definition.assumptions, note], document.place)
+            saved = StudyFiles.of(document, Path(folder, STUDY_FILE))
+        except InputError as error:
+            announced([f"{error} So there is no {STUDY_FILE}; the values are in {RECORDS['calibration']}."])
+        else:
+            files = {name: partial(Path.write_bytes, data=one.content) for name, one in saved.frames.items()}
+            files[STUDY_FILE] = saved.text
+            spared = [name for name in results.earlier() if Path(folder, name).resolve() in saved.paths]
         summary = {
             "parameters": self.parameters.to_dict("index"),
             "correlation": self.correlation.to_dict("index"),
@@ -130,9 +143,7 @@ class Calibration:
             self.runs,
             self.notices,
         )
-        ResultFolder(Path(folder), "calibration").write(
-            {REPORT: report, STUDY_FILE: text, RECORDS["calibration"]: json_text(summary)}
-        )
+        results.write({REPORT: report, **files, RECORDS["calibration"]: json_text(summary)}, spared)
         return Path(folder, REPORT)
 
     def __repr__(self) -> str:
@@ -242,7 +253,7 @@ def _table(parameters: Sequence[Parameter], values: Array, half_widths: Array) -
 @fills("calibration", STUDY_FILE)
 def calibrate(
     study: str | PathLike[str] | Study,
-    recordings: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
+    recordings: "Recording | Sequence[Recording] | None" = None,
     *,
     parameters: Mapping[str, Sequence[float]] | None = None,
     variant: str | None = None,
@@ -255,8 +266,8 @@ def calibrate(
     ----------
     study : str, path or Study
         A study file, its folder, a bundled name, or a loaded study.
-    recordings : str, path or a sequence of them, optional
-        A file or a folder for each experiment. By default those that the study names.
+    recordings : str, path, DataFrame or a sequence of them, optional
+        A file, a folder or a table for each experiment. By default those that the study names.
     parameters : mapping, optional
         (lowest, highest) for each ``component.parameter`` or constant to fit. By default the study's
         ``[calibrate.parameters]``.
@@ -287,9 +298,8 @@ def calibrate(
     1.05
     """
     loaded = Study.load(study)
-    tables = laid_over(
-        loaded, {"recordings": recordings or None, "parameters": parameters or None, **options}
-    )
+    given = recordings if is_pandas(recordings) else recordings or None
+    tables = laid_over(loaded, {"recordings": given, "parameters": parameters or None, **options})
     settings, case = checked(tables, loaded), loaded.case(variant)
     table, bounds = settings.compare, settings.calibrate.parameters
     paths = list(dict.fromkeys(settings.calibrate.recordings or filter(None, [table.recording])))
@@ -337,10 +347,10 @@ def calibrate(
             *doubts(problem, solution, uncertainty, step_bias),
         ]
     )
-    tables["compare"]["recording"] = paths[0]
+    tables["compare"].put("recording", paths[0], tables.place_of("calibrate", "recordings"))
     fitted = {name: float(f"{value:.8g}") for name, value in zip(bounds, solution.values, strict=True)}
     calibration = Calibration(
-        study=with_fitted(loaded, variant, fitted),
+        study=with_fitted(loaded, variant, fitted, tables),
         parameters=_table(unknowns, solution.values, uncertainty.half_widths),
         correlation=pd.DataFrame(
             uncertainty.correlation[: len(bounds), : len(bounds)], list(bounds), list(bounds)
@@ -348,7 +358,6 @@ def calibrate(
         agreements=tuple(agreements),
         runs=trials.runs,
         notices=notices,
-        _tables=tables,
     )
     if out is not None:
         calibration.save(out)

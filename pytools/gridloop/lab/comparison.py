@@ -39,7 +39,7 @@ class Comparison(ScoredRecording):
     signals : pandas.DataFrame
         Recording, model and tube at each recorded time.
     recording : Path
-        Its file or folder.
+        Its file or folder, or what stands for its DataFrame.
     offset : float
         Seconds by which the recording's clock is ahead of the model's.
     offset_origin : str
@@ -210,7 +210,7 @@ def _doubts(
 @fills("comparison")
 def compare(
     study: str | PathLike[str] | Study,
-    recording: str | PathLike[str] | None = None,
+    recording: "str | PathLike[str] | pd.DataFrame | pd.Series[Any] | None" = None,
     *,
     variant: str | None = None,
     out: str | PathLike[str] | None = None,
@@ -222,8 +222,8 @@ def compare(
     ----------
     study : str, path or Study
         A study file, its folder, a bundled name, or a loaded study.
-    recording : str or path, optional
-        A file, or a folder of files from one experiment. By default that of the study's ``[compare]``.
+    recording : str, path or DataFrame, optional
+        A file, a folder of files from one experiment, or a table. By default that of ``[compare]``.
     variant : str, optional
         By default the study's first.
     out : str or path, optional

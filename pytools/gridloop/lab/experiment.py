@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gridloop import cosim
+from gridloop.documents.frames import Source
 from gridloop.errors import InputError, did_you_mean
 from gridloop.recordings import ReadOptions, Signal, convert_units
 from gridloop.recordings.folder import read_files
@@ -92,7 +92,7 @@ class Response:
 class Experiment:
     """The `plan` that `inputs` from a `recording` drive, and the `outputs` that it should reproduce."""
 
-    recording: Path
+    recording: Source
     plan: Plan
     inputs: tuple[Channel, ...]
     outputs: tuple[Channel, ...]
@@ -170,7 +170,7 @@ def _channel(
 
 
 def set_up(
-    study: Study, variant: str | None, recording: Path, table: CompareTable, places: Mapping[str, str]
+    study: Study, variant: str | None, recording: Source, table: CompareTable, places: Mapping[str, str]
 ) -> Experiment:
     """Read the mapped columns, and plan a run as long as the recorded inputs or else as the study says."""
     case = study.case(variant)

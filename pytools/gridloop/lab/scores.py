@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
 from scipy import ndimage
 
+from gridloop.documents.frames import Source
 from gridloop.lab.experiment import Array, Channel, Response
 from gridloop.lab.tube import tube
 from gridloop.study.metrics import kinds
@@ -102,7 +102,7 @@ class ScoredRecording:
     """The `scores` of a run against a `recording`, whose clock is `offset` seconds ahead of the model's."""
 
     title: str
-    recording: Path
+    recording: Source
     offset: float
     offset_origin: str
     """ "found", "given" or "not found"."""

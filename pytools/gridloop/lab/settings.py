@@ -5,6 +5,7 @@ from typing import Any
 
 from gridloop.documents.document import Table
 from gridloop.documents.fields import Section, validated
+from gridloop.documents.python_data import captured
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study import Study
 from gridloop.study.definition.lab_schema import CalibrateTable, CompareTable, by_signal
@@ -45,6 +46,7 @@ def laid_over(study: Study, options: Mapping[str, Any]) -> Table:
         table.put(named_entries, by_signal(table.get(named_entries, {})), table.place_of(named_entries))
         tables.put(name, table, table.place)
     for key, value in options.items():
+        value = captured(value, _place(key), (key,))
         table = tables["calibrate" if key in CalibrateTable.model_fields else "compare"]
         if key == "map":
             table[key] = _mapped(table[key], value or {})

@@ -164,7 +164,7 @@ def linearization(
         raise
     remarks += [f'This is variant "{plan.case.variant}".'] * (len(study.variants) > 1)
     remarks += [f'The connection from "{end}" to "{name}" is cut.' for name, (end, _) in found.loops.items()]
-    title = Path(study.path).name if is_bare else study.name
+    title = study.path.name if is_bare and study.path else study.name
     found = replace(found, remarks=[*remarks, *found.remarks], units=taken | given)
     return _renamed(replace(found, title=title, is_trimmed=trim), prefix)
 

@@ -5,8 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
+import numpy as np
 import pandas as pd
 
+from gridloop.documents.frames import Frame, source_of
 from gridloop.errors import InputError
 from gridloop.recordings.assembly import assemble
 from gridloop.recordings.formats.detection import read_table
@@ -27,12 +29,14 @@ __all__ = [
 ]
 
 
-def read_quietly(path: str | PathLike[str], **options: Unpack[ReadOptions]) -> pd.DataFrame:
+def read_quietly(
+    path: str | PathLike[str] | pd.DataFrame | Frame, **options: Unpack[ReadOptions]
+) -> pd.DataFrame:
     """`read_recording` for a caller that shows only the notices of the columns it uses."""
-    return assemble(read_table(Path(path), options), options)
+    return assemble(read_table(source_of(path, "recording"), options), options)
 
 
-def read_recording(path: str | PathLike[str], **options: Unpack[ReadOptions]) -> pd.DataFrame:
+def read_recording(path: str | PathLike[str] | pd.DataFrame, **options: Unpack[ReadOptions]) -> pd.DataFrame:
     """A measurement file as a table whose first column, `time`, is in seconds from its earliest row.
 
     Reads delimited text, Excel, Parquet, MAT, Modelica table text, COMTRADE and TDMS. Numbers are floats,
@@ -41,7 +45,7 @@ def read_recording(path: str | PathLike[str], **options: Unpack[ReadOptions]) ->
     Parameters
     ----------
     path
-        The file. Its content tells its format.
+        The file, whose content tells its format; or a DataFrame.
     **options
         What the file itself leaves open: `time`, `time_unit`, `step`, `date_order`, `timezone`, `separator`,
         `decimal`, `encoding`, `table` and `missing`. `ReadOptions` describes them.
@@ -72,6 +76,12 @@ def read_recording(path: str | PathLike[str], **options: Unpack[ReadOptions]) ->
     'Hz'
     """
     recording = read_quietly(path, **options)
+    # By these, a column that comes back converted, but with its old unit, is noticed.
+    recording.attrs["peaks"] = {
+        name: float(np.nan_to_num(recording[name].abs().max()))
+        for name in recording.attrs["units"]
+        if name != "time"
+    }
     for notice in recording.attrs["notices"]:
         logging.getLogger("gridloop").warning(notice)
     return recording

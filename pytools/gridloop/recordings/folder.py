@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from gridloop.documents.frames import Frame, Source
 from gridloop.errors import InputError, did_you_mean
 from gridloop.recordings.assembly import assemble
 from gridloop.recordings.formats.detection import read_table
@@ -19,16 +20,16 @@ MAX_FILES = 100
 class Files:
     """The tables of the readable files, and why each other file was not read."""
 
-    path: Path
-    tables: Mapping[Path, pd.DataFrame]
+    path: Source
+    tables: Mapping[Source, pd.DataFrame]
     refusals: tuple[str, ...] = ()
 
-    def holder(self, column: str) -> tuple[Path, str | None]:
+    def holder(self, column: str) -> tuple[Source, str | None]:
         """The file meant by a column's name, a file's name, or `FILE:COLUMN`; and the column in it."""
         if self.path in self.tables:
             return self.path, column
         stem, _, inner = column.partition(":")
-        named = [path for path in self.tables if find_name(stem, [path.stem, path.name])]
+        named = [path for path in self.tables if find_name(stem, [Path(path.name).stem, path.name])]
         if len(named) == 1 and (inner or len(self.tables[named[0]].columns) == 2):
             return named[0], inner or None
         names = {path: [*table.columns[1:], *table.attrs["headers"]] for path, table in self.tables.items()}
@@ -53,7 +54,7 @@ class Files:
         picked = [(pick_signal(self.tables[path], column), delays[path]) for path, column in holders]
         return [replace(signal, time=signal.time + delay) for signal, delay in picked]
 
-    def _delays(self, paths: list[Path]) -> dict[Path, float]:
+    def _delays(self, paths: list[Source]) -> dict[Source, float]:
         starts = [self.tables[path].attrs["start"] for path in paths]
         origins = [self.tables[path].attrs["origin"] for path in paths]
         stamps = [pd.Timestamp(start) for start in starts if start]
@@ -69,15 +70,16 @@ class Files:
         return {path: origin - min(origins) for path, origin in zip(paths, origins, strict=True)}
 
 
-def read_files(path: Path, options: ReadOptions) -> Files:
+def read_files(path: Source, options: ReadOptions) -> Files:
     """A file, or every recording directly in a folder."""
-    if not path.is_dir():
+    if isinstance(path, Frame) or not path.is_dir():
         return Files(path, {path: assemble(read_table(path, options), options)})
     paths = sorted(file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
     if len(paths) > MAX_FILES:
         raise InputError(f"{path}: holds {len(paths)} files; the limit for one recording is {MAX_FILES}.")
     records = {file.stem for file in paths if file.suffix.lower() == ".cfg"}
-    tables, refusals = {}, []
+    tables: dict[Source, pd.DataFrame] = {}
+    refusals = []
     for file in (file for file in paths if file.stem not in records or file.suffix.lower() == ".cfg"):
         try:
             tables[file] = assemble(read_table(file, options), options)

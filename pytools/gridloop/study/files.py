@@ -5,6 +5,8 @@ import os
 from pathlib import Path
 
 from gridloop.documents.document import Table, read_toml
+from gridloop.documents.frames import Frame, Source
+from gridloop.documents.python_data import content_hash
 from gridloop.errors import InputError, did_you_mean
 from gridloop.locations import STUDIES
 from gridloop.study.definition.overrides import extended, normalised
@@ -131,15 +133,18 @@ def read_study(path: Path) -> tuple[Table, dict[str, str]]:
 def whole_study(document: Table, folder: Path) -> tuple[Table, dict[str, str]]:
     """As `read_study`, for a document that is no file."""
     own = normalised(_of_this_format(document))
+    hashes = {document.place: content_hash(document)}
     if "extends" not in document:
-        return own, {}
-    base, hashes = read_study(_base_of(document, folder))
+        return own, hashes
+    base, files = read_study(_base_of(document, folder))
     whole = extended(base, own)
     whole.place = document.place
-    return whole, hashes
+    return whole, hashes | files
 
 
-def sha256(path: Path) -> str:
+def sha256(path: Source) -> str:
     """The hash of a file's content."""
+    if isinstance(path, Frame):
+        return path.sha256
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

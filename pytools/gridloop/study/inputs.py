@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from gridloop import cosim
 from gridloop.documents.formula import parse
+from gridloop.documents.frames import Frame, is_pandas
 from gridloop.errors import InputError
 from gridloop.study.components import Build, require_file
 from gridloop.study.definition.case import Case
@@ -35,7 +37,7 @@ class Samples:
 def input_entry(source: Any) -> Any:
     """The `[inputs]` entry for what Python or `--input` gives.
 
-    That is an entry, a number, `FILE[:COLUMN]`, a Series indexed by seconds, or a pair (times, values).
+    That is an entry, a number, `FILE[:COLUMN]`, a DataFrame, a Series, or a pair (times, values).
     """
     if isinstance(source, str | os.PathLike):
         text = os.fspath(source)
@@ -44,18 +46,11 @@ def input_entry(source: Any) -> Any:
         guess = cuts[1] if cuts[1:] and cuts[1] > 1 else len(text)
         cut = next((n for n in cuts if os.path.isfile(os.path.expanduser(text[:n]))), guess)  # noqa: PTH111, PTH113
         return {"file": text[:cut], **({"column": text[cut + 1 :]} if text[cut + 1 :] else {})}
-    if hasattr(source, "to_numpy"):
-        if type(source.index).__name__ == "RangeIndex" and source.index.name is None and source.ndim == 1:
-            _log.warning(
-                "An input's Series is indexed by its row numbers, which are taken as seconds. "
-                'For the times of a recording, use recording.set_index("time").'
-            )
-        source = (source.index.to_numpy(), source.to_numpy())
     if isinstance(source, tuple) and len(source) == 2 and np.ndim(source[0]) == 1:
         if np.shape(source[0]) != np.shape(source[1]) or np.asarray(source[0]).dtype.kind not in "fiu":
             raise InputError("an input needs times in seconds, and one value for each.")
         return {"ramps": np.column_stack(source)}
-    return source if isinstance(source, Mapping) else {"value": source}
+    return source if isinstance(source, Mapping) or is_pandas(source) else {"value": source}
 
 
 def read_files(case: Case, tables: dict[str, Any]) -> dict[str, Samples]:
@@ -67,9 +62,11 @@ def read_files(case: Case, tables: dict[str, Any]) -> dict[str, Samples]:
         from gridloop.recordings import pick_signal, read_quietly
 
         place, options = case.place("inputs", target), entry.reader_options()
-        require_file(entry.file, place)
-        status = entry.file.stat()
-        key = repr((entry.file, status.st_mtime_ns, status.st_size, options))
+        key = repr((entry.file, options))
+        if not isinstance(entry.file, Frame):
+            require_file(entry.file, place)
+            status = entry.file.stat()
+            key += repr((status.st_mtime_ns, status.st_size))
         try:
             if key not in tables:
                 _log.info("Reading %s", entry.file.name)
@@ -77,8 +74,32 @@ def read_files(case: Case, tables: dict[str, Any]) -> dict[str, Samples]:
             signal = pick_signal(tables[key], entry.column)
         except InputError as error:
             raise InputError(f"{place}: {error}") from error
-        found[target] = Samples(signal.time, signal.values, signal.unit, signal.notices)
+        time, notices, origin = signal.time, signal.notices, tables[key].attrs["origin"]
+        if entry.keep_time and origin is None:
+            notices += (f"{place}: the times are dates, so the first row is time 0.",)
+        elif entry.keep_time and origin:
+            time = np.round(time + origin, 14 - int(np.ceil(np.log10(abs(origin) + time[-1]))))
+        elif origin and isinstance(entry.file, Frame) and "keep_time" not in entry.model_fields_set:
+            notices += (
+                f"{place}: the first row, at {origin:g} s, is time 0, as a file's is. To keep the times, "
+                'give {"file": frame, "keep_time": True}.',
+            )
+        found[target] = Samples(time, signal.values, signal.unit, notices)
     return found
+
+
+def unconverted(case: Case, builds: Mapping[str, Build], files: Mapping[str, Samples]) -> Iterator[str]:
+    """A notice for each Series whose numbers are taken as they are, although it names another unit."""
+    for target, samples in files.items():
+        entry, place = case.definition.inputs[target], case.place("inputs", target)
+        if isinstance(entry.file, Frame) and entry.unit == "":
+            with suppress(InputError):
+                if _converted(np.ones(1), samples.unit, target, builds, place)[0] == 1:
+                    continue
+            yield (
+                f'{place}: the Series for "{target}" names the unit {samples.unit}, but its numbers are '
+                'taken as they are. To have them converted, give {"file": series}.'
+            )
 
 
 def stop_time(case: Case, files: Mapping[str, Samples]) -> float:

@@ -17,7 +17,7 @@ from gridloop.study import measurement
 from gridloop.study.components import Build, build_all
 from gridloop.study.definition.case import Case, element
 from gridloop.study.definition.signals import SignalSet
-from gridloop.study.inputs import Samples, constant_inputs, read_files, stop_time, timed_inputs
+from gridloop.study.inputs import Samples, constant_inputs, read_files, stop_time, timed_inputs, unconverted
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +78,7 @@ class Plan:
             own = build.description.experiment.get("startTime", 0)
             if own and "start" not in self.case.definition.simulation.model_fields_set:
                 yield f'The run starts at 0 s, but "{name}" suggests {own:g} s. Set simulation.start.'
+        yield from unconverted(self.case, self.builds, self.files)
         for target, samples in self.files.items():
             yield from samples.notices
             if samples.time[-1] < stop - self.settings.step:

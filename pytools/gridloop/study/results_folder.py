@@ -217,7 +217,7 @@ def _inputs_among(plans: Sequence[Plan], results: ResultFolder) -> list[str]:
             study.compare and study.compare.recording,
             *(study.calibrate.recordings if study.calibrate else ()),
         )
-        if path
+        if isinstance(path, Path)
     }
     return [name for name in results.earlier() if (results.path / name).resolve() in read] if read else []
 
@@ -226,7 +226,7 @@ def _protect_inputs(plans: Sequence[Plan], outputs: Sequence[Path]) -> None:
     written = {path.resolve() for path in outputs}
     for plan in plans:
         for target, entry in plan.case.definition.inputs.items():
-            if entry.file and entry.file.resolve() in written:
+            if isinstance(entry.file, Path) and entry.file.resolve() in written:
                 place = plan.case.place("inputs", target)
                 raise InputError(
                     f"{place}: the results would replace this input file. Choose another folder."

@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gridloop.documents.document import Table, table_of, texts
-from gridloop.documents.python_data import document_of
+from gridloop.documents.python_data import captured, document_of
 from gridloop.documents.wording import abridged
 from gridloop.errors import InputError, did_you_mean
 from gridloop.output import check_results_folder
 from gridloop.progress import Progress, shows_progress
+from gridloop.study import saving
 from gridloop.study.components import Build
 from gridloop.study.definition.case import DEFAULT_VARIANT, Case
 from gridloop.study.definition.overrides import flat, overridden
@@ -33,14 +34,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A loaded study file. It never changes: `with_values` and `with_inputs` give a new one.
+    """A checked study. It never changes: `with_values` and `with_inputs` give a new one.
 
     Attributes
     ----------
     name : str
         Its bundled name, or that of its file.
-    path : Path
-        Its file.
+    path : Path or None
+        Its file; None if it was made `from_dict`.
     variants : list of str
         The names of its variants; ``default`` if it has none.
     definition
@@ -56,11 +57,12 @@ class Study:
     [49.86, 49.91]
     """
 
-    path: Path
+    path: Path | None
     document: Table
     hashes: Mapping[str, str]
     overrides: tuple[Table, ...] = ()
     _tables: dict[str, Any] = field(default_factory=dict)
+    _name: str = ""
 
     @classmethod
     def load(
@@ -125,7 +127,8 @@ class Study:
         Parameters
         ----------
         content : mapping
-            The keys of a study file. It is copied, and may hold NumPy values, tuples and paths.
+            The keys of a study file. It is copied, and may hold NumPy values, tuples and paths, and a
+            DataFrame wherever a file of data is named. A key whose value is None is left out.
         name : str
             What results and error messages call the study.
         folder : str or path
@@ -152,15 +155,58 @@ class Study:
                 "Study.load reads a file."
             )
         start = Path(folder).expanduser().absolute()
-        study = cls(start / f"{name}.toml", *whole_study(document_of(content, name, start), start))
-        vars(study)["name"] = name
+        study = cls(None, *whole_study(document_of(content, name, start), start), _name=name)
         check_references(list(study.cases.values()))
         return study
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study as `from_dict` takes it, with all that it extends and all values that were set.
+
+        Returns
+        -------
+        dict
+            A new one, whose paths are absolute.
+
+        Examples
+        --------
+        >>> content = gridloop.Study.load("hydro/turbine").with_values({"turbine.Tw": 2.0}).to_dict()
+        >>> content["components"]["turbine"]["parameters"]["Tw"]
+        2.0
+        """
+        return saving.plain_content(
+            saving.whole_document(self.base, self.cases, self.overrides), saving.as_data
+        )
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """Write the study as one study file, with a Parquet file beside it for each DataFrame.
+
+        Parameters
+        ----------
+        path : str or path
+            The ``.toml`` file, or a folder for ``study.toml``. Models and recordings stay where they are.
+
+        Returns
+        -------
+        Path
+            The study file.
+
+        Raises
+        ------
+        InputError
+            For a value that no file can hold, such as a function, or if a file of yours is in the way.
+
+        Examples
+        --------
+        >>> file = gridloop.Study.load("hydro/turbine").with_values({"turbine.Tw": 2.0}).save("slow.toml")
+        >>> gridloop.Study.load(file).definition.components["turbine"].parameters["Tw"]
+        2.0
+        """
+        return saving.save_study(saving.whole_document(self.base, self.cases, self.overrides), Path(path))
 
     @cached_property
     def name(self) -> str:
         """Its bundled name, or that of its file."""
-        return study_name(self.path)
+        return study_name(self.path) if self.path else self._name
 
     @property
     def variants(self) -> list[str]:
@@ -217,7 +263,7 @@ class Study:
         >>> study.definition.components["turbine"].parameters["Tw"]
         2.0
         """
-        overrides = flat(values if isinstance(values, Table) else table_of(values, place))
+        overrides = flat(values if isinstance(values, Table) else table_of(captured(values, place), place))
         study = replace(self, overrides=(*self.overrides, overrides))
         check_references(list(study.cases.values()))
         study.check_constants(overrides)
@@ -247,7 +293,7 @@ class Study:
         Parameters
         ----------
         inputs : mapping
-            For each ``component.input``: ``FILE[:COLUMN]``, a number, a Series indexed by seconds, a pair
+            For each ``component.input``: ``FILE[:COLUMN]``, a number, a DataFrame, a Series, a pair
             (times, values), or a dict with the keys of ``[inputs]``.
         place : str
             What an error message names as their origin.

@@ -46,7 +46,7 @@ def sweep(
     method: str | None = None,
     samples: int | None = None,
     seed: int | None = None,
-    cases: str | PathLike[str] | None = None,
+    cases: "str | PathLike[str] | pd.DataFrame | None" = None,
     variants: Sequence[str] | None = None,
     metrics: Mapping[str, MetricFunction] | None = None,
     minimize: str | None = None,
@@ -67,7 +67,7 @@ def sweep(
     out : str or path, optional
         A folder for ``runs.parquet`` and ``report.html``. A sweep that was interrupted there goes on.
     method, samples, seed, cases, variants : optional
-        As in ``[sweep]``.
+        As in ``[sweep]``; `cases` may be a DataFrame.
     metrics : mapping, optional
         Further metrics: functions from a run's signals, a DataFrame, to a number.
     minimize : str, optional

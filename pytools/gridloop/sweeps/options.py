@@ -8,6 +8,7 @@ from typing import Any
 
 from gridloop.documents.document import Table, parse_value, table_of
 from gridloop.documents.formula import parse
+from gridloop.documents.python_data import captured
 from gridloop.errors import InputError
 from gridloop.study import Study
 from gridloop.study.definition.references import check_references
@@ -25,7 +26,7 @@ def with_sweep(study: Study, vary: Mapping[str, Any] | None, keys: Mapping[str, 
     if keys.get("method") == "grid":
         table.pop("samples", None)
     for key, value in keys.items():
-        table.put(key, value, f"--{key}")
+        table.put(key, captured(value, f"--{key}", (key,)), f"--{key}")
     if vary:
         table.put("vary", Table("--vary"), "--vary")
         for key, entry in vary.items():

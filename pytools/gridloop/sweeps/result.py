@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from gridloop.documents.python_data import holds_objects
 from gridloop.documents.wording import command_line, spelt
 from gridloop.errors import InputError
 from gridloop.output import RECORDS
@@ -64,8 +65,11 @@ class SweepResult:
         return "" if unit == "1" else unit
 
     def command(self, row: Mapping[Any, Any]) -> str:
-        """The command that runs this row again, with all its signals and a report of its own."""
+        """The command, or else the Python, that runs this row again with all its signals."""
         study = self.study
+        if study.path is None or any(holds_objects(overrides) for overrides in study.overrides):
+            values = {key: plain(row[key]) for key in self.varied} | dict(self.job.ties)
+            return f"study.with_values({values!r}).run(variants=[{row['variant']!r}])"
         words = [study.name if "/" in study.name else _short(study.path)]
         words += [] if row["variant"] == DEFAULT_VARIANT else ["--variant", row["variant"]]
         for library in (

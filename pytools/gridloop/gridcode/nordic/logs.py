@@ -9,6 +9,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from gridloop.documents.frames import Frame, Source, source_of
 from gridloop.errors import InputError
 from gridloop.gridcode.nordic.rules import Array
 from gridloop.recordings import ReadOptions, Signal, convert_units, pick_signal, read_quietly
@@ -43,10 +44,13 @@ class Log:
         return slice(int(first), int(last))
 
 
-def log_files(recordings: Iterable[str | PathLike[str]]) -> list[Path]:
+def log_files(recordings: Iterable[str | PathLike[str] | pd.DataFrame]) -> list[Source]:
     """The given files, with each folder replaced by the CSV files in it."""
-    files = []
-    for path in map(Path, recordings):
+    files: list[Source] = []
+    for path in (source_of(one, "recording") for one in recordings):
+        if isinstance(path, Frame):
+            files.append(path)
+            continue
         inside = sorted(file for file in path.glob("[!.]*") if file.suffix.lower() == ".csv")
         if path.is_dir() and not inside:
             raise InputError(f"{path}: this folder holds no .csv file. Name the test logs themselves.")
@@ -55,7 +59,7 @@ def log_files(recordings: Iterable[str | PathLike[str]]) -> list[Path]:
 
 
 def read_log(
-    path: Path,
+    path: Source,
     log_step: float,
     frequency: str | None = None,
     power: str | None = None,

@@ -4,6 +4,7 @@ import math
 import stat
 from pathlib import Path
 
+from gridloop.documents.frames import Frame, Source
 from gridloop.errors import InputError, did_you_mean
 from gridloop.modelica_text.table_text import is_modelica_text
 from gridloop.recordings.formats.combi_table import read_modelica_text
@@ -22,7 +23,7 @@ _SIGNATURES = {
 _SUFFIXES = {".mat": "MAT", ".cfg": "COMTRADE", ".cff": "COMTRADE", ".parquet": "Parquet", ".tdms": "TDMS"}
 
 
-def _check_options(path: Path, options: ReadOptions) -> None:
+def _check_options(path: Source, options: ReadOptions) -> None:
     for key in options.keys() - ReadOptions.__annotations__.keys():
         raise TypeError(f'unexpected keyword "{key}".{did_you_mean(key, ReadOptions.__annotations__)}')
     if options.get("date_order") not in (None, "dmy", "mdy", "ymd"):
@@ -80,9 +81,13 @@ def _read_text(path: Path, options: ReadOptions) -> Table:
     return table
 
 
-def read_table(path: Path, options: ReadOptions) -> Table:
+def read_table(path: Source, options: ReadOptions) -> Table:
     """The columns of a file in any of the known formats."""
     _check_options(path, options)
+    if isinstance(path, Frame):
+        from gridloop.recordings.formats.parquet import read_parquet
+
+        return read_parquet(path)
     try:
         head = _head(path)
         if not head:

@@ -1,11 +1,12 @@
 """Parquet, through Arrow."""
 
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gridloop.documents.frames import Frame, Source
+from gridloop.recordings.signal import about_column
 from gridloop.recordings.table import Column, Table, check_size
 
 
@@ -25,9 +26,9 @@ def _column(name: str, cells: Any, unit: str | None) -> Column | None:
     return Column(name, cells.cast(pa.string()))
 
 
-def read_parquet(path: Path) -> Table:
+def read_parquet(path: Source) -> Table:
     """Every column of plain values. A field's `unit` metadata is its unit."""
-    with path.open("rb") as stream:
+    with pa.BufferReader(path.content) if isinstance(path, Frame) else path.open("rb") as stream:
         file = pq.ParquetFile(stream)
         check_size(str(path), file.metadata.num_rows, file.metadata.num_columns)
         content = file.read()
@@ -38,4 +39,9 @@ def read_parquet(path: Path) -> Table:
             table.columns.append(column)
         else:
             table.notices.append(f'{path}: column "{field.name}" holds {field.type} and was left out.')
+    for name in path.rescaled if isinstance(path, Frame) else ():
+        table.notices.append(
+            f'{about_column(str(path), name)} is far from the size at which it was read, but attrs["units"] '
+            "still holds its unit. If you have converted it, change that too."
+        )
     return table

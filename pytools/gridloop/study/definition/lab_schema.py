@@ -17,7 +17,16 @@ from pydantic import (
 )
 
 from gridloop.documents.document import Table
-from gridloop.documents.fields import FilePath, Interval, Key, NotNegative, Number, Positive, Section, listed
+from gridloop.documents.fields import (
+    FileOrFrame,
+    Interval,
+    Key,
+    NotNegative,
+    Number,
+    Positive,
+    Section,
+    listed,
+)
 from gridloop.study.definition.reader_schema import ReaderKeys
 
 
@@ -109,7 +118,7 @@ def by_signal(entries: Any, prefix: str = "") -> Any:
 class CompareTable(ReaderKeys):
     """`[compare]`: which recorded columns drive the model or are held against it, and how closely."""
 
-    recording: Annotated[FilePath | None, Key("The file or folder", flag="second argument")] = None
+    recording: Annotated[FileOrFrame | None, Key("The file or folder", flag="second argument")] = None
     map: Annotated[
         dict[str, MapTable],
         BeforeValidator(by_signal),
@@ -173,7 +182,7 @@ class CalibrateTable(Section):
         Key("Real parameters or constants, each with `[lowest, highest]`", flag="`--fit NAME=LOW:HIGH`"),
     ] = Field(default={})
     recordings: Annotated[
-        list[FilePath],
+        list[FileOrFrame],
         BeforeValidator(listed),
         Key("A file or folder for each experiment", flag="further arguments", default="that of `[compare]`"),
     ] = Field(default=[])

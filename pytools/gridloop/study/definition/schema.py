@@ -9,6 +9,7 @@ from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver
 from gridloop.cosim.system import Interface, OutputTiming
 from gridloop.documents.fields import (
     Count,
+    FileOrFrame,
     FilePath,
     FormulaText,
     Interval,
@@ -176,7 +177,10 @@ class InputTable(ReaderKeys):
     formula: Annotated[
         FormulaText | None, Key('A [formula](#formulas) of `time`, such as `"50 + 0.1*sin(2*pi*time/10)"`')
     ] = None
-    file: Annotated[FilePath | None, Key("A [recording](recordings.md). Its first row is time 0")] = None
+    file: Annotated[FileOrFrame | None, Key("A [recording](recordings.md). Its first row is time 0")] = None
+    keep_time: Annotated[
+        bool, Key("`true` keeps the file's own times, where they are not dates: a row at 5 s acts at 5 s")
+    ] = False
     column: Annotated[str | None, Key("The file's column; needed if it has several")] = None
     interpolate: Annotated[bool, Key("`false` holds each row of the file until the next")] = True
     unit: Annotated[
@@ -198,7 +202,9 @@ class InputTable(ReaderKeys):
             raise ValueError(f"needs exactly one of {', '.join(INPUT_SOURCES)}.")
         if isinstance(self.value, str):
             raise ValueError(f'needs a number or a table, such as {{ file = "{self.value}" }}.')
-        for key in sorted(self.model_fields_set & {"column", "interpolate", *ReaderKeys.model_fields}):
+        for key in sorted(
+            self.model_fields_set & {"column", "interpolate", "keep_time", *ReaderKeys.model_fields}
+        ):
             if self.file is None:
                 raise refuse(key, 'applies only to a "file".')
         return self

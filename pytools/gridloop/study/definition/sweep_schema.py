@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from gridloop.documents.fields import (
     Count,
-    FilePath,
+    FileOrFrame,
     FormulaText,
     Key,
     Names,
@@ -81,7 +81,7 @@ class SweepTable(Section):
     ] = None
     seed: Annotated[Count, Key("Default {default}. The same seed gives the same points", flag="`--seed`")] = 0
     cases: Annotated[
-        FilePath | None,
+        FileOrFrame | None,
         Key(
             "A CSV, Excel or Parquet table with keys as headers and a row for each point. Each row is"
             " combined with all of `vary`",
