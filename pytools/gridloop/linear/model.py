@@ -1,21 +1,27 @@
 """A linear model as the user gets it, and its files."""
 
 import json
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridloop.documents.wording import counted
 from gridloop.errors import InputError
 from gridloop.linear.approximation import Approximation
 from gridloop.output import replacing
+from gridloop.pages.summary import Summarised, Summary
+
+if TYPE_CHECKING:
+    from gridloop.pages.plotly_figure import Figure
 
 FORMAT = 1
 SUFFIXES = (".json", ".mat")
 
 
-class Linearization(Approximation):
+class Linearization(Approximation, Summarised):
     """What `gridloop.linearization` gives: an `Approximation` that writes its own files."""
 
     def save(self, path: str | PathLike[str]) -> Path:
@@ -55,8 +61,25 @@ class Linearization(Approximation):
 
         return write_linear_report(self, Path(path))
 
-    def __repr__(self) -> str:
-        return f"<Linearization of {self.title}: {len(self.states)} states, dt = {self.dt:g}, {self.method}>"
+    def plot(
+        self, *kinds: str, inputs: str | Sequence[str] = (), outputs: str | Sequence[str] = ()
+    ) -> "Figure":
+        """Draw the report's "bode" (the default), "step" or "poles", of the first eight inputs and outputs."""
+        from gridloop.linear.report import linear_chart
+
+        inputs, outputs = ([names] if isinstance(names, str) else names for names in (inputs, outputs))
+        return linear_chart(self, kinds, inputs, outputs).plot()
+
+    def _summary(self) -> Summary:
+        from gridloop.linear.report import POLE_HEADER, loop_sentences, pole_rows, summary
+
+        return Summary(
+            f"Linearization of {self.title}",
+            (not self.warnings, counted(len(self.warnings), "warning") if self.warnings else "No warnings"),
+            POLE_HEADER,
+            pole_rows(self),
+            [*self.warnings, summary(self), *loop_sentences(self)],
+        )
 
 
 def checked_path(path: str | PathLike[str]) -> Path:

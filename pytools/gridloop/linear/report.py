@@ -1,6 +1,6 @@
 """The report of a linear model: steps, Bode plots, margins, poles and the operating point."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from pathlib import Path
 
@@ -8,12 +8,17 @@ import numpy as np
 from markupsafe import Markup
 
 from gridloop.documents.wording import counted, number, quantity
+from gridloop.errors import InputError
 from gridloop.linear.approximation import Approximation
 from gridloop.linear.step_comparison import DOWN
 from gridloop.pages import page
 from gridloop.pages.bode import Response, bode_figure
-from gridloop.pages.figures import INK, Curve, Panel, colour, figure, time_figure
+from gridloop.pages.chart import Chart
+from gridloop.pages.figures import INK, Curve, Panel, colour, time_figure
 from gridloop.pages.page import Cell, Section
+from gridloop.pages.stacking import chosen, stacked
+
+POLE_HEADER = ("Pole (1/s)", "Damping", "Frequency (Hz)", "Mostly")
 
 _MOST_SHOWN, _MOST_ROWS = 8, 300
 _METHODS = {
@@ -66,13 +71,13 @@ def pole_rows(found: Approximation) -> list[tuple[str, float, float, str]]:
 
 def write_linear_report(found: Approximation, path: Path) -> Path:
     """Write the report to `path`."""
-    header = ["Pole (1/s)", "Damping", "Frequency (Hz)", "Mostly"]
+    shown = found.inputs[:_MOST_SHOWN], found.outputs[:_MOST_SHOWN]
     sections = [
         Section("Warnings", [page.notices(found.warnings)]),
-        Section("Step response", list(_steps(found))),
-        Section("Bode plots", list(_bodes(found))),
+        Section("Step response", list(_steps(found, *shown))),
+        Section("Bode plots", list(_bodes(found, *shown))),
         Section("Margins", list(_margins(found))),
-        Section("Poles", [*_pole_map(found), page.table(header, pole_rows(found)[:_MOST_ROWS])]),
+        Section("Poles", [*_pole_map(found), page.table(POLE_HEADER, pole_rows(found)[:_MOST_ROWS])]),
         Section("Operating point", [_point(found)]),
     ]
     return page.write_page(
@@ -85,8 +90,29 @@ def write_linear_report(found: Approximation, path: Path) -> Path:
     )
 
 
-def _steps(found: Approximation) -> Iterator[Markup]:
-    for name, check in found.steps.items():
+def linear_chart(
+    found: Approximation, kinds: Sequence[str], inputs: Sequence[str], outputs: Sequence[str]
+) -> Chart:
+    """What `Linearization.plot` draws."""
+    ends = [
+        chosen(names, known, noun)[: len(names) or _MOST_SHOWN]
+        for names, known, noun in ((inputs, found.inputs, "input"), (outputs, found.outputs, "output"))
+    ]
+    figures = {
+        "bode": (_bodes(found, *ends), "no input acts on an output"),
+        "step": (_steps(found, *ends), "no step was compared with the nonlinear model"),
+        "poles": (_pole_map(found), "the model has no poles"),
+    }
+    charts: list[Chart] = []
+    for kind in chosen(kinds or ["bode" if found.inputs and found.outputs else "poles"], figures, "figure"):
+        if not (own := list(figures[kind][0])):
+            raise InputError(f'plot: there is nothing to draw for "{kind}": {figures[kind][1]}.')
+        charts += own
+    return stacked(charts)
+
+
+def _steps(found: Approximation, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[Chart]:
+    for name, check in ((name, found.steps[name]) for name in inputs if name in found.steps):
         panels = [
             Panel(
                 [
@@ -95,12 +121,13 @@ def _steps(found: Approximation) -> Iterator[Markup]:
                     Curve("Linear", check.time, check.linear[row], INK, dashed=True),
                 ],
                 found.units.get(output, ""),
-                output,
+                f"Δ {output}",
+                quantity=f"Δ {output}",
             )
-            for row, output in enumerate(found.outputs[:_MOST_SHOWN])
+            for row, output in zip(map(found.outputs.index, outputs), outputs, strict=True)
         ]
         caption = (
-            f"The change of {', '.join(found.outputs[:_MOST_SHOWN])}. The step down is {-DOWN:g} times as "
+            f"The change of {', '.join(outputs)}. The step down is {-DOWN:g} times as "
             "large, and its response is scaled to the step up. "
             f"The linear model is off by {check.errors.max():.2%} (RMS over peak)."
         )
@@ -109,12 +136,13 @@ def _steps(found: Approximation) -> Iterator[Markup]:
         )
 
 
-def _bodes(found: Approximation) -> Iterator[Markup]:
-    for column, name in enumerate(found.inputs[:_MOST_SHOWN]):
-        system = found.linear.part(slice(_MOST_SHOWN), [column]).minimal()
+def _bodes(found: Approximation, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[Chart]:
+    rows = [found.outputs.index(output) for output in outputs]
+    for name in inputs:
+        system = found.linear.part(rows, [found.inputs.index(name)]).minimal()
         omega, responses, caption = system.frequencies(500), [], ""
-        for row, values in enumerate(system.response(omega)[..., 0].T):
-            responses.append(Response(found.outputs[row], omega, values, colour(row)))
+        for n, (row, values) in enumerate(zip(rows, system.response(omega)[..., 0].T, strict=True)):
+            responses.append(Response(found.outputs[row], omega, values, colour(n)))
             if measured := found.measured.get(name):
                 points = measured.omega > 0
                 label = f"{found.outputs[row]}, measured"
@@ -123,7 +151,7 @@ def _bodes(found: Approximation) -> Iterator[Markup]:
                 )
                 caption = f"The fit misses the measured points by {measured.error:.2%} at most."
         if system.matrix.any():
-            yield bode_figure(responses, f"From {name}", caption)
+            yield bode_figure(responses, f"From {name}" + f" to {outputs[0]}" * (len(outputs) == 1), caption)
 
 
 def _margins(found: Approximation) -> Iterator[Markup]:
@@ -159,7 +187,7 @@ def _margins(found: Approximation) -> Iterator[Markup]:
     yield page.table(header, rows)
 
 
-def _pole_map(found: Approximation) -> Iterator[Markup]:
+def _pole_map(found: Approximation) -> Iterator[Chart]:
     poles = found.linear.poles()
     poles = poles[poles.real * found.dt > -12]
     if len(poles):
@@ -173,7 +201,7 @@ def _pole_map(found: Approximation) -> Iterator[Markup]:
             "xaxis": {"title": {"text": "Real part (1/s)"}, "rangemode": "tozero"},
             "yaxis": {"title": {"text": "Imaginary part (rad/s)"}},
         }
-        yield figure(
+        yield Chart(
             [trace], layout, caption="As continuous poles, s = ln(z)/dt." * bool(found.dt), height=320
         )
 

@@ -15,7 +15,7 @@ from gridloop.pages.chart import Chart
 GREY, GREEN, RED = "#8793a0", "#1a7f4b", "#c0322b"
 POINTS = 4000
 
-_LEGEND_LIMIT = 24
+_LEGEND_LIMIT, _LONGEST_LABEL = 24, 18
 
 figure = Chart
 
@@ -33,6 +33,12 @@ def darker(shade: str) -> str:
 def translucent(shade: str, opacity: float) -> str:
     """A colour for an area."""
     return "rgba({},{},{},{})".format(*bytes.fromhex(shade[1:]), opacity)
+
+
+def axis_title(quantity: str, unit: str) -> str:
+    """Such as "grid.f (Hz)". A dash stands for a pure number."""
+    unit = {"1": "–", "degC": "°C"}.get(unit, unit)
+    return f"{quantity} ({unit})".lstrip() if unit and (quantity or unit == "–") else quantity or unit
 
 
 def thin(
@@ -69,12 +75,13 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
-    """Curves on one vertical axis, with dotted lines at `limits`."""
+    """Curves on one vertical axis, which names their `quantity` and `unit`, with dotted lines at `limits`."""
 
     curves: Sequence[Curve]
     unit: str = ""
     title: str = ""
     limits: Sequence[float] = ()
+    quantity: str = ""
 
 
 def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> Chart:
@@ -88,11 +95,14 @@ def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> 
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
     for row, panel in enumerate(panels):
         axis, top = f"y{row + 1}" if row else "y", 1 - (row * (each + gap) + gap) / height
+        quantity = (
+            panel.quantity if len(panel.quantity) <= (_LONGEST_LABEL if gap else 2 * _LONGEST_LABEL) else ""
+        )
         layout[f"yaxis{axis[1:]}"] = {
             "domain": [max(0, top - each / height), top],
-            "title": {"text": panel.unit},
+            "title": {"text": axis_title(quantity, panel.unit)},
         }
-        if panel.title and gap:
+        if gap and panel.title not in ("", quantity):
             where = {
                 "xref": "paper",
                 "yref": "paper",
@@ -114,7 +124,12 @@ def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> 
             named.add(curve.name)
         layout["xaxis"] = {"title": {"text": f"Time ({time_unit})"}, "anchor": axis, "zeroline": False}
     is_crowded = len(named) > _LEGEND_LIMIT
-    layout |= {"showlegend": not is_crowded, "hovermode": "closest" if is_crowded else "x unified"}
+    is_said = all({curve.name for curve in panel.curves} <= {panel.quantity} for panel in panels)
+    is_said = is_said and all(len(panel.quantity) <= _LONGEST_LABEL for panel in panels)
+    layout |= {
+        "showlegend": not (is_crowded or is_said),
+        "hovermode": "closest" if is_crowded else "x unified",
+    }
     return Chart(traces, layout, title, caption, height + 84)
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from gridloop import cosim
+from gridloop.pages.chart import Chart
 from gridloop.pages.figures import Curve, Panel, colour, time_figure
-from gridloop.pages.page import Cell, Section, code, remark, table
+from gridloop.pages.page import Block, Cell, Section, code, remark, table
 
 _PACKETS = {
     "sent": ("Packets sent", ""),
@@ -18,6 +19,17 @@ _PACKETS = {
     "malformed": ("Malformed", "Wrong size, mark, value or sender, and dropped"),
     "stale_cycles": ("Cycles on held values", "The newest packet was over 2.5 periods old"),
 }
+
+
+def timing_chart(timing: cosim.Timing) -> Chart:
+    """Each cycle's jitter and work, and the age of its inputs if it has any."""
+    time = np.arange(len(timing.jitter)) * timing.period
+    shown = [("Jitter", timing.jitter), ("Work", timing.work), ("Age of the inputs", timing.age)]
+    panels = [
+        Panel([Curve(name, time, 1e3 * seconds, colour(n))], "ms", quantity=name)
+        for n, (name, seconds) in enumerate(shown if timing.received else shown[:2])
+    ]
+    return time_figure(panels, "Each cycle")
 
 
 def timing_section(timing: cosim.Timing, summary: Mapping[str, Any]) -> Section:
@@ -43,16 +55,10 @@ def timing_section(timing: cosim.Timing, summary: Mapping[str, Any]) -> Section:
         for direction, names in (("Sent", timing.sent), ("Received", timing.received))
         for position, name in enumerate(names)
     ]
-    time = np.arange(len(timing.jitter)) * timing.period
-    shown = [("Jitter", timing.jitter), ("Work", timing.work), ("Age of the inputs", timing.age)]
-    panels = [
-        Panel([Curve(name, time, 1e3 * seconds, colour(n))], "ms", name)
-        for n, (name, seconds) in enumerate(shown if timing.received else shown[:2])
-    ]
-    blocks = [
+    blocks: list[Block] = [
         table(["", "Count"], counts),
         table(["", "Median (ms)", "99th percentile (ms)", "Largest (ms)"], spreads),
-        time_figure(panels, "Each cycle"),
+        timing_chart(timing),
         table(["Packet", "From byte", "Signal"], contents),
     ]
     return Section("Real time", blocks)

@@ -3,18 +3,14 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import numpy as np
 from markupsafe import Markup
 
-from gridloop.documents.wording import counted, number
-from gridloop.linear.systems import Array, Complex
+from gridloop.documents.wording import number
 from gridloop.pages import page
-from gridloop.pages.bode import Response, bode_figure
-from gridloop.pages.figures import INK, colour
 from gridloop.pages.page import Cell, Section
 from gridloop.study import Result
 from gridloop.study.results.figures import study_figures
-from gridloop.synthesis.matching.closed_loop import ACHIEVED, ERROR
+from gridloop.synthesis.figures import channel_charts
 from gridloop.synthesis.matching.controller import METHODS
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.participation import Participation
@@ -30,7 +26,7 @@ _CONDITIONS = {
 
 def write_design_report(design: Design, path: Path) -> Path:
     """Write the report into the design's folder, to whose files it links."""
-    spec, verdicts, result = design.specification, design.verdicts, design.result
+    spec, result = design.specification, design.result
     channels = [
         Section(
             _TITLES[parts.channel], list(_channel(parts, [m for m in design.members if m.parts is parts]))
@@ -46,12 +42,6 @@ def write_design_report(design: Design, path: Path) -> Path:
         Section("Assumptions", [page.bullets(spec.definition.assumptions)]),
         Section("Files", [_files(design)]),
     ]
-    failed = verdicts.count(False)
-    sentence = (
-        f"{failed} of {counted(len(verdicts), 'check')} failed"
-        if failed
-        else f"All {len(verdicts)} checks hold"
-    )
     source = spec.definition.source
     return page.write_page(
         path,
@@ -60,7 +50,7 @@ def write_design_report(design: Design, path: Path) -> Path:
         kind=f"Design {spec.path.name}",
         introduction=page.paragraphs(spec.definition.description)
         + page.remark(source and f"Source: {source}"),
-        verdict=(design.passed, sentence),
+        verdict=(design.passed, design.verdict),
     )
 
 
@@ -100,17 +90,7 @@ def _controllers(design: Design) -> Iterator[Markup]:
     )
 
 
-def _power(member: Member, rank: int, omega: Array) -> Complex:
-    """What a device achieves, as power over frequency or voltage."""
-    if member.matchings:
-        one = member.matchings[min(rank, len(member.matchings) - 1)]
-        response = one.problem.closed(one.law, one.problem.nominal).part([ACHIEVED]).response(omega)[:, 0, 0]
-    else:
-        response = member.plant.response(1j * omega)
-    return 1 / response if member.is_forming else response
-
-
-def _channel(parts: Participation, members: Sequence[Member]) -> Iterator[Markup]:
+def _channel(parts: Participation, members: Sequence[Member]) -> Iterator[page.Block]:
     gap, where = parts.mismatch()
     yield page.paragraphs(
         f"A {parts.kind} plant with T_des = {parts.desired}. {_CONDITIONS[parts.kind]} "
@@ -127,41 +107,7 @@ def _channel(parts: Participation, members: Sequence[Member]) -> Iterator[Markup
         for member in members
     ]
     yield page.table(["Device", "Factor", "Steady share", "Model"], rows)
-    omega = parts.frequencies()
-    factors = [
-        Response(name, omega, factor.at(parts.nominal)(1j * omega), colour(n))
-        for n, (name, factor) in enumerate(parts.factors.items())
-    ]
-    whole = Response("Sum", omega, np.sum([one.values for one in factors], axis=0), INK, "dashed")
-    yield bode_figure([*factors, whole], "Participation factors", has_phase=False, depth=60)
-    nyquist = np.pi / members[0].plant.sampled.period
-    omega = np.geomspace(min(omega[0], nyquist / 1e3), min(omega[-1], nyquist), 300)
-    responses = [Response("Desired", omega, parts.wanted(1j * omega), INK, "dashed")]
-    for rank in range(max(1, *(len(member.matchings) for member in members))):
-        compared = [
-            member.matchings[rank].method for member in members if len(member.matchings) > max(rank, 1)
-        ]
-        name = " and ".join(METHODS[method] for method in dict.fromkeys(compared)) or "Achieved"
-        power = np.sum([_power(member, rank, omega) for member in members], axis=0)
-        responses.append(Response(name, omega, 1 / power if parts.forming else power, colour(rank)))
-    yield bode_figure(responses, "Desired against achieved", "The whole plant, at the nominal shares.")
-    yield from _errors(members, omega)
-
-
-def _errors(members: Sequence[Member], omega: Array) -> Iterator[Markup]:
-    errors = []
-    for n, member in enumerate(members):
-        for rank, one in enumerate(member.matchings):
-            closed = one.problem.closed(one.law, one.problem.nominal).part([ERROR])
-            name, values = (
-                f"{member.device}, {METHODS[one.method]}",
-                closed.response(omega)[:, 0, 0] / one.problem.size,
-            )
-            errors.append(Response(name, omega, values, colour(n), "dashed" if rank else "solid"))
-    if errors:
-        yield bode_figure(
-            errors, "Matching errors", "Over each device's largest response.", has_phase=False, depth=100
-        )
+    yield from (chart for _, chart in channel_charts(parts, members))
 
 
 def _checks(design: Design) -> Iterator[Markup]:

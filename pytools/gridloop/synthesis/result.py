@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gridloop import __version__
+from gridloop.documents.wording import counted, number
+from gridloop.pages.summary import Summarised, Summary
 from gridloop.study import Result
+from gridloop.synthesis.figures import design_chart
 from gridloop.synthesis.matching.controller import Check
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.participation import Participation
@@ -17,11 +20,13 @@ if TYPE_CHECKING:
     import control
     import pandas as pd
 
+    from gridloop.pages.plotly_figure import Figure
+
 FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design:
+class Design(Summarised):
     """A specification's factors and controllers. With a folder, also `fmus` and the study's `result`."""
 
     specification: Specification
@@ -80,6 +85,19 @@ class Design:
     def passed(self) -> bool:
         return all(self.verdicts)
 
+    @property
+    def verdict(self) -> str:
+        """The outcome in a sentence."""
+        failed, count = self.verdicts.count(False), len(self.verdicts)
+        return f"{failed} of {counted(count, 'check')} failed" if failed else f"All {count} checks hold"
+
+    def plot(self, *kinds: str) -> "Figure":
+        """Draw the report's "response" (desired against achieved; the default), "factors" or "errors".
+
+        The closed loop in time is `result.plot()`.
+        """
+        return design_chart(self.members, kinds).plot()
+
     def record(self) -> dict[str, Any]:
         """The content of `design.json`."""
         factors = {one.name: str(one.parts.factors[one.device]) for one in self.members}
@@ -113,9 +131,21 @@ class Design:
             for one in member.matchings
         ]
 
-    def __repr__(self) -> str:
-        verdict = "passed" if self.passed else "failed"
-        return f"<Design of {self.specification.title}: {verdict}>\n{self.controllers.to_string()}"
+    def _summary(self) -> Summary:
+        columns = ("device", "channel", "method", "peak_error", "step_error", "margin")
+        failures = [
+            f"Fails for {subject}: {check.what} is {number(check.value)}"
+            for subject, _, check in self.checks
+            if not check.passed
+        ]
+        simulated = self.result.record.verdicts if self.result else ()
+        return Summary(
+            f"Design of {self.specification.title}",
+            (self.passed, self.verdict),
+            [column.replace("_", " ").capitalize() for column in columns],
+            [[row[column] for column in columns] for row in self._rows()],
+            [*failures, *(f"Fails: {one.condition}" for one in simulated if not one.passed), *self.notices],
+        )
 
 
 def _finite(row: dict[str, Any]) -> dict[str, Any]:

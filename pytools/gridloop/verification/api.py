@@ -4,7 +4,7 @@ import logging
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
@@ -75,7 +75,7 @@ def verify(
         share of its range, and `time` when that was. Of the `signals` compared, `floored` moved too little to
         have a range at this `tolerance`; `hidden` more are not in omc's result. `seconds` and `omc_seconds`
         are the CPU times of the two runs, `export_seconds` is by the wall clock, and `fmu_bytes` is the
-        FMU's size.
+        FMU's size. Its ``plot()`` draws the errors, and ``plot(MODEL)`` a model's signals from both tools.
 
     Raises
     ------
@@ -91,6 +91,8 @@ def verify(
     >>> print(*table.loc["Lag", ["verdict", "signal"]])
     right x
     """
+    from gridloop.verification.table import VerificationTable  # Here, as it loads pandas.
+
     names = [models] if isinstance(models, str) else list(models)
     _check_options(names, front_end, timeout, jobs)
     omc = openmodelica.release()
@@ -123,7 +125,7 @@ def verify(
             if progress:
                 progress(label, len(found) / len(work))
         ordered = [found[model] for model in chosen]
-        table = _table(ordered)
+        table = VerificationTable.of(ordered)
         if folder:
             title = ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
             folder.write({_TABLE: table.to_csv, REPORT: lambda path: write_report(path, title, ordered, omc)})
@@ -161,11 +163,3 @@ def _earlier(folder: ResultFolder | None, model: str, timeout: float) -> Outcome
         if folder and (outcome := Outcome.from_json(_journal(folder, model).read_bytes())).timeout >= timeout:
             return outcome
     return None
-
-
-def _table(ordered: list[Outcome]) -> "pd.DataFrame":
-    import pandas as pd
-
-    return (
-        pd.DataFrame([asdict(one.row) for one in ordered]).set_index("model").astype({"fmu_bytes": "Int64"})
-    )

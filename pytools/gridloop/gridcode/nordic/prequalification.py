@@ -6,19 +6,28 @@ from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import gridloop
 from gridloop.errors import InputError
 from gridloop.gridcode.nordic.assessment import DISCLAIMER, LOGS, Assessment
 from gridloop.gridcode.nordic.logs import Log, write_log
-from gridloop.gridcode.nordic.report import write_prequalification_report
+from gridloop.gridcode.nordic.report import (
+    prequalification_chart,
+    prequalification_summary,
+    write_prequalification_report,
+)
 from gridloop.gridcode.nordic.rules import Rules, Service
 from gridloop.gridcode.nordic.segments import FoundTests, find_tests
 from gridloop.output import RECORDS, REPORT, ResultFolder
+from gridloop.pages.summary import Summarised, Summary
+
+if TYPE_CHECKING:
+    from gridloop.pages.plotly_figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Prequalification(Assessment):
+class Prequalification(Assessment, Summarised):
     """A plant's tests for one service and the verdict on them, as `prequalify` gives them.
 
     Attributes
@@ -115,8 +124,24 @@ class Prequalification(Assessment):
         results.write({RECORDS["prequalification"]: self.to_json(), **logs, REPORT: self.report}, judged)
         return Path(folder, REPORT)
 
-    def __repr__(self) -> str:
-        return f"<Prequalification of {self.plant}: {self.verdict}>"
+    def plot(self, *names: str) -> "Figure":
+        """Draw the tests against their limits.
+
+        Parameters
+        ----------
+        *names : str
+            Any of ``sequence``, ``activation``, ``deactivation``, ``nyquist``, ``performance`` and ``sines``.
+            By default all that the service and the logs have, but ``sines``.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            Whose ``save`` writes PNG, SVG or PDF.
+        """
+        return prequalification_chart(self, names).plot()
+
+    def _summary(self) -> Summary:
+        return prequalification_summary(self)
 
 
 def assess(

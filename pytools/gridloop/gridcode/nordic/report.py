@@ -1,6 +1,7 @@
 """The report of a prequalification check."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,12 @@ from gridloop.gridcode.nordic.frequency_domain import closed_loop, fit_sine, nyq
 from gridloop.gridcode.nordic.programme import SETTLING
 from gridloop.gridcode.nordic.time_domain import STEADY_WINDOW, steady_level
 from gridloop.pages import page
-from gridloop.pages.figures import COLOURS, GREY, INK, RED, Curve, Panel, figure, time_figure
+from gridloop.pages.chart import Chart
+from gridloop.pages.figures import COLOURS, GREY, INK, RED, Curve, Panel, time_figure, translucent
+from gridloop.pages.stacking import chosen, stacked
+from gridloop.pages.summary import Summary
+
+_HEADER = ("No.", "Requirement", "Value", "Limit", "Unit", "Verdict")
 
 
 def write_prequalification_report(check: Assessment, path: Path) -> Path:
@@ -28,15 +34,41 @@ def write_prequalification_report(check: Assessment, path: Path) -> Path:
         page.Section("Test logs", _logs(check)),
         page.Section("Not covered", [page.bullets(check.rules.not_covered)]),
     ]
-    failed = any(item.passed is False for item in check.checks)
     return page.write_page(
         path,
         f"{check.service.title}: {check.plant}",
         sections,
         kind="Prequalification pre-check",
         introduction=f"{DISCLAIMER} The rules are the {check.rules.title}. Edition: {check.rules.edition}.",
-        verdict=(False if failed else check.passed or None, check.verdict),
+        verdict=_verdict(check),
     )
+
+
+def prequalification_chart(check: Assessment, names: Sequence[str]) -> Chart:
+    """What `Prequalification.plot` draws."""
+    sequence = zip(("sequence", "activation", "deactivation"), _sequence(check), strict=False)
+    charts = {name: [chart] for name, chart in sequence}
+    if check.tests.sines:
+        charts |= {"nyquist": [_nyquist(check)], "performance": [_performance(check)]}
+    first = list(charts)
+    if check.tests.sines:
+        charts["sines"] = [time_figure([panel], panel.title) for panel in _sine_panels(check)]
+    return stacked(chart for name in chosen(names or first, charts, "figure") for chart in charts[name])
+
+
+def prequalification_summary(check: Assessment) -> Summary:
+    """The verdict and the requirements."""
+    words = {True: "pass", False: "FAIL", None: "not judged"}
+    rows = [
+        (str(item.number), item.description, item.value, item.limit, item.unit, words[item.passed])
+        for item in check.checks
+    ]
+    return Summary(f"Prequalification of {check.plant}", _verdict(check), _HEADER, rows, check.notices)
+
+
+def _verdict(check: Assessment) -> tuple[bool | None, str]:
+    failed = any(item.passed is False for item in check.checks)
+    return False if failed else check.passed or None, check.verdict
 
 
 def _requirements(check: Assessment) -> list[Markup]:
@@ -49,7 +81,7 @@ def _requirements(check: Assessment) -> list[Markup]:
         "not known until all tests are there" if math.isnan(qualified) else quantity(qualified, check.unit)
     )
     return [
-        page.table(["No.", "Requirement", "Value", "Limit", "Unit", "Verdict"], rows),
+        page.table(_HEADER, rows),
         page.paragraphs(
             f"Capacity that would qualify: {capacity}. A plant that misses requirement 1, 2, 3 or 9 "
             f"may offer less, down to {check.service.lowest_factor:g} of its capacity.\n\n"
@@ -59,12 +91,12 @@ def _requirements(check: Assessment) -> list[Markup]:
     ]
 
 
-def _sequence(check: Assessment) -> list[Markup]:
+def _sequence(check: Assessment) -> list[Chart]:
     test, service, limits = check.tests.sequence, check.service, check.rules.limits
     if test is None:
         return []
 
-    def plot(start: float, end: float, move: int, levels: list[float], title: str, caption: str) -> Markup:
+    def plot(start: float, end: float, move: int, levels: list[float], title: str, caption: str) -> Chart:
         """From `start` to `end` after `move` ends, with the power counted from that move's level."""
         origin = test.ends[move] if start else test.ends[0] - service.moves[0].end
         rows = test.log.between(origin + start, origin + end)
@@ -72,8 +104,14 @@ def _sequence(check: Assessment) -> list[Markup]:
         ways = [service.direction] if service.direction else [1, -1]
         marks = [way * level * check.capacity for way in ways for level in levels]
         panels = [
-            Panel([Curve("Applied frequency", time, test.log.frequency[rows], INK)], "Hz"),
-            Panel([Curve("Change of power", time, change)], check.unit, limits=marks),
+            Panel(
+                [Curve("Applied frequency", time, test.log.frequency[rows], INK)],
+                "Hz",
+                quantity="Applied frequency",
+            ),
+            Panel(
+                [Curve("Change of power", time, change)], check.unit, limits=marks, quantity="Change of power"
+            ),
         ]
         return time_figure(panels, title, caption)
 
@@ -106,7 +144,7 @@ def _line(name: str, x: Any, y: Any, colour: str, dash: str = "solid", **more: A
     return {"name": name, "x": x, "y": y, "mode": "lines", "line": {"color": colour, "dash": dash}, **more}
 
 
-def _nyquist(check: Assessment) -> Markup:
+def _nyquist(check: Assessment) -> Chart:
     limits, curve = check.rules.limits, nyquist_curve(check.sine_response, check.service)
     circle = limits.stability_radius * np.exp(2j * np.pi * np.linspace(0, 1, 121))
     accepted = circle * limits.stability_allowance
@@ -115,7 +153,12 @@ def _nyquist(check: Assessment) -> Markup:
     traces = [
         _line(f"Radius {limits.stability_radius:g}", circle.real - 1, circle.imag, RED, "dot"),
         _line(
-            "Must stay outside", accepted.real - 1, accepted.imag, RED, fill="toself", fillcolor=f"{RED}20"
+            "Must stay outside",
+            accepted.real - 1,
+            accepted.imag,
+            RED,
+            fill="toself",
+            fillcolor=translucent(RED, 0.12),
         ),
         _line("F·G", curve.real[:-1], curve.imag[:-1], COLOURS[0], **points),
         _line("On to the origin", curve.real[-2:], curve.imag[-2:], COLOURS[0], "dash"),
@@ -125,10 +168,10 @@ def _nyquist(check: Assessment) -> Markup:
         "yaxis": {"title": {"text": "Imaginary part"}, "range": [-2.8, 0.8], "scaleanchor": "x"},
     }
     caption = "Requirement 8: the curve must pass to the right of the circle. Zoom out for the long periods."
-    return figure(traces, layout, "Nyquist curve", caption, 520)
+    return Chart(traces, layout, "Nyquist curve", caption, 520)
 
 
-def _performance(check: Assessment) -> Markup:
+def _performance(check: Assessment) -> Chart:
     response, limits = check.sine_response, check.rules.limits
     periods = np.geomspace(check.service.sines[0].period, check.service.sines[-1].period, 60)
     unaided = limits.performance_allowance * np.abs(check.service.performance(periods))
@@ -147,16 +190,21 @@ def _performance(check: Assessment) -> Markup:
         },
         "yaxis": {"title": {"text": "Gain from disturbance to frequency"}, "type": "log", "tickvals": gains},
     }
-    return figure(traces, layout, "Performance", "Requirement 9: each point must lie under the bound.")
+    return Chart(traces, layout, "Performance", "Requirement 9: each point must lie under the bound.")
 
 
-def _sines(check: Assessment) -> list[Markup]:
+def _sine_panels(check: Assessment) -> list[Panel]:
     panels = []
     for test in check.tests.sines:
         time, power = test.log.time[test.rows], test.log.response[test.rows]
         fitted = fit_sine(time, power, test.sine.period)[1]
         curves = [Curve("Power", time, power), Curve("Fitted sine", time, fitted, COLOURS[1], dashed=True)]
-        panels.append(page.folded(f"Period {test.sine.period:g} s", time_figure([Panel(curves, check.unit)])))
+        panels.append(Panel(curves, check.unit, f"Period {test.sine.period:g} s", quantity="Power"))
+    return panels
+
+
+def _sines(check: Assessment) -> list[Markup]:
+    panels = [page.folded(panel.title, time_figure([panel])) for panel in _sine_panels(check)]
     header = ["Period (s)", "Gain of F", "Phase of F (°)", "Requirement 9", "Requirement 10"]
     return [page.table(header, check.sines.reset_index().round(4).to_numpy().tolist()), *panels]
 

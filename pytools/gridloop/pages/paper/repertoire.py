@@ -10,8 +10,8 @@ _COLOUR_SCALE = "colorscale|reversescale|showscale|autocolorscale|colorbar.*"
 _GRID = f"x|y|z|zmin|zmax|zauto|coloraxis|{_COLOUR_SCALE}"
 _MARKER = "marker.(color|opacity|line.color|line.width)"
 _TRACES = {
-    "scatter": f"x|y|mode|text|textposition|connectgaps|fill|fillcolor|line.(color|width|dash|shape)|{_MARKER}"
-    f"|marker.(size|symbol|cmin|cmax|coloraxis|{_COLOUR_SCALE})"
+    "scatter": "x|y|mode|text|textposition|connectgaps|fill|fillcolor|line.(color|width|dash|shape)"
+    f"|{_MARKER}|marker.(size|symbol|cmin|cmax|coloraxis|{_COLOUR_SCALE})"
     "|error_[xy].(type|array|arrayminus|symmetric|visible|color|thickness|width)",
     "bar": f"x|y|orientation|width|base|{_MARKER}",
     "heatmap": f"{_GRID}|xgap|ygap|text",

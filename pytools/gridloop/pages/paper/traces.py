@@ -23,6 +23,7 @@ Array = NDArray[np.float64]
 _STEPS = {"linear": None, "hv": "post", "vh": "pre", "hvh": "mid"}
 _SYMBOLS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "x": "X", "star": "*"}
 _SYMBOLS |= {"triangle-up": "^", "triangle-down": "v", "x-thin": "x", "cross-thin": "+", "line-ns": "|"}
+_SYMBOLS |= {"triangle-left": "<", "triangle-right": ">"}
 _SIDES = {"left": ("right", -4), "center": ("center", 0), "right": ("left", 4)}
 _LEVELS = {"bottom": ("top", -4), "middle": ("center", 0), "top": ("bottom", 4)}
 

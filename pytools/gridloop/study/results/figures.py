@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Protocol
 
 import numpy as np
-from markupsafe import Markup
 
 from gridloop.errors import InputError
+from gridloop.pages.chart import Chart
 from gridloop.pages.figures import INK, POINTS, Curve, Panel, colour, darker, thin, time_figure
+from gridloop.pages.stacking import chosen, stacked
 from gridloop.study.definition.signals import Array, Chunk, SignalSet
 from gridloop.study.results.record import PlotEntry, Quantity, RunRecord
 
@@ -42,13 +44,58 @@ class _Line:
     remark: str = ""
 
 
-def study_figures(result: StoredRun) -> Iterator[Markup]:
-    """A figure for each plot that has a signal in some variant."""
-    sets = {
+def run_chart(
+    result: StoredRun, signals: Sequence[str], variants: Sequence[str], window: Sequence[float] | None
+) -> Chart:
+    """What `Result.plot` draws: the signals or formulas, or without any the study's own plots."""
+    sets = _signal_sets(result)
+    shown = chosen(variants, sets, "variant")
+    changes: dict[str, object] = {"variants": shown} if variants else {}
+    if window is not None:
+        ends = list(window) if isinstance(window, list | tuple) else []
+        if len(ends) != 2 or not all(isinstance(end, Real) for end in ends) or not ends[0] < ends[1]:
+            raise InputError(f"plot: the window must be a start and a later end in seconds, not {window!r}.")
+        changes["window"] = ends
+    formulas = [_formula(signal, [sets[variant] for variant in shown]) for signal in signals]
+    plots = [PlotEntry(signals=list(dict.fromkeys(formulas)))] if signals else result.record.plots
+    if not plots:
+        raise InputError("plot: the study has no [[plots]]. Name the signals to draw.")
+    charts = list(study_figures(result, [plot.model_copy(update=changes) for plot in plots]))
+    if charts and not any(len(trace["x"]) for chart in charts for trace in chart.traces):
+        raise InputError(f"plot: the run has no samples in the window {window}.")
+    # The axes name the signals, so a title would only repeat them.
+    return stacked(replace(chart, title="") if signals else chart for chart in charts)
+
+
+def _formula(signal: str, sets: Sequence[SignalSet]) -> str:
+    """A signal's name or a formula, which at least one variant must know."""
+    if not isinstance(signal, str):
+        raise InputError(f"plot: give each signal as a name of its own, not as {type(signal).__name__}.")
+    if any(signal in known.units or signal in known.arrays for known in sets):
+        return f"`{signal}`"
+    for known in sets:
+        try:
+            is_array = known.is_array(signal)
+        except InputError as error:
+            cause = str(error)
+        else:
+            if not is_array:
+                return signal
+            cause = f'"{signal}" has several values at each time. Name an array alone, or one element.'
+    raise InputError(f"plot: {cause}")
+
+
+def _signal_sets(result: StoredRun) -> dict[str, SignalSet]:
+    return {
         variant: SignalSet({name: signal.unit for name, signal in run.signals.items()}, {}, run.constants)
         for variant, run in result.record.variants.items()
     }
-    for plot in result.record.plots:
+
+
+def study_figures(result: StoredRun, plots: Sequence[PlotEntry] = ()) -> Iterator[Chart]:
+    """A figure for each of these plots, by default the study's, that has a signal in some variant."""
+    sets = _signal_sets(result)
+    for plot in plots or result.record.plots:
         lines = [
             line
             for variant, signals in sets.items()
@@ -147,7 +194,7 @@ def _panels(
                 for line in own + ([] if is_shared else desired)
             ]
             curves += [curve(line, "", INK) for line in desired[:1] if is_shared]
-            yield Panel(curves, _axis_unit(own[0].unit), label, plot.limits)
+            yield Panel(curves, own[0].unit, label, plot.limits, label)
         return
     units = {line.label: line.unit for line in lines if not line.is_desired}
     for variant in shown:
@@ -160,10 +207,6 @@ def _panels(
                 else curve(line, line.label, colour(labels.index(line.label)))
                 for line in own
             ]
-            yield Panel(
-                curves, _axis_unit(unit), variant if len(shown) > 1 else "", () if index else plot.limits
-            )
-
-
-def _axis_unit(unit: str) -> str:
-    return {"1": "", "degC": "°C"}.get(unit, unit)
+            names = [label for label in labels if units[label] == unit]
+            title, limits = variant if len(shown) > 1 else "", () if index else plot.limits
+            yield Panel(curves, unit, title, limits, names[0] if len(names) == 1 else "")

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
+from gridloop.documents.wording import abridged, judgement
 from gridloop.errors import InputError
+from gridloop.pages.summary import Summarised, Summary
 from gridloop.study.definition.signals import Chunk
 from gridloop.study.results import storage
 from gridloop.study.results.record import FORMAT, RunRecord
@@ -18,8 +20,10 @@ from gridloop.study.results.record import FORMAT, RunRecord
 if TYPE_CHECKING:
     import pandas as pd
 
+    from gridloop.pages.plotly_figure import Figure
 
-class Result:
+
+class Result(Summarised):
     """Signals, metrics and verdicts of all variants of a study, from `Study.run` or `Result.load`.
 
     Attributes
@@ -158,8 +162,63 @@ class Result:
 
         return write_study_report(self, Path(path))
 
-    def __repr__(self) -> str:
-        return f"<Result of {self.record.study}: {'passed' if self.passed else 'failed'}>\n{self.metrics}"
+    def plot(
+        self,
+        *signals: str,
+        variants: str | Sequence[str] = (),
+        window: tuple[float, float] | None = None,
+    ) -> "Figure":
+        """Draw signals over time. A long one is thinned, keeping its peaks.
+
+        Parameters
+        ----------
+        *signals : str
+            Names of signals, or formulas of them. Without any, the figures of the report.
+        variants : str or sequence of str, optional
+            Draw only these.
+        window : (float, float), optional
+            Draw only from the first time to the second.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            Whose ``save`` writes PNG, SVG or PDF.
+
+        Raises
+        ------
+        InputError
+            If there is no such signal or variant, or no sample in the window.
+
+        Examples
+        --------
+        >>> result = gridloop.Study.load(gridloop.new_study("battery")).run()
+        >>> result.plot("battery.p", variants="with_battery").layout.yaxis.title.text
+        'battery.p (kW)'
+        """
+        from gridloop.study.results.figures import run_chart
+
+        return run_chart(self, signals, [variants] if isinstance(variants, str) else variants, window).plot()
+
+    def _summary(self) -> Summary:
+        record, own = self.record, self.values.values()
+        passed = [verdict.passed for verdict in record.verdicts]
+        rows = [
+            [name, metric.unit, *(one.get(name) for one in own)] for name, metric in record.metrics.items()
+        ]
+        failures = [
+            f"Fails{f' in {one.variant}' * bool(one.variant and len(own) > 1)}: {one.condition}"
+            for one in record.verdicts
+            if not one.passed
+        ]
+        names = list(dict.fromkeys(name for run in record.variants.values() for name in run.signals))
+        signals = [] if rows else [f"Signals: {abridged(names)[1:-1]}"]
+        return Summary(
+            f"Result of {record.study}",
+            (self.passed if passed else None, judgement(passed)),
+            ["Metric", "Unit", *(self.values if len(own) > 1 else ["Value"])],
+            rows,
+            [*failures, *record.notices, *signals],
+        )
 
     def _signals_stamp(self) -> tuple[int, int]:
         status = (self.folder / storage.SIGNALS).stat()
