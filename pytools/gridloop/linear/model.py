@@ -64,7 +64,10 @@ class Linearization(Approximation, Summarised):
     def plot(
         self, *kinds: str, inputs: str | Sequence[str] = (), outputs: str | Sequence[str] = ()
     ) -> "Figure":
-        """Draw the report's "bode" (the default), "step" or "poles", of the first eight inputs and outputs."""
+        """Draw the report's "bode" (the default), "step" or "poles".
+
+        Unless they are named, the first eight inputs and outputs are drawn.
+        """
         from gridloop.linear.report import linear_chart
 
         inputs, outputs = ([names] if isinstance(names, str) else names for names in (inputs, outputs))

@@ -3,28 +3,33 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gridloop import cosim
 from gridloop.cosim.realtime.exchange import with_exchange
+from gridloop.documents.wording import counted, number
 from gridloop.output import REPORT, check_results_folder
+from gridloop.pages.summary import Summarised, Summary
 from gridloop.progress import Progress, shows_progress
-from gridloop.study.realtime_page import timing_section
+from gridloop.study.realtime_page import timing_chart, timing_section
 from gridloop.study.results.page import write_study_report
 from gridloop.study.results.result import Result
 from gridloop.study.results_folder import run_plans
 from gridloop.study.study import Study
 
+if TYPE_CHECKING:
+    from gridloop.pages.plotly_figure import Figure
+
 TIMING = "timing.json"
 
 
-@dataclass(frozen=True)
-class RealTimeResult:
+@dataclass(frozen=True, repr=False)
+class RealTimeResult(Summarised):
     """What `realtime` gives.
 
     Attributes
@@ -62,6 +67,30 @@ class RealTimeResult:
             "receive": timing.received,
             "packets": asdict(timing.packets),
         }
+
+    def plot(self, *signals: str) -> "Figure":
+        """Draw how each cycle kept time, or signals.
+
+        Parameters
+        ----------
+        *signals : str
+            Names or formulas, as for `Result.plot`. Without any, the jitter and the work of each cycle.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            Whose ``save`` writes PNG, SVG or PDF.
+        """
+        return self.result.plot(*signals) if signals else timing_chart(self.timing).plot()
+
+    def _summary(self) -> Summary:
+        run, timing = self.result._summary(), self.timing
+        pace = (
+            f"{counted(len(timing.jitter), 'cycle')} of {1e3 * timing.period:g} ms, "
+            f"{counted(timing.overruns, 'overrun')}, "
+            f"jitter up to {number(1e3 * timing.jitter.max(initial=0))} ms."
+        )
+        return replace(run, title=f"Real-time run of {self.result.record.study}", notes=[pace, *run.notes])
 
 
 def _spread(seconds: cosim.trace.Array) -> dict[str, float | None]:

@@ -1,8 +1,8 @@
 """The report of a verification."""
 
 import math
-import os
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from markupsafe import Markup
@@ -79,7 +79,8 @@ def overlay_chart(outcome: Outcome, title: str = "") -> Chart:
 def error_chart(rows: Sequence[Row]) -> Chart:
     """The largest errors against the limit. One that is beyond the axis stands at its end, as a triangle."""
     worst = sorted(rows, key=lambda row: row.error if math.isfinite(row.error) else math.inf)[-_MOST_ERRORS:]
-    package = os.path.commonprefix([row.model for row in worst]).rpartition(".")[0]
+    levels = zip(*(row.model.split(".")[:-1] for row in worst), strict=False)
+    package = ".".join(parts[0] for parts in takewhile(lambda parts: len(set(parts)) == 1, levels))
     names = {row.model: row.model.removeprefix(f"{package}.") for row in worst}
     low, high = _ERROR_AXIS
     traces = []
