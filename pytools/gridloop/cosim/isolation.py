@@ -162,7 +162,8 @@ class IsolatedSimulator:
         warm_up(_WORKER)
         build_kernel()
         for component in components.values():
-            locate(component)
+            if not component.description.is_function:
+                locate(component)
         status_file = Path(tempfile.mkdtemp(prefix="gridloop-"), "status.bin")
         self._held.append(_Session(status_file, shape, set(components), keeps))
         return self._held[0]

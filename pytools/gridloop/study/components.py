@@ -11,6 +11,7 @@ from gridloop.compiler.request import Request, Value
 from gridloop.cosim.system import Interface
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.case import Case
+from gridloop.study.functions import PythonFunction
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,14 @@ class Build:
         return cosim.describe(self.fmu, self.interface)
 
 
-def origin(case: Case, name: str, earlier: Iterable[object] = ()) -> Request | Path:
-    """What a component is made from: a request for the compiler, or a finished FMU.
+def origin(case: Case, name: str, earlier: Iterable[object] = ()) -> Request | Path | PythonFunction:
+    """What a component is made from: a request for the compiler, a finished FMU, or a function.
 
     A request among the `earlier` origins is taken if its FMU can be given the component's values.
     """
     study, component = case.definition, case.definition.components[name]
+    if component.function is not None:
+        return PythonFunction.of(component)
     for key, path in (("fmu", component.fmu), ("source", component.source)):
         if path is not None:
             require_file(path, case.place("components", name, key))
@@ -53,8 +56,8 @@ def origin(case: Case, name: str, earlier: Iterable[object] = ()) -> Request | P
 
 def recipe(case: Case, name: str) -> str:
     """All that the study says of a component. While no file changes, equal recipes give the same FMU."""
-    study = case.definition
-    return repr([vars(study.components[name]), study.keywords_for(Request), study.libraries])
+    study, component = case.definition, case.definition.components[name]
+    return repr([vars(component), id(component.function), study.keywords_for(Request), study.libraries])
 
 
 def build_all(case: Case, known: dict[str, Build]) -> dict[str, Build]:
@@ -70,6 +73,8 @@ def build(case: Case, name: str, earlier: Iterable[object] = ()) -> Build:
     """A component's FMU, from the cache if it was built before."""
     made_from, interface = origin(case, name, earlier), case.definition.components[name].interface
     try:
+        if isinstance(made_from, PythonFunction):
+            return Build(made_from.build(), made_from.fixed)
         if isinstance(made_from, Path):
             cosim.describe(made_from, interface)
             return Build(made_from, {}, interface)
@@ -94,5 +99,6 @@ def _placed(error: InputError, case: Case, name: str) -> InputError:
     """An error in Modelica source has its own place; any other gets the component's."""
     if re.match(r"[^\n]*?\.mo:\d", str(error)):
         return type(error)(str(error))
-    key = "fmu" if case.definition.components[name].fmu else "model"
+    given = case.definition.components[name].model_fields_set
+    key = next((key for key in ("fmu", "function") if key in given), "model")
     return type(error)(f'{case.place("components", name, key)}: component "{name}": {error}')

@@ -75,6 +75,11 @@ class Plan:
         yield from cosim.cautions(self.system, self.settings)
         yield from self._display_units_taken_for_units()
         for name, build in self.builds.items():
+            if not self.case.definition.components[name].step and (period := _period(build, self.case)):
+                yield (
+                    f'The function "{name}" may have a state, so it is called every {period:g} s and error '
+                    "control does not cover the holding of its outputs. Give it that step to confirm this."
+                )
             own = build.description.experiment.get("startTime", 0)
             if own and "start" not in self.case.definition.simulation.model_fields_set:
                 yield f'The run starts at 0 s, but "{name}" suggests {own:g} s. Set simulation.start.'
@@ -132,7 +137,7 @@ def _wired(
                 name,
                 builds[name].fmu,
                 parameters,
-                component.step,
+                component.step or _period(builds[name], case),
                 case.place("components", name),
                 places,
                 component.interface,
@@ -151,6 +156,12 @@ def _wired(
     )
     options = {**vars(study.simulation), "stop": stop, "record": record, "place": case.place("simulation")}
     return cosim.System(tuple(components), connections, tuple(inputs)), cosim.Settings(**options)
+
+
+def _period(build: Build, case: Case) -> float | None:
+    """Error control must not shorten the step of a function that may count its calls."""
+    simulation = case.definition.simulation
+    return simulation.step if simulation.tolerance and build.description.is_sampled_function else None
 
 
 def formulas_over_signals(case: Case) -> Iterator[tuple[tuple[str | int, ...], str]]:

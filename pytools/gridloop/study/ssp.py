@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from gridloop.compiler import build_fmu
+from gridloop.compiler.request import Request
 from gridloop.cosim import Component
 from gridloop.cosim.ssp import write_ssp
 from gridloop.errors import InputError
@@ -61,6 +62,11 @@ def export_ssp(
         raise InputError(f"{path}: the name of an SSP archive ends in .ssp.")
     check_replaceable(path)
     plan = loaded.plan(variant)
+    for name in (name for name, build in plan.builds.items() if build.description.is_function):
+        raise InputError(
+            f'{plan.case.place("components", name)}: component "{name}" is a Python function, which an SSP '
+            "archive cannot hold. Write it in Modelica, or leave it out in a variant."
+        )
     if variant is None and len(loaded.variants) > 1:
         _log.warning('An SSP archive holds one system: this is variant "%s".', plan.case.variant)
     system, platforms = plan.system, (platform,) if isinstance(platform, str) else tuple(platform or ())
@@ -74,7 +80,7 @@ def export_ssp(
 
 def _built_for(platforms: tuple[str, ...], component: Component, case: Case) -> Component:
     request = origin(case, component.name)
-    if isinstance(request, Path):
+    if not isinstance(request, Request):
         _log.warning('Component "%s" is a finished FMU and keeps the binaries that it has.', component.name)
         return component
     return replace(component, fmu=build_fmu(replace(request, platforms=platforms)))

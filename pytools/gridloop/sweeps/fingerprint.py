@@ -1,23 +1,22 @@
 """What tells one sweep from another: all that the user gave, and what gridloop built of it."""
 
-import inspect
 import os
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import cloudpickle
 import numpy as np
 
 import gridloop
 from gridloop import locations
 from gridloop.compiler.fmu_cache import files_used
 from gridloop.compiler.sources import gather
+from gridloop.cosim.functions.identity import identity
 from gridloop.native.cache import digest
 from gridloop.study import Plan
 from gridloop.study.components import origin
 from gridloop.study.files import sha256
+from gridloop.study.functions import PythonFunction
 from gridloop.sweeps.job import Job
 
 
@@ -53,14 +52,15 @@ def _given(job: Job) -> Iterator[str | bytes]:
                 sources[entry.file] = sources.get(entry.file) or sha256(entry.file)
                 yield sources[entry.file]
     for name, function in job.functions.items():
-        yield name.encode() + cloudpickle.dumps(function)
-        with suppress(OSError, TypeError):  # A function of a module is pickled by its name alone.
-            yield inspect.getsource(function)
+        yield from (name, identity(function))
 
 
 def _sources(plan: Plan, component: str) -> Iterator[str]:
     """The user's FMU, or the Modelica and the tables that one was built from, less the bundled library."""
     made_from = origin(plan.case, component, [plan.builds[component].request])
+    if isinstance(made_from, PythonFunction):
+        yield identity(made_from.function)
+        return
     if isinstance(made_from, Path):
         yield sha256(made_from)
         return
@@ -75,7 +75,7 @@ def _flattened(value: Any) -> Iterator[str | bytes]:
         for key, item in value.items():
             # A longer timeout lets the runs that exceeded it be tried again; see `Journal`.
             if key not in ("description", "timeout") or isinstance(item, dict):
-                yield from (key, *_flattened(item))
+                yield from (key, *(() if key == "function" and callable(item) else _flattened(item)))
     elif isinstance(value, list) and any(isinstance(item, Path) for item in value):
         yield from (part for item in value for part in _flattened(item))
     elif isinstance(value, Path):
@@ -89,7 +89,8 @@ def _built(job: Job) -> Iterator[str | bytes]:
     yield from (
         path.read_bytes() for path in sorted(package.rglob("*.*")) if path.suffix in (".py", ".c", ".h")
     )
-    files = [build.fmu for plan in job.usable for build in plan.builds.values()]
+    builds = [build for plan in job.usable for build in plan.builds.values()]
+    files = [build.fmu for build in builds if not build.description.is_function]
     # A file that a parameter names may be a table that the FMU reads, or a log that it writes.
     files += [
         Path(value)

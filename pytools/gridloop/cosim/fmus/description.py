@@ -12,6 +12,7 @@ from gridloop.units import BaseUnit
 
 FLOATS = ("Float64", "Float32")
 TEXTS = ("String", "Binary")
+FUNCTION_TOOL = "gridloop, around a Python function"
 _UNDEFINED_REFERENCE = 2**32 - 1
 
 
@@ -134,6 +135,16 @@ class Description:
     def is_own(self) -> bool:
         """Whether gridloop generated its code."""
         return self.tool.startswith("gridloop")
+
+    @property
+    def is_function(self) -> bool:
+        """Whether it holds a Python function in place of a binary."""
+        return self.tool == FUNCTION_TOOL
+
+    @property
+    def is_sampled_function(self) -> bool:
+        """Whether it holds one that has a period or may have a state, and so has fixed sample times."""
+        return self.is_function and "canHandleVariableCommunicationStepSize" not in self.capabilities
 
     @property
     def is_shareable(self) -> bool:

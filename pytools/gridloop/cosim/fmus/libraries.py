@@ -8,6 +8,7 @@ each run. Where that is not enough, it gets a process.
 import ctypes
 import math
 import os
+import pickle
 import re
 import shutil
 import sys
@@ -17,12 +18,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gridloop.cosim.fmus.archive import content_hash, stamp
+from gridloop.cosim.fmus.archive import content_hash, opened, stamp
 from gridloop.cosim.fmus.binaries import Binary, locate
 from gridloop.cosim.fmus.component import DescribedComponent
 from gridloop.cosim.fmus.contents import Contents, contents_of
 from gridloop.cosim.fmus.description import Description
 from gridloop.cosim.fmus.proxy import Proxy
+from gridloop.cosim.functions.host import RESOURCE, Host
 from gridloop.cosim.system import fault
 from gridloop.native.fmu_host import unload
 from gridloop.native.supervisor import WorkerLost
@@ -33,18 +35,23 @@ TRIAL_SECONDS = 60.0
 
 @dataclass(eq=False)
 class Library:
-    """A component's code: a `handle` in this process, or a `proxy`. `copy` is its FMU's hash and a number."""
+    """A component's code: a `handle` in this process, a `proxy`, or the `host` of a Python function.
+
+    `copy` is its FMU's hash and a number.
+    """
 
     binary: Binary
     handle: int | None = None
     proxy: Proxy | None = None
     copy: tuple[str, int] | None = None
     contents: Contents | None = field(default=None, repr=False)
+    host: Host | None = None
 
     @property
     def find(self) -> int | None:
         """What the kernel looks up symbols with, in place of the `handle`."""
-        return self.proxy.find if self.proxy else None
+        finder = self.proxy or self.host
+        return finder.find if finder else None
 
 
 # The copies that are in use in this process, or that the system would not unload.
@@ -66,11 +73,16 @@ class Libraries:
         self._last_copy: dict[Description, Library] = {}
         self._binaries: dict[tuple[Description, int], Binary] = {}
         self._sharing: Counter[str] = Counter()
+        self.hosts: dict[str, Host] = {}
         self.is_stale = False
 
     def load(self, component: DescribedComponent) -> Library:
         """The component's code, loaded if it is not yet."""
         description = component.description
+        if description.is_function:
+            with opened(component.fmu) as archive:
+                host = self.hosts[component.name] = Host(pickle.loads(archive.read(RESOURCE)), self._kernel())
+            return Library(Binary(component.fmu.parent, component.fmu), host=host)
         try:
             if description.is_shareable and not self._scratch:
                 if description not in self._own:
@@ -95,6 +107,9 @@ class Libraries:
 
     def crash(self) -> str:
         """How an FMU's own process ended, if one has. Raises what else cut a call short, such as Ctrl-C."""
+        for host in self.hosts.values():
+            if host.lost:
+                raise host.lost
         for library in self._foreign.values():
             if library.proxy and (lost := library.proxy.lost):
                 if not isinstance(lost, WorkerLost):

@@ -1,4 +1,4 @@
-"""A Python function behind the FMI 2 functions that the kernel calls. Those of each step are in function.c."""
+"""A Python function behind FMI 2. What the kernel calls in each step is in its function.c."""
 
 import ctypes
 import linecache
@@ -29,13 +29,14 @@ _Find, _Evaluate, _Slot = CFUNCTYPE(c_void_p, c_char_p), CFUNCTYPE(c_int), POINT
 class Call:
     """How to call a `shipped` function. Value references count its inputs, outputs and `parameters`.
 
-    With `by_name`, inputs are passed as keywords. `whole` names the parameters whose default is an int. `fixed` holds the keywords that are no numbers. A class is
-    first called with those keywords that are among `constructing`. `lines` are the source, for tracebacks.
+    With `by_name`, inputs are passed as keywords. `whole` names the parameters whose default is an int.
+    `fixed` holds the keywords that are no numbers. A class is first called with those among `constructing`.
+    `lines` are the source, for tracebacks.
     """
 
     shipped: bytes
     remembers: bool
-    inputs: Mapping[str, float]
+    inputs: Mapping[str, float | None]
     outputs: tuple[str, ...]
     parameters: Mapping[str, float]
     by_name: bool
@@ -90,7 +91,8 @@ class Host:
         self.straight_until = -math.inf
         self.failure: tuple[float, str] | None = None
         self.lost: BaseException | None = None
-        self._starts = [*call.inputs.values(), *(0.0 for _ in call.outputs), *call.parameters.values()]
+        self._starts = [one or 0.0 for one in call.inputs.values()] + [0.0] * len(call.outputs)
+        self._starts += call.parameters.values()
         self._values = (c_double * len(self._starts))()
         self._copy: Copy | None = None
         self._before: Restore | None = None
@@ -99,7 +101,9 @@ class Host:
         # Python acts on Ctrl-C as a function is entered, before any `try`. A generator resumes inside one.
         next(calls := self._calls())
         first = len(call.inputs)
-        self._shared = _Shared(_Evaluate(calls.__next__), self._values, 0, None, first, first + len(call.outputs))
+        self._shared = _Shared(
+            _Evaluate(calls.__next__), self._values, 0, None, first, first + len(call.outputs)
+        )
         guarded = self._guarded
         self._entries: dict[bytes, Any] = {
             b"fmi2Instantiate": CFUNCTYPE(c_void_p, c_char_p, c_int, c_char_p, c_char_p, _Slot)(self._create),
@@ -233,8 +237,8 @@ def _snapshot(copy: Copy) -> Restore:
         return snapshot(copy)
     except Exception as error:
         raise _Fault(
-            f"its state must be taken back, but cannot be copied: {error}. Keep files, sockets and generators "
-            "out of what it remembers."
+            f"its state must be taken back, but cannot be copied: {error}. Keep files, sockets and "
+            "generators out of what it remembers."
         ) from error
 
 

@@ -68,7 +68,11 @@ class _Walk:
         if type(value) is dict:
             return [part for pair in value.items() for part in pair]
         if isinstance(value, ModuleType):
-            return [value.__name__, self._module(value.__name__), attributes(value) if is_users(value) else None]
+            return [
+                value.__name__,
+                self._module(value.__name__),
+                attributes(value) if is_users(value) else None,
+            ]
         if isinstance(value, CACHED):
             return [value.__wrapped__]
         reduced = self._shipper.reducer_override(value)
@@ -79,7 +83,9 @@ class _Walk:
             if isinstance(value, FunctionType):
                 return [source, *_reached(value)]
             own = {name: item for name, item in vars(value).items() if name not in _OF_NO_EFFECT}
-            own = {name: item for name, item in own.items() if getattr(item, "__objclass__", None) is not value}
+            own = {
+                name: item for name, item in own.items() if getattr(item, "__objclass__", None) is not value
+            }
             return [source, value.__bases__, own, getattr(value, "__members__", None)]
         reducer = self._shipper.dispatch_table.get(type(value))
         reduced = reducer(value) if reducer else value.__reduce_ex__(4)

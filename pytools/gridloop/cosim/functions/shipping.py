@@ -1,12 +1,13 @@
 """A function as bytes, with all of the user's that it reaches, and an independent copy made from those.
 
-cloudpickle does the work. It would name a module beside the user's script instead of copying it, give closures
-a cell each where they share one, and in the process that has a class overwrite that class.
+cloudpickle does the work. It would name a module beside the user's script instead of copying it, give
+closures a cell each where they share one, and in the process that has a class overwrite that class.
 """
 
 import dis
 import functools
 import io
+import marshal
 import pickle
 import site
 import sys
@@ -54,7 +55,9 @@ def is_users(module: object) -> bool:
 def _lies_apart(file: str) -> bool:
     path = Path(file).resolve()
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), Path(__file__).parents[2]]
-    is_installed = any(path.is_relative_to(Path(folder).resolve()) for folder in folders if folder != sys.prefix)
+    is_installed = any(
+        path.is_relative_to(Path(folder).resolve()) for folder in folders if folder != sys.prefix
+    )
     return not is_installed and not {"site-packages", "dist-packages"} & set(path.parts)
 
 
@@ -90,6 +93,8 @@ class Shipper(cloudpickle.Pickler):  # type: ignore[misc]
             namespace = self.globals_ref.setdefault(id(vars(value)), {})
             named = {key: item for key, item in vars(value).items() if key in ("__name__", "__file__")}
             return ModuleCopy, (namespace,), named | attributes(value)
+        if isinstance(value, CodeType):  # cloudpickle may drop the name of its file
+            return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, CACHED):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if not isinstance(value, FunctionType | type):

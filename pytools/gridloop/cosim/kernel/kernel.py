@@ -3,7 +3,8 @@
 import math
 import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from ctypes import byref
 from dataclasses import replace
 
@@ -47,6 +48,7 @@ class Kernel:
             self._libraries.unload_foreign()
             self.status.call = b""
         components = []
+        self._libraries.hosts.clear()
         for index in range(len(self.wiring.components)):
             # Loading runs the FMU's code.
             self.status.time, self.status.component = self.wiring.settings.start, index
@@ -78,6 +80,26 @@ class Kernel:
         self, tick: int, deadline: float = math.inf, flush: Callable[[], object] | None = None
     ) -> bool:
         """Run up to `tick`, calling `flush` when the block is full. False if an FMU has ended the run."""
+        if not self._libraries.hosts or tick < self.wiring.clock.last_tick:
+            return self._advance(tick, deadline, flush)
+        with self._straight_through():
+            return self._advance(tick, deadline, flush)
+
+    @contextmanager
+    def _straight_through(self) -> Iterator[None]:
+        """In a run without a pause, only a loop or Jacobi's master gives a function its inputs twice."""
+        settings, hosts = self.wiring.settings, self._libraries.hosts
+        looped = {port.component for loop in self.layout.loops for port in loop.ports}
+        for number, component in enumerate(self.wiring.components):
+            if component.name in hosts and number not in looped and settings.master != "jacobi":
+                hosts[component.name].straight_until = settings.stop - 1.5 * (component.step or settings.step)
+        try:
+            yield
+        finally:
+            for host in hosts.values():
+                host.straight_until = -math.inf
+
+    def _advance(self, tick: int, deadline: float, flush: Callable[[], object] | None) -> bool:
         while (outcome := self.native.gl_advance(self.handle, tick)) != Outcome.REACHED:
             if outcome == Outcome.FAILED:
                 raise self.failure()
@@ -179,6 +201,8 @@ class Kernel:
             )
         elif status.failure == Failure.NO_MEMORY:
             cause = "there is not enough memory."
+        elif (host := self._libraries.hosts.get(where.component)) and host.failure:
+            where, cause = replace(where, time=host.failure[0], step_end=None), host.failure[1]
         elif status.detail < 0:
             cause = f"its binary lacks a function that is needed ({call})."
         else:

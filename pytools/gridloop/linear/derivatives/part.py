@@ -235,6 +235,8 @@ def hidden_states(instance: cosim.Instance, fmu: Path, values: Mapping[int, floa
     description, notes = instance.description, notes_of(fmu)
     if notes and any(values[lag] > 0 for lag in notes.delays):
         return "holds a delay"
+    if description.is_function:
+        return "is a Python function that is sampled or may have a state" * description.is_sampled_function
     if not notes and (held := [one.name for one in held_variables(description) if one.type in FLOATS]):
         return f'has discrete variables, such as "{held[0]}", that cannot be set'
     if (

@@ -1,6 +1,7 @@
 """The study file, format 1. The tables of `docs/study-file.md` are written from these classes."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
@@ -35,6 +36,7 @@ FORMAT = 1
 # A variant's key that starts with one of these is a path into the file, so no component has such a name.
 OVERRIDABLE = ("simulation", "constants", "components", "connections", "inputs", "signals", "metrics")
 
+_OF_FUNCTIONS = {"inputs", "outputs", "units"}
 _OPENING = Key(
     "The report's heading and opening; a blank line starts a paragraph, and backticks set a name as code"
 )
@@ -81,14 +83,32 @@ class SimulationTable(Section):
         return self
 
 
+def _callable(value: Any) -> Any:
+    if not callable(value):
+        raise ValueError(f"needs a Python function, given through Study.from_dict, not {repr(value)[:60]}.")
+    return value
+
+
 class ComponentTable(Section):
-    """`[components.NAME]`: a Modelica model to build, or a finished FMU."""
+    """`[components.NAME]`: a Modelica model to build, a finished FMU, or a Python function."""
 
     model: Annotated[
         str | None, Key("A Modelica class: one of `GridLoop`, or one of `source` or `libraries`")
     ] = None
     source: Annotated[FilePath | None, Key("A `.mo` file or a package folder", passed_to=Request)] = None
     fmu: Annotated[FilePath | None, Key("Any FMU, in place of `model`")] = None
+    function: Annotated[
+        Callable[..., Any] | None,
+        Key("In a study from Python: [a function, an object or a class](functions.md), in place of `model`"),
+        BeforeValidator(_callable),
+    ] = None
+    inputs: Annotated[
+        Names | None, Key("What a `function` takes after the time", default="its arguments without a value")
+    ] = None
+    outputs: Annotated[Names | None, Key("What a `function` returns", default='`"y"`')] = None
+    units: Annotated[
+        dict[str, str], Key("A table of the units of a `function`'s inputs, outputs and parameters")
+    ] = Field(default_factory=dict)
     description: Annotated[str, Key("Shown in the report")] = ""
     parameters: Annotated[
         dict[str, Value],
@@ -132,6 +152,14 @@ class ComponentTable(Section):
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
+        if self.function is not None:
+            for key in sorted(
+                self.model_fields_set - {"function", *_OF_FUNCTIONS, "description", "parameters", "step"}
+            ):
+                raise refuse(key, 'does not apply to a "function".')
+            return self
+        for key in sorted(self.model_fields_set & _OF_FUNCTIONS):
+            raise refuse(key, 'applies only to a "function".')
         if (self.model is None) == (self.fmu is None):
             raise ValueError('needs either "model", a Modelica class, or "fmu", a file.')
         for key in self.keys_passed_to(Request):

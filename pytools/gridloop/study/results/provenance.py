@@ -94,7 +94,7 @@ def _component_entry(plan: Plan, name: str) -> ComponentEntry:
             else:
                 defaults[key] = start
     return ComponentEntry(
-        model=component.model or plan.builds[name].fmu.name,
+        model=component.model or (fmu.name if fmu.is_function else plan.builds[name].fmu.name),
         description=component.description or fmu.description,
         tool=fmu.tool,
         sha256=sha256(plan.builds[name].fmu),
