@@ -49,8 +49,11 @@ class Pace:
         return timedelta(seconds=round((now - self.began) * (1 - fraction) / (fraction - self.first)))
 
 
-def shows_progress(label: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
-    """Run a function `showing` progress, and hand it the callback if it takes `progress` and got none."""
+def shows_progress(label: str, kept: str = "") -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
+    """Run a function `showing` progress, and hand it the callback if it takes `progress` and got none.
+
+    `kept` names the parts of its work that outlast an interrupt in its folder `out`.
+    """
 
     def decorate(function: Callable[_P, _T]) -> Callable[_P, _T]:
         takes_callback = "progress" in inspect.signature(function).parameters
@@ -58,10 +61,19 @@ def shows_progress(label: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]
         @functools.wraps(function)
         def shown(*arguments: _P.args, **options: _P.kwargs) -> _T:
             own: Any = options.get("progress")
-            with showing(label, own) as progress:
-                if takes_callback:
-                    options["progress"] = progress
-                return function(*arguments, **options)
+            try:
+                with showing(label, own) as progress:
+                    if takes_callback:
+                        options["progress"] = progress
+                    return function(*arguments, **options)
+            except KeyboardInterrupt as interrupt:
+                if kept and options.get("out") is not None:
+                    interrupt.add_note(f"The finished {kept} are kept, and the same call goes on from there.")
+                if (
+                    _is_in_notebook()
+                ):  # which would show pages of gridloop's inside, and keep its objects alive
+                    raise interrupt.with_traceback(None) from None
+                raise
 
         return shown
 

@@ -155,7 +155,7 @@ class _Runs:
         _log.info(
             "Simulating %s: %g s in steps of %g s", label, settings.stop - settings.start, settings.step
         )
-        progress = self.progress and partial(self.progress, label)
+        progress = self.progress and partial(self.progress, f"Simulating {label}")
         try:
             if self.simulate:
                 trace = self.simulate(plan.system, settings, folder=scratch, progress=progress)

@@ -37,7 +37,7 @@ MAX_JOBS = 1024
 _log = logging.getLogger("gridloop")
 
 
-@shows_progress("Preparing the sweep")
+@shows_progress("Preparing the sweep", kept="runs")
 def sweep(
     study: str | PathLike[str] | Study,
     vary: Mapping[str, Any] | None = None,

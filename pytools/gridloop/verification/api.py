@@ -33,7 +33,7 @@ _TABLE = RECORDS["verification"]
 _log = logging.getLogger("gridloop")
 
 
-@shows_progress("Verifying")
+@shows_progress("Verifying", kept="models")
 @fills("verification")
 def verify(
     models: str | Sequence[str],
