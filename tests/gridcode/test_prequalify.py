@@ -101,3 +101,12 @@ def test_bad_options_are_refused_and_nothing_is_written(change, message, tmp_pat
     assert run("hybrid_plant/slow_hydro", *arguments, "--out", tmp_path / "out") == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_tables_get_the_verdict_of_their_files(linear_logs, saved):
+    logs, options = linear_logs("fcr-d-up", lag=1.0), {"service": "fcr-d-up", "capacity": 10}
+    expected = prequalify(recording=saved(logs), **options).requirements["value"].tolist()
+    for frame in logs.values():
+        frame.index = np.datetime64("2024-06-01") + (1000 * frame.pop("time")).round().astype("m8[ms]")
+    found = prequalify(recording=list(logs.values()), **options).requirements["value"].tolist()
+    assert found == pytest.approx(expected, abs=1e-4)

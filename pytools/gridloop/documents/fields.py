@@ -154,6 +154,8 @@ def path_in(value: Any) -> Path:
 
 
 def _source(value: Any) -> Source:
+    if not isinstance(value, Frame | str | os.PathLike):
+        raise ValueError("needs a path in quotes or, from Python, a pandas DataFrame.")
     return value if isinstance(value, Frame) else path_in(value)
 
 

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -91,6 +92,8 @@ def source_of(given: Any, place: str) -> Source:
     """What an argument names that may be a path, a DataFrame or a Series."""
     if is_pandas(given):
         return Frame.of(given, place)
+    if not isinstance(given, Frame | str | PathLike):
+        raise InputError(f"{place}: needs a path or a pandas DataFrame, not a {type(given).__name__}.")
     return given if isinstance(given, Frame) else Path(given)
 
 

@@ -89,7 +89,9 @@ def prequalify(
     if isinstance(plant, pd.DataFrame):
         raise InputError("a measured log is given as `recording=`; the first argument is a study or an FMU.")
     inputs = [frequency] if isinstance(frequency, str) else list(frequency)
-    files = log_files([recording] if isinstance(recording, str | PathLike | pd.DataFrame) else recording)
+    files = log_files(
+        [recording] if isinstance(recording, str | PathLike | pd.DataFrame | pd.Series | dict) else recording
+    )
     if (plant is None) == (not files):
         raise InputError("give either a study or an FMU to test, or --recording with measured logs to judge.")
     if plant is None:
