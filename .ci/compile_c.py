@@ -1,4 +1,4 @@
-"""Compiles the C of the FMU runtime, the kernel and the SSP stimuli, with warnings as errors."""
+"""Compiles the C of the FMU runtime, the kernel and the hand-written FMUs, with warnings as errors."""
 
 import tempfile
 import zipfile
@@ -55,4 +55,5 @@ with tempfile.TemporaryDirectory() as temporary:
         "static const Table tables[] = {{none, none, 1, 0}};\n"
     )
     compile_strictly(scratch, "-std=c2x", "-I", ".", COSIM / "ssp" / "stimuli.c")
+    compile_strictly(scratch, "-std=c2x", COSIM / "state_space" / "state_space.c")
 print("No warnings.")

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "fmi2Functions.h"
+#include "../fmus/plain_fmi2.h"
 
 typedef struct {
     const double *time, *values;
@@ -41,9 +41,6 @@ GETTER(fmi2GetReal, fmi2Real)
 GETTER(fmi2GetInteger, fmi2Integer)
 GETTER(fmi2GetBoolean, fmi2Boolean)
 
-const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
-const char *fmi2GetVersion(void) { return fmi2Version; }
-
 fmi2Component fmi2Instantiate(fmi2String, fmi2Type, fmi2String, fmi2String, const fmi2CallbackFunctions *callbacks,
                               fmi2Boolean, fmi2Boolean) {
     Clock *clock = callbacks->allocateMemory(1, sizeof *clock);
@@ -77,36 +74,8 @@ fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
     return fmi2OK;
 }
 
-fmi2Status fmi2FreeFMUstate(fmi2Component, fmi2FMUstate *state) {
-    free(*state);
-    *state = NULL;
-    return fmi2OK;
-}
-
-/* FMI 2 requires every function to be there, also those that have nothing to do or are not offered. */
-#define RETURNS(status, name, ...) fmi2Status name(fmi2Component __VA_OPT__(, ) __VA_ARGS__) { return status; }
-#define NO_VARIABLES(name, type) \
-    RETURNS(count ? fmi2Error : fmi2OK, name, const fmi2ValueReference[], size_t count, type[])
-RETURNS(fmi2OK, fmi2SetDebugLogging, fmi2Boolean, size_t, const fmi2String[])
-RETURNS(fmi2OK, fmi2EnterInitializationMode)
-RETURNS(fmi2OK, fmi2ExitInitializationMode)
-RETURNS(fmi2OK, fmi2Terminate)
 RETURNS(fmi2OK, fmi2Reset)
-NO_VARIABLES(fmi2GetString, fmi2String)
 NO_VARIABLES(fmi2SetReal, const fmi2Real)
-NO_VARIABLES(fmi2SetInteger, const fmi2Integer)
-NO_VARIABLES(fmi2SetBoolean, const fmi2Boolean)
-NO_VARIABLES(fmi2SetString, const fmi2String)
 RETURNS(fmi2Error, fmi2SerializedFMUstateSize, fmi2FMUstate, size_t *)
 RETURNS(fmi2Error, fmi2SerializeFMUstate, fmi2FMUstate, fmi2Byte[], size_t)
 RETURNS(fmi2Error, fmi2DeSerializeFMUstate, const fmi2Byte[], size_t, fmi2FMUstate *)
-RETURNS(fmi2Error, fmi2GetDirectionalDerivative, const fmi2ValueReference[], size_t, const fmi2ValueReference[],
-        size_t, const fmi2Real[], fmi2Real[])
-RETURNS(fmi2Error, fmi2SetRealInputDerivatives, const fmi2ValueReference[], size_t, const fmi2Integer[], const fmi2Real[])
-RETURNS(fmi2Error, fmi2GetRealOutputDerivatives, const fmi2ValueReference[], size_t, const fmi2Integer[], fmi2Real[])
-RETURNS(fmi2Error, fmi2CancelStep)
-RETURNS(fmi2Discard, fmi2GetStatus, const fmi2StatusKind, fmi2Status *)
-RETURNS(fmi2Discard, fmi2GetRealStatus, const fmi2StatusKind, fmi2Real *)
-RETURNS(fmi2Discard, fmi2GetIntegerStatus, const fmi2StatusKind, fmi2Integer *)
-RETURNS(fmi2Discard, fmi2GetBooleanStatus, const fmi2StatusKind, fmi2Boolean *)
-RETURNS(fmi2Discard, fmi2GetStringStatus, const fmi2StatusKind, fmi2String *)

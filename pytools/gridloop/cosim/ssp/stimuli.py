@@ -13,6 +13,7 @@ from gridloop.native.toolchain import Platform, cc, fmi_headers, toolchain_versi
 
 IDENTIFIER = "stimuli"
 _SOURCE = Path(__file__).with_name("stimuli.c")
+_HEADER = _SOURCE.parents[1] / "fmus" / "plain_fmi2.h"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ def stimuli_fmu(stimuli: Sequence[Stimulus], step: float, platforms: Collection[
 
     names = sorted(target.name for target in platforms)
     key: list[str | bytes] = [toolchain_version(), _SOURCE.read_bytes(), tables, description, *names]
-    return cached("stimuli", key, build) / "stimuli.fmu"
+    return cached("stimuli", [*key, _HEADER.read_bytes()], build) / "stimuli.fmu"
 
 
 def _tables(stimuli: Sequence[Stimulus], step: float) -> str:
