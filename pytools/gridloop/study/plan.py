@@ -14,7 +14,7 @@ from gridloop.documents.formula import parse
 from gridloop.documents.wording import counted
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study import measurement
-from gridloop.study.components import Build, build_all
+from gridloop.study.components import Build, as_block, block_notices, build_all, with_blocks_of
 from gridloop.study.definition.case import Case, element
 from gridloop.study.definition.signals import SignalSet
 from gridloop.study.inputs import Samples, constant_inputs, read_files, stop_time, timed_inputs, unconverted
@@ -48,8 +48,9 @@ class Plan:
 
     def retuned(self, case: Case) -> "Plan":
         """The plan of a case that has the same FMUs, files and recorded signals, but other values."""
-        system, settings = _wired(case, self.builds, self.files, self.settings.record)
-        return replace(self, case=case, system=system, settings=settings)
+        builds = with_blocks_of(case, self.builds)
+        system, settings = _wired(case, builds, self.files, self.settings.record)
+        return replace(self, case=case, builds=builds, system=system, settings=settings)
 
     def with_values(self, values: Mapping[str, Any], place: str) -> "Plan":
         """As `retuned`, with overrides that take the keys of a variant and were given at `place`."""
@@ -75,6 +76,7 @@ class Plan:
         yield from cosim.cautions(self.system, self.settings)
         yield from self._display_units_taken_for_units()
         for name, build in self.builds.items():
+            yield from block_notices(self.case, name, build.block) if build.block else ()
             if not self.case.definition.components[name].step and (period := _period(build, self.case)):
                 yield (
                     f'The function "{name}" may have a state, so it is called every {period:g} s and error '
@@ -145,6 +147,8 @@ def _wired(
                 component.tolerance if "tolerance" in component.model_fields_set else None,
             )
         )
+        if block := builds[name].block:
+            components[-1] = as_block(components[-1], block, study.simulation.step)
     connections = tuple(
         cosim.Connection(
             **link.model_dump(exclude={"to", "outages"}),

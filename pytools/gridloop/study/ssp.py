@@ -10,10 +10,11 @@ from gridloop.compiler import build_fmu
 from gridloop.compiler.request import Request
 from gridloop.cosim import Component
 from gridloop.cosim.ssp import write_ssp
+from gridloop.cosim.state_space import state_space_fmu
 from gridloop.errors import InputError
 from gridloop.output import check_replaceable
 from gridloop.study.components import origin
-from gridloop.study.definition.case import Case
+from gridloop.study.plan import Plan
 from gridloop.study.study import Study
 
 _log = logging.getLogger("gridloop")
@@ -71,15 +72,17 @@ def export_ssp(
         _log.warning('An SSP archive holds one system: this is variant "%s".', plan.case.variant)
     system, platforms = plan.system, (platform,) if isinstance(platform, str) else tuple(platform or ())
     if platforms:
-        parts = tuple(_built_for(platforms, part, plan.case) for part in system.components)
+        parts = tuple(_built_for(platforms, part, plan) for part in system.components)
         system = replace(system, components=parts)
     for notice in write_ssp(system, plan.settings, path, loaded.name):
         _log.warning("%s", notice)
     return path
 
 
-def _built_for(platforms: tuple[str, ...], component: Component, case: Case) -> Component:
-    request = origin(case, component.name)
+def _built_for(platforms: tuple[str, ...], component: Component, plan: Plan) -> Component:
+    if block := plan.builds[component.name].block:
+        return replace(component, fmu=state_space_fmu(block.shape, platforms))
+    request = origin(plan.case, component.name)
     if not isinstance(request, Request):
         _log.warning('Component "%s" is a finished FMU and keeps the binaries that it has.', component.name)
         return component

@@ -14,7 +14,7 @@ from gridloop.compiler.sources import gather
 from gridloop.cosim.functions.identity import identity
 from gridloop.native.cache import digest
 from gridloop.study import Plan
-from gridloop.study.components import origin
+from gridloop.study.components import Labels, origin
 from gridloop.study.files import sha256
 from gridloop.study.functions import PythonFunction
 from gridloop.sweeps.job import Job
@@ -58,6 +58,8 @@ def _given(job: Job) -> Iterator[str | bytes]:
 def _sources(plan: Plan, component: str) -> Iterator[str]:
     """The user's FMU, or the Modelica and the tables that one was built from, less the bundled library."""
     made_from = origin(plan.case, component, [plan.builds[component].request])
+    if isinstance(made_from, Labels):  # the study itself holds all of a linear system
+        return
     if isinstance(made_from, PythonFunction):
         yield identity(made_from.function)
         return

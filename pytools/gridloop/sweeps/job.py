@@ -15,6 +15,7 @@ from gridloop.errors import InputError
 from gridloop.study import Plan, Study
 from gridloop.study.components import origin, recipe
 from gridloop.study.definition.case import Case
+from gridloop.study.definition.linear_blocks import without_python_control
 from gridloop.study.definition.overrides import overridden
 from gridloop.study.plan import formulas_over_signals
 from gridloop.sweeps.points import Points, plain
@@ -122,7 +123,7 @@ def make_job(
 
 def _lean(case: Case, records_all: bool) -> Case:
     """The case without what a sweep has no use for. Unless told, it records only what metrics read."""
-    document = case.document.copy()
+    document = without_python_control(case)
     for key in (*_WORDS, "compare", "calibrate", "realtime"):
         if not (key == "plots" and records_all):
             document.pop(key, None)

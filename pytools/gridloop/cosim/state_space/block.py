@@ -61,21 +61,25 @@ class LinearBlock:
         direct = tuple((row, column) for row, column in np.argwhere(self.matrix[order:, order:]).tolist())
         return Shape(self.inputs, self.outputs, self.states, direct, self.period > 0)
 
-    def table(self) -> dict[str, Any]:
-        """As plain data, which `block_of` reads."""
+    def numbers(self) -> dict[str, Any]:
+        """The matrices, `dt` and the initial state as plain data, where it has them."""
         (A, B), (C, D) = (
             np.hsplit(rows, [len(self.states)]) for rows in np.vsplit(self.matrix, [len(self.states)])
         )
-        matrices = {"A": A, "B": B, "C": C, "D": D}
-        table = {key: matrix.tolist() for key, matrix in matrices.items() if matrix.size}
+        matrices = {"A": A, "B": B, "C": C, "D": D, "initial_state": np.array(self.initial)}
+        numbers: dict[str, Any] = {key: matrix.tolist() for key, matrix in matrices.items() if matrix.size}
+        return numbers | ({"dt": self.period} if self.period else {})
+
+    def table(self) -> dict[str, Any]:
+        """As plain data, which `block_of` reads."""
         names = {key: list(getattr(self, key)) for key in ("inputs", "outputs", "states")}
-        return table | {"dt": self.period} | {key: one for key, one in names.items() if one}
+        return replace(self, initial=()).numbers() | {key: one for key, one in names.items() if one}
 
     def starting_from(self, state: Sequence[float]) -> "LinearBlock":
         """With this initial state."""
         if not self.has_own_states:
             raise InputError(
-                'a transfer function has no states of its own. Give "initial_output", or a state-space system.'
+                'a transfer function has no states of its own. Give "initial_output", or use state space.'
             )
         if len(state) != len(self.states):
             raise InputError(f"the system has {counted(len(self.states), 'state')}, not {len(state)}.")
@@ -101,7 +105,7 @@ class LinearBlock:
 
     def __repr__(self) -> str:
         """With every digit, so that equal texts mean equal blocks."""
-        return f"LinearBlock({self.table()}, initial={self.initial})"
+        return f"LinearBlock({self.numbers()}, {self.shape})"
 
 
 def check_size(**counts: int) -> None:

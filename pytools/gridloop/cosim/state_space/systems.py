@@ -33,7 +33,7 @@ def block_of(system: Any) -> LinearBlock:
         raise InputError("frequency response data has no states to step. Fit a transfer function to it.")
     if not isinstance(system, control.StateSpace | control.TransferFunction):
         raise InputError(
-            'it is a nonlinear system. Give its `linearize(x0, u0)`, or write it as a "function" or in Modelica.'
+            'it is a nonlinear system. Give its `linearize(x0, u0)`, a "function" or a Modelica "model".'
         )
     inputs, outputs = tuple(system.input_labels), tuple(system.output_labels)
     check_size(inputs=len(inputs), outputs=len(outputs))

@@ -7,6 +7,7 @@ from gridloop.documents.document import Table
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.schema import (
     INPUT_SOURCES,
+    ORIGINS,
     OVERRIDABLE,
     STUDY_WIDE,
     ConnectionTable,
@@ -124,8 +125,11 @@ def _merged(base: Table, change: Table, keys: tuple[str, ...]) -> Table:
     result = base.copy()
     holds_values = keys[:1] in (("inputs",), ("constants",)) or keys[-1:] in (("parameters",), ("vary",))
     holds_values |= keys[:1] == ("variants",) and len(keys) == 2
-    if keys[:1] == ("components",) and len(keys) == 2 and change.keys() & {"model", "fmu"}:
-        for key in ("fmu",) if "model" in change else ("model", "source"):
+    if keys[:1] == ("components",) and len(keys) == 2 and change.keys() & ORIGINS:
+        stale = {*ORIGINS, *(() if "model" in change else ("source",))}
+        if not change.keys() & {"transfer", "system"}:
+            stale |= {"initial_state", "initial_output"}
+        for key in stale:
             result.pop(key, None)
     for key, value in change.items():
         old = result.get(key)
@@ -182,7 +186,8 @@ def flat(table: Table, depth: int = 99, leaf: tuple[str, ...] = INPUT_SOURCES) -
         for key, value in node.items():
             name = prefix + key
             is_path = name.startswith(("metrics.", "signals."))
-            if isinstance(value, Table) and value and name.count(".") + 1 < depth:  # noqa: SIM102
+            is_whole = name.startswith("components.") and name.split(".")[2:] == ["system"]
+            if isinstance(value, Table) and value and not is_whole and name.count(".") + 1 < depth:  # noqa: SIM102
                 if not value.keys() & leaf or (leaf is INPUT_SOURCES and (is_path or "." not in name)):
                     yield from entries(value, f"{name}.")
                     continue

@@ -1,4 +1,4 @@
-"""Names by which one part of a study refers to a variant or a metric."""
+"""Names by which one part of a study refers to a variant, a metric or a constant."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 from gridloop.documents.formula import parse
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.case import Case
+from gridloop.study.definition.linear_blocks import linear_block
 
 Metrics = Mapping[str, Mapping[str, float]]
 
@@ -45,6 +46,8 @@ def check_references(cases: Sequence[Case]) -> None:
 
     for case in cases:
         study, own = case.definition, placeholders[case.variant]
+        for name in study.components:
+            linear_block(case, name)
         for name, metric in study.metrics.items():
             for key, table in (("expect", metric.expect), ("published", metric.published)):
                 for variant in (table and table.model_extra) or ():

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, field_validator, model_validator
 
 from gridloop.compiler.request import Compiler, FrontEndName, Request, Solver
+from gridloop.cosim.state_space import LinearBlock, block_of
 from gridloop.cosim.system import Interface, OutputTiming
 from gridloop.documents.fields import (
     Count,
@@ -25,7 +26,7 @@ from gridloop.documents.fields import (
     listed,
     refuse,
 )
-from gridloop.errors import did_you_mean
+from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.lab_schema import CalibrateTable, CompareTable
 from gridloop.study.definition.reader_schema import ReaderKeys
 from gridloop.study.definition.sweep_schema import SweepTable
@@ -89,8 +90,23 @@ def _callable(value: Any) -> Any:
     return value
 
 
+def _system(value: Any) -> LinearBlock:
+    try:
+        return block_of(value)
+    except InputError as error:
+        raise ValueError(str(error)) from error
+
+
+def _numbers(value: Any) -> Any:
+    return listed(value.ravel().tolist() if hasattr(value, "ravel") else value)
+
+
+# A component has one of these keys.
+ORIGINS = ("model", "fmu", "transfer", "system", "function")
+
+
 class ComponentTable(Section):
-    """`[components.NAME]`: a Modelica model to build, a finished FMU, or a Python function."""
+    """`[components.NAME]`: a Modelica model to build, a finished FMU, a linear system or a function."""
 
     model: Annotated[
         str | None, Key("A Modelica class: one of `GridLoop`, or one of `source` or `libraries`")
@@ -109,6 +125,22 @@ class ComponentTable(Section):
     units: Annotated[
         dict[str, str], Key("A table of the units of a `function`'s inputs, outputs and parameters")
     ] = Field(default_factory=dict)
+    transfer: Annotated[
+        FormulaText | None,
+        Key('A [transfer function](linear-systems.md) from `u` to `y`, such as `"K/(1 + T*s)"`'),
+    ] = None
+    system: Annotated[
+        Annotated[LinearBlock, PlainValidator(_system)] | None,
+        Key("A [python-control system](linear-systems.md), or a table of its matrices"),
+    ] = None
+    initial_state: Annotated[
+        Annotated[list[Number], BeforeValidator(_numbers)] | None,
+        Key("The states of a state-space `system` at the start", default="0"),
+    ] = None
+    initial_output: Annotated[
+        Annotated[list[Number], BeforeValidator(_numbers)] | None,
+        Key("Starts a `transfer` or `system` in the steady state that has these outputs", default="0"),
+    ] = None
     description: Annotated[str, Key("Shown in the report")] = ""
     parameters: Annotated[
         dict[str, Value],
@@ -150,6 +182,11 @@ class ComponentTable(Section):
         Key("The tolerance of an error-controlled solver. An `fmu` has its own default", passed_to=Request),
     ] = 1e-6
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether it is a `transfer` function or a `system`."""
+        return self.transfer is not None or self.system is not None
+
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         if self.function is not None:
@@ -160,8 +197,18 @@ class ComponentTable(Section):
             return self
         for key in sorted(self.model_fields_set & _OF_FUNCTIONS):
             raise refuse(key, 'applies only to a "function".')
-        if (self.model is None) == (self.fmu is None):
-            raise ValueError('needs either "model", a Modelica class, or "fmu", a file.')
+        if sum(getattr(self, key) is not None for key in ORIGINS) != 1:
+            raise ValueError(
+                'needs either "model", a Modelica class, or "fmu", a file, or a "transfer" or a "system".'
+            )
+        initial = [key for key in ("initial_state", "initial_output") if getattr(self, key) is not None]
+        if initial and not self.is_linear:
+            raise refuse(initial[0], 'applies only to a "transfer" or a "system".')
+        if len(initial) > 1:
+            raise refuse(initial[1], 'cannot go with "initial_state"; keep one.')
+        for key in (*self.keys_passed_to(Request), "interface", "timing") if self.is_linear else ():
+            if key in self.model_fields_set:
+                raise refuse(key, "does not apply to a linear system, which is stepped exactly.")
         for key in self.keys_passed_to(Request):
             if self.fmu and key != "tolerance" and key in self.model_fields_set:
                 raise refuse(key, 'applies only to a "model"; an FMU is already built.')

@@ -77,10 +77,11 @@ def variant_entry(
 
 def _component_entry(plan: Plan, name: str) -> ComponentEntry:
     component, fmu = plan.case.definition.components[name], plan.builds[name].description
+    block = plan.builds[name].block
     defaults: dict[str, Any] = {}
     quantities = {}
     driven = {*plan.case.definition.inputs, *plan.case.definition.connections}
-    for variable in fmu.with_causality("parameter", "structuralParameter"):
+    for variable in () if block else fmu.with_causality("parameter", "structuralParameter"):
         key, index = split_index(variable.name)
         if key not in quantities:
             quantities[key] = Quantity(unit=variable.unit, description=variable.description)
@@ -94,12 +95,14 @@ def _component_entry(plan: Plan, name: str) -> ComponentEntry:
             else:
                 defaults[key] = start
     return ComponentEntry(
-        model=component.model or (fmu.name if fmu.is_function else plan.builds[name].fmu.name),
+        model=component.model
+        or component.transfer
+        or (plan.builds[name].fmu.name if component.fmu else fmu.name),
         description=component.description or fmu.description,
         tool=fmu.tool,
         sha256=sha256(plan.builds[name].fmu),
         step=component.step,
-        parameters=component.parameters,
+        parameters=component.parameters | (block.numbers() if block else {}),
         defaults=defaults,
         quantities=quantities,
     )
