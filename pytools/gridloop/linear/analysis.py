@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridloop import cosim
+from gridloop.cosim.state_space import is_state_space
 from gridloop.errors import GridloopError, InputError, SimulationError
 from gridloop.linear.derivatives.jacobians import HiddenStatesError, component_of, differentiate
 from gridloop.linear.derivatives.part import notes_of, variable_of
@@ -22,7 +23,8 @@ _MISMATCH, _HIDDEN, _POOR_FIT = 0.05, 0.02, 0.05
 
 def is_own(component: cosim.Component) -> bool:
     """Whether gridloop made this FMU, so that it hides nothing and can safely run in this process."""
-    return bool(notes_of(component.fmu)) and "ModelExchange" in cosim.describe(component.fmu).interfaces
+    fmu = cosim.describe(component.fmu)
+    return is_state_space(fmu) or (bool(notes_of(component.fmu)) and "ModelExchange" in fmu.interfaces)
 
 
 def analyse(request: Request) -> Linearization:

@@ -4,13 +4,15 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 from gridloop import cosim
 from gridloop.cosim.fmus.description import FLOATS
 from gridloop.cosim.planning.signals import listing
+from gridloop.cosim.state_space import is_state_space
+from gridloop.cosim.state_space.fmu import PERIOD
 from gridloop.errors import InputError, SimulationError
+from gridloop.linear.derivatives.linear_part import LinearPart, LinearProbe
 from gridloop.linear.derivatives.local_model import Findings, Probe, examine
 from gridloop.linear.derivatives.network import (
     PADE_ORDER,
@@ -70,7 +72,7 @@ def differentiate(request: Request) -> tuple[Linearization, Experiment]:
             ends = {component_of(name) for name in (*request.inputs, *request.outputs)}
             on_path = ends | (_reach(request.inputs, kept, True) & _reach(request.outputs, kept, False))
             parts = _parts(request, simulator, links, on_path, resources)
-            probes = {name: Probe(part, _own_instants(part)) for name, part in parts.items()}
+            probes = {name: _probe(part) for name, part in parts.items()}
             balance = Balance(list(probes.values()), _between(links, probes), request.outputs)
             start = balance.point
             if request.trim and all(part.can_move for part in parts.values()):
@@ -104,8 +106,8 @@ def _place(parts: Iterable[Part], simulator: cosim.Simulator) -> None:
         part.place(simulator.instances[part.name])
 
 
-def _own_instants(part: Part) -> list[Fraction]:
-    return instants(part.clocks, part.time) if isinstance(part, OwnPart) else []
+def _probe(part: Part) -> Probe:
+    return (LinearProbe if isinstance(part, LinearPart) else Probe)(part, instants(part.clocks, part.time))
 
 
 def _links(simulator: cosim.Simulator) -> Iterator[Link]:
@@ -118,6 +120,7 @@ def _links(simulator: cosim.Simulator) -> Iterator[Link]:
                 one.fmu for one in simulator.system.components if one.name == component_of(link.target)
             )
             is_sampled = source.variability != "continuous" or bool((notes := notes_of(fmu)) and notes.clocks)
+            is_sampled |= PERIOD in cosim.describe(fmu).variables
             yield Link(link.source, link.target, link.factor, link.offset, link.connection.delay, is_sampled)
 
 
@@ -176,6 +179,8 @@ def _part(
     outputs: list[str],
     resources: ExitStack,
 ) -> Part:
+    if is_state_space(simulator.instances[component.name].description):
+        return LinearPart(simulator, component, inputs, outputs, resources)
     if notes_of(component.fmu):
         return OwnPart(simulator, component, inputs, outputs, resources)
     settable = SettablePart(simulator, component, inputs, outputs, resources)

@@ -9,8 +9,8 @@ import numpy as np
 
 from gridloop.linear.derivatives.differences import Function, Slopes, differences
 from gridloop.linear.derivatives.limits import Surroundings, ignored_inputs
-from gridloop.linear.derivatives.own_part import Clock, OwnPart
-from gridloop.linear.derivatives.part import Part
+from gridloop.linear.derivatives.own_part import OwnPart
+from gridloop.linear.derivatives.part import Clock, Part
 from gridloop.linear.systems import Array, Linear
 
 _MOST_CHECKED_STATES = 300
@@ -47,8 +47,10 @@ def ticking(clocks: Sequence[Clock], time: Fraction) -> Ticking:
 class Probe:
     """The slopes of a part's flow and of its jumps, at one of the `instants` of each kind."""
 
+    is_linear = False
+
     def __init__(self, part: Part, instants: Sequence[Fraction]) -> None:
-        self.part, self.clocks = part, part.clocks if isinstance(part, OwnPart) else []
+        self.part, self.clocks = part, part.clocks
         self.ticks = {ticking(self.clocks, time): time for time in reversed(instants)}
         self.ticks.pop((), None)
         self.is_exact = False
@@ -112,7 +114,11 @@ def examine(probe: Probe) -> Findings:
     kinks = [knowns[column] for slopes in (flow, *jumps.values()) for column in slopes.kinks]
     read = {moving + n: name for n, name in enumerate(outputs) if name not in states[moving:]}
     around_flow = Surroundings(part.flow, flow.matrix, part.point, part.scales, read)
-    around_jumps = {kind: _around_jump(probe, kind, slopes.matrix) for kind, slopes in jumps.items()}
+    around_jumps = {
+        kind: _around_jump(probe, kind, slopes.matrix)
+        for kind, slopes in jumps.items()
+        if not probe.is_linear
+    }
     quantised, stuck, ignored = list[str](), list[str](), list[str]()
     if part.is_expendable and len(states) <= _MOST_CHECKED_STATES:
         each = [around_flow, *around_jumps.values()]
@@ -120,7 +126,8 @@ def examine(probe: Probe) -> Findings:
             quantised, stuck = quantised + in_steps, stuck + flat
         ignored = ignored_inputs(each, len(states), inputs)
     rates = np.vstack([flow.matrix[:moving], np.zeros((len(part.held), len(part.point)))])
-    changes = {kind: one.slopes - np.eye(*one.slopes.shape) for kind, one in around_jumps.items()}
+    changes = {kind: one.matrix for kind, one in jumps.items()}
+    changes |= {kind: one.slopes - np.eye(*one.slopes.shape) for kind, one in around_jumps.items()}
     between = Linear.of_rows(rates, flow.matrix[moving:])
     model = LocalModel(states, inputs, outputs, between, len(part.held), probe.clocks, changes)
     values = [*part.point, *flow.value[moving:]]

@@ -11,7 +11,7 @@ from scipy import linalg
 
 from gridloop.errors import InputError
 from gridloop.linear.derivatives.local_model import LocalModel, ticking
-from gridloop.linear.derivatives.own_part import Clock, exact
+from gridloop.linear.derivatives.part import Clock, exact
 from gridloop.linear.rational import Rational
 from gridloop.linear.systems import MAX_DELAY_SAMPLES, Array, Linear, signals
 

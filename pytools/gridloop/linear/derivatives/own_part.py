@@ -6,7 +6,6 @@ before a sample, so no integration error enters either.
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -14,27 +13,11 @@ import numpy as np
 from gridloop import cosim
 from gridloop.cosim.fmus.description import FLOATS
 from gridloop.errors import GridloopError
-from gridloop.linear.derivatives.part import Part, held_variables, notes_of
+from gridloop.linear.derivatives.part import Clock, Part, exact, held_variables, notes_of
 from gridloop.linear.systems import Array
 
 _TOKEN_BYTES = 32
 _MOMENT = 4e-10  # of the time; the FMU takes anything under a quarter of this for the same instant
-
-
-@dataclass(frozen=True)
-class Clock:
-    """Samples at start + k·period."""
-
-    start: Fraction
-    period: Fraction
-
-    def ticks(self, time: Fraction) -> bool:
-        return (time - self.start) % self.period == 0
-
-
-def exact(seconds: float) -> Fraction:
-    """The fraction that a time stands for, such as 1/150."""
-    return Fraction(seconds).limit_denominator(10**7)
 
 
 def values_in(state: bytes | bytearray) -> Array:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import numpy as np
 from gridloop import cosim
 from gridloop.cosim.fmus.archive import Stamp, opened, read_entry, stamp
 from gridloop.cosim.fmus.description import FLOATS, TEXTS, split_index
+from gridloop.cosim.state_space import is_state_space
 from gridloop.errors import GridloopError
 from gridloop.linear.experiment import constant
 from gridloop.linear.systems import Array
@@ -23,6 +25,22 @@ class Notes:
     remembered: frozenset[str]
     clocks: tuple[tuple[int, int], ...]
     delays: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Samples at start + k·period."""
+
+    start: Fraction
+    period: Fraction
+
+    def ticks(self, time: Fraction) -> bool:
+        return (time - self.start) % self.period == 0
+
+
+def exact(seconds: float) -> Fraction:
+    """The fraction that a time stands for, such as 1/150."""
+    return Fraction(seconds).limit_denominator(10**7)
 
 
 def notes_of(fmu: Path) -> Notes | None:
@@ -104,6 +122,7 @@ class Part:
             one for name in self.description.derivatives.values() for one in self._elements(name)
         ]
         self.held: list[str] = []
+        self.clocks: list[Clock] = []
         self.point = self.read(self.instance, [*self.continuous, *inputs])
 
     @property
@@ -233,6 +252,8 @@ class RestartedPart(Part):
 def hidden_states(instance: cosim.Instance, fmu: Path, values: Mapping[int, float]) -> str:
     """Why derivatives cannot tell all about this FMU; empty if, as far as it says, they can."""
     description, notes = instance.description, notes_of(fmu)
+    if is_state_space(description):
+        return ""
     if notes and any(values[lag] > 0 for lag in notes.delays):
         return "holds a delay"
     if description.is_function:
