@@ -120,7 +120,7 @@ def _links(simulator: cosim.Simulator) -> Iterator[Link]:
                 one.fmu for one in simulator.system.components if one.name == component_of(link.target)
             )
             is_sampled = source.variability != "continuous" or bool((notes := notes_of(fmu)) and notes.clocks)
-            is_sampled |= PERIOD in cosim.describe(fmu).variables
+            is_sampled |= is_state_space(receiver := cosim.describe(fmu)) and PERIOD in receiver.variables
             yield Link(link.source, link.target, link.factor, link.offset, link.connection.delay, is_sampled)
 
 
