@@ -199,16 +199,16 @@ def test_a_sweep_passes_through_a_change_of_order():
 
 
 @pytest.mark.slow
-def test_a_sweep_does_not_resume_with_other_coefficients(tmp_path):
+def test_a_sweep_resumes_only_with_the_same_coefficients(tmp_path, caplog):
     def swept(gain):
         components = {"g": {"system": control.tf([gain], [1, 0])}}
         study = study_of(components, {"g.u[0]": 1.0}, metrics={"y": {"kind": "final", "signal": "g.y[0]"}})
         return gridloop.sweep(study, {"g.u[0]": [1.0, 2.0]}, out=tmp_path / "out", jobs=1)
 
     np.testing.assert_allclose(swept(1.0)["y"], [2, 4])
-    np.testing.assert_allclose(swept(1.0)["y"], [2, 4])
-    with pytest.raises(InputError, match="another|other|differ"):
-        swept(1.0 + 1e-12)
+    swept(1.0)
+    assert "starts afresh" not in caplog.text
+    np.testing.assert_allclose(swept(1.0 + 1e-10)["y"] / [2, 4] - 1, 1e-10, rtol=1e-3)
 
 
 @pytest.mark.slow
@@ -218,7 +218,9 @@ def test_calibration_finds_the_constants(tmp_path):
         tmp_path / "step.csv", index=False
     )
     study = lag_study().with_values({"simulation.stop": 4.0})
-    fit = gridloop.calibrate(study, tmp_path / "step.csv", parameters={"K": (0.1, 5), "T": (0, 3)})
+    fit = gridloop.calibrate(
+        study, tmp_path / "step.csv", parameters={"K": (0.1, 5), "T": (0, 3)}, map={"g.y": "g.y"}
+    )
     assert fit.values == pytest.approx({"K": 1.5, "T": 0.8}, rel=1e-5)
 
 
