@@ -129,6 +129,8 @@ def _merged(base: Table, change: Table, keys: tuple[str, ...]) -> Table:
         stale = {*ORIGINS, *(() if "model" in change else ("source",))}
         if not change.keys() & {"transfer", "system"}:
             stale |= {"initial_state", "initial_output"}
+        if "function" not in change:
+            stale |= {"inputs", "outputs", "units"}
         for key in stale:
             result.pop(key, None)
     for key, value in change.items():
