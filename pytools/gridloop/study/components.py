@@ -45,7 +45,7 @@ class Labels(NamedTuple):
 
 
 def origin(case: Case, name: str, earlier: Iterable[object] = ()) -> Request | Path | PythonFunction | Labels:
-    """What a component is made from: a request for the compiler, a finished FMU, a function or a linear system.
+    """What a component is made from: a request for the compiler, an FMU, a function or a linear system.
 
     A request among the `earlier` origins is taken if its FMU can be given the component's values.
     """
