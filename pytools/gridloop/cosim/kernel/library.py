@@ -31,6 +31,13 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gl_derivative": (c_bool, _KERNEL, c_int, *(_MEMORY, c_size_t) * 4),
     "gl_serialise": (c_int64, _KERNEL, c_int, _MEMORY, c_size_t),
     "gl_deserialise": (c_bool, _KERNEL, c_int, c_char_p, c_size_t),
+    "gl_remember": (c_size_t, _KERNEL, _MEMORY),
+    "gl_proceed": (c_int, _KERNEL, _MEMORY, c_int64, c_bool),
+    "gl_move_rows": (None, _KERNEL, _MEMORY, c_int64, c_int64),
+    "gl_run_state_size": (c_size_t, _KERNEL, _MEMORY),
+    "gl_save_run": (c_bool, _KERNEL, _MEMORY, _MEMORY),
+    "gl_restore_run": (c_bool, _KERNEL, _MEMORY, _MEMORY),
+    "gl_forget_state": (None, _KERNEL, _MEMORY),
 }
 
 
