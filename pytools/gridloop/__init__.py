@@ -22,6 +22,7 @@ _PUBLIC = {
     "Calibration": "lab",
     "Study": "study",
     "Result": "study",
+    "Simulation": "study.simulation",
     "list_studies": "study",
     "new_study": "study",
     "export_ssp": "study.ssp",

@@ -82,12 +82,12 @@ class Layout:
             log=log,
         )
         watched = [signal for port in schedule.watched for signal in self._catalogue.elements(port)]
-        self._ranges = array(Range, list(self._make_ranges()))
+        self._ranges, self.program = array(Range, list(self._make_ranges())), array(Op, program)
         for field, count, values in (
             ("components", "component", array(ComponentPlan, components)),
             ("rates", "rate", array(RatePlan, rates)),
             ("first", "first", array(Op, first)),
-            ("program", "program", array(Op, program)),
+            ("program", "program", self.program),
             ("tables", "table", self._tables),
             ("channels", "channel", self._channels),
             ("columns", "column", self._readings(wiring.recorded)),

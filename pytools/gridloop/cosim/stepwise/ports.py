@@ -5,9 +5,10 @@ reaches a component when one from a table would, and is saved with the other cel
 """
 
 import ctypes
+import logging
 import math
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -19,6 +20,7 @@ from gridloop.cosim.abi import TYPES, Cell, Code, Feed, Op, array
 from gridloop.cosim.fmus.description import FLOATS, TEXTS
 from gridloop.cosim.kernel.instance import Instance
 from gridloop.cosim.kernel.kernel import Kernel
+from gridloop.cosim.planning.events import uses_event_mode
 from gridloop.cosim.planning.response import Response
 from gridloop.cosim.planning.signals import Port, Signal
 from gridloop.errors import InputError
@@ -51,10 +53,11 @@ class Ports:
         ctypes.memmove(enlarged, plan.cells, plan.cell_count * ctypes.sizeof(Cell))
         kernel.close()  # its cells are too few; starting makes a new one
         plan.cells, plan.cell_count = enlarged, count
-        self.routing = self._plain = Routing(array(Op, plan.program[: plan.program_count]))
+        self.routing = self._plain = Routing(self._layout.program)
         self._targets: dict[str, list[Signal]] = {}
         self._reals: dict[str, tuple[int, float, float]] = {}
         self._texts: dict[tuple[str, str], tuple[object, int]] = {}
+        self.notices: tuple[str, ...] = ()
         self._readers: dict[str, Callable[[], Any]] = {}
 
     def bind(self) -> None:
@@ -89,11 +92,30 @@ class Ports:
 
     def _set_any(self, values: Mapping[str, Any]) -> None:
         checked = {name: self._checked(name, value) for name, value in values.items()}
+        if not self.notices:
+            self.notices = tuple(self._late_components())
+            for notice in self.notices:
+                logging.getLogger("gridloop").warning("%s", notice)
         for name, items in checked.items():
             if name not in self.routing.names:
                 self._take_over(name)
             for (port, element), item in zip(self._targets[name], items, strict=True):
                 self._write(self._spare[port] + element, item, self._layout.kind(port))
+
+    def _late_components(self) -> Iterator[str]:
+        """Those that have already used the inputs of the present time, in a way that cannot be taken back."""
+        for number, component in enumerate(self._kernel.wiring.components):
+            verdict, description = self._layout.verdicts.get(number), component.description
+            if verdict and verdict.response is Response.IN_STEP:
+                yield (
+                    f'component "{component.name}" updates its outputs only when it steps, so what is set '
+                    "reaches it a step later than the same value in a study's inputs would."
+                )
+            elif uses_event_mode(description) and not description.is_own:
+                yield (
+                    f'component "{component.name}" cannot take back an event, so a tick or sample at the very '
+                    "time at which a value is set may still see the old one."
+                )
 
     def _write(self, cell: int, value: Any, kind: str) -> None:
         if kind not in TEXTS:

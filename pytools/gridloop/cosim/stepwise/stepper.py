@@ -208,7 +208,7 @@ class Stepper:
         return Trace(self._kernel.wiring.columns, self._rows.table(), notices=self.notices())
 
     def notices(self) -> tuple[str, ...]:
-        return self._kernel.notices() if self._unload.alive else self._last_notices
+        return self._kernel.notices() + self._ports.notices if self._unload.alive else self._last_notices
 
     def close(self) -> None:
         if not self._unload.alive:
@@ -217,7 +217,7 @@ class Stepper:
             if not self._refusal:
                 self._settle()
         finally:
-            self._last_notices, self._refusal = self._kernel.notices(), _CLOSED
+            self._last_notices, self._refusal = self.notices(), _CLOSED
             self._unload()
 
     def _settle(self) -> None:
@@ -271,9 +271,9 @@ class Stepper:
         return int(tick)
 
     def _go(self, tick: int) -> None:
-        changed, self._changed = self._changed, False
         try:
-            outcome = self._proceed(self._kernel.handle, self._address, tick, changed)
+            outcome = self._proceed(self._kernel.handle, self._address, tick, self._changed)
+            self._changed = False
             if outcome:
                 self._go_on(tick, outcome)
         except KeyboardInterrupt:
