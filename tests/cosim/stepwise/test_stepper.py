@@ -1,4 +1,4 @@
-"""A stepped run against an unbroken one that has the same inputs as tables, and against itself after a restore."""
+"""A stepped run against an unbroken one with the same inputs as tables, and against itself when restored."""
 
 import gc
 import signal
