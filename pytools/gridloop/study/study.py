@@ -416,6 +416,37 @@ class Study:
         weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
         return result
 
+    def simulation(self, variant: str | None = None) -> "Simulation":
+        """Open one variant to be simulated a step at a time, in this process.
+
+        Parameters
+        ----------
+        variant : str, optional
+            By default the study's first.
+
+        Returns
+        -------
+        Simulation
+            Initialised, at the start time.
+
+        Raises
+        ------
+        InputError
+            For a mistake in a model or the wiring.
+        RunError
+            If a component cannot be initialised.
+
+        Examples
+        --------
+        >>> with gridloop.Study.load("hydro/turbine").simulation() as simulation:
+        ...     simulation.advance(0.5)
+        ...     simulation.time
+        0.5
+        """
+        from gridloop.study.simulation import Simulation
+
+        return Simulation(self.plan(variant))
+
     def heading(self, plans: Sequence[Plan]) -> dict[str, Any]:
         """What ``run.json`` says of the study itself.
 
