@@ -30,6 +30,7 @@ from gridloop.study.plan import Plan, check_plots
 
 if TYPE_CHECKING:
     from gridloop.study.results.result import Result
+    from gridloop.study.simulation import Simulation
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -113,7 +113,7 @@ class Ports:
                 )
             elif uses_event_mode(description) and not description.is_own:
                 yield (
-                    f'component "{component.name}" cannot take back an event, so a tick or sample at the very '
+                    f'component "{component.name}" cannot take back an event, so a tick or sample at the '
                     "time at which a value is set may still see the old one."
                 )
 
