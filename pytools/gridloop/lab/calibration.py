@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,15 +18,19 @@ from gridloop.lab.diagnosis import doubts
 from gridloop.lab.experiment import Array, Experiment, Window, set_up, variable_of, window_of
 from gridloop.lab.fitted_study import with_fitted
 from gridloop.lab.least_squares import Parameter, Problem, Solution, Trials
-from gridloop.lab.report import write_calibration_report
+from gridloop.lab.report import calibration_chart, calibration_summary, write_calibration_report
 from gridloop.lab.scores import Agreement
 from gridloop.lab.settings import Settings, checked, laid_over
 from gridloop.lab.uncertainty import assess
 from gridloop.output import RECORDS, REPORT, ResultFolder, fills
+from gridloop.pages.summary import Summarised, Summary
 from gridloop.progress import shows_progress
 from gridloop.study import Study
 from gridloop.study.definition.case import Case, element
 from gridloop.study.saving import StudyFiles, whole_document
+
+if TYPE_CHECKING:
+    from gridloop.pages.plotly_figure import Figure
 
 STUDY_FILE = "calibrated.toml"
 
@@ -36,7 +40,7 @@ Recording: TypeAlias = "str | PathLike[str] | pd.DataFrame | pd.Series[Any]"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration:
+class Calibration(Summarised):
     """Fitted values and how far to trust them, as `calibrate` finds them.
 
     Attributes
@@ -146,8 +150,23 @@ class Calibration:
         results.write({REPORT: report, **files, RECORDS["calibration"]: json_text(summary)}, spared)
         return Path(folder, REPORT)
 
-    def __repr__(self) -> str:
-        return f"<Calibration of {self.study.name}>\n{self.parameters}"
+    def plot(self, *signals: str) -> "Figure":
+        """Draw each recording with the model before and after fitting, above the residual.
+
+        Parameters
+        ----------
+        *signals : str
+            Those to draw; by default all that were compared.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            Whose ``save`` writes PNG, SVG or PDF.
+        """
+        return calibration_chart(self.agreements, signals).plot()
+
+    def _summary(self) -> Summary:
+        return calibration_summary(self.study.name, self.parameters, self.agreements, self.notices)
 
 
 def _parameter(case: Case, name: str, bounds: Sequence[float], place: str) -> Parameter:

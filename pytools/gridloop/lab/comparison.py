@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,19 +15,23 @@ import pandas as pd
 from gridloop.errors import InputError
 from gridloop.lab.alignment import find_offset, offset_limits
 from gridloop.lab.experiment import ALWAYS, Channel, Experiment, Response, Window, set_up
-from gridloop.lab.report import write_comparison_report
+from gridloop.lab.report import comparison_chart, comparison_summary, write_comparison_report
 from gridloop.lab.scores import ScoredRecording, score
 from gridloop.lab.settings import checked, laid_over
 from gridloop.output import RECORDS, REPORT, ResultFolder, fills
+from gridloop.pages.summary import Summarised, Summary
 from gridloop.progress import shows_progress
 from gridloop.study import Study
 from gridloop.study.definition.lab_schema import CompareTable
+
+if TYPE_CHECKING:
+    from gridloop.pages.plotly_figure import Figure
 
 _log = logging.getLogger("gridloop")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(ScoredRecording):
+class Comparison(ScoredRecording, Summarised):
     """How a run agrees with a recording, as `compare` finds it.
 
     Attributes
@@ -117,11 +121,23 @@ class Comparison(ScoredRecording):
         )
         return Path(folder, REPORT)
 
-    def __repr__(self) -> str:
-        return (
-            f"<Comparison with {self.recording.name}: "
-            f"{'passed' if self.passed else 'failed'}>\n{self.metrics.T}"
-        )
+    def plot(self, *signals: str) -> "Figure":
+        """Draw model and recording in the tube, above the residual.
+
+        Parameters
+        ----------
+        *signals : str
+            Those to draw; by default all that were compared.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            Whose ``save`` writes PNG, SVG or PDF.
+        """
+        return comparison_chart(self, signals).plot()
+
+    def _summary(self) -> Summary:
+        return comparison_summary(self)
 
 
 def json_text(content: Mapping[str, Any]) -> str:
