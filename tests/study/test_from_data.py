@@ -70,6 +70,7 @@ def test_it_runs_as_given_after_the_data_and_the_working_folder_have_changed(con
         ({"constants": {1: 2}}, r'study\["constants"\]: a key is text'),
         ({"constants": {"a": 1j}}, r'study\["constants"\]\["a"\]'),
         ({"inputs": {"lag.u": pd.DataFrame()}}, r'study\["inputs"\]\["lag.u"\]: the DataFrame is empty'),
+        ({"simulation": {"step": np.timedelta64(10, "ns")}}, "a time is a number of seconds"),
         ({"format": 2}, "later gridloop"),
     ],
 )
@@ -133,8 +134,9 @@ def test_saving_spares_the_users_file_and_refuses_what_no_file_holds(content, wr
     with pytest.raises(InputError, match=r"study\.toml"):
         Study.from_dict(content).save("study.toml")
     assert Path("study.toml").read_bytes() == own
-    with pytest.raises(InputError, match=r"variants\.a\.description cannot be saved"):
-        Study.from_dict(content | {"variants": {"a": {"description": print}}}).save("new")
+    content["components"]["rule"] = {"function": lambda time: time, "outputs": ["y"]}
+    with pytest.raises(InputError, match=r"components\.rule\.function cannot be saved"):
+        Study.from_dict(content).save("new")
     assert not Path("new").exists()
 
 
@@ -183,6 +185,34 @@ def test_a_series_of_points_keeps_its_times_and_numbers_and_says_so(content):
     assert driven(study, series.to_frame()) == ([0, 5], [1000, 2000])
     assert "at 5 s, is time 0" in said(series.to_frame())
     assert driven(study, {"file": series, "keep_time": True}) == ([5, 10], [1000, 2000])
+
+
+@pytest.mark.parametrize("first", [-1.0, 40000.12345, 1.7e9])
+def test_a_series_in_seconds_is_never_taken_for_dates(content, first):
+    times, _ = driven(Study.from_dict(content), pd.Series([1, 2], [first, first + 1], name="t"))
+    assert times == pytest.approx([first, first + 1], rel=0, abs=1e-6)
+
+
+def test_durations_keep_their_unit_whatever_they_are_called(content):
+    frame = pd.DataFrame({"P": RAMP}, pd.to_timedelta(SECONDS, "s").rename("time [ms]"))
+    assert driven(Study.from_dict(content), frame) == (SECONDS.tolist(), RAMP)
+
+
+def test_a_series_by_name_holds_values_and_a_pair_of_arrays_is_an_input(content):
+    content["components"]["lag"]["parameters"] = pd.Series({"k": 3.0})
+    content["inputs"]["lag.u"] = (SECONDS, pd.Series(RAMP))
+    study = Study.from_dict(content).with_values(pd.Series({"lag.tau": 4.0}))
+    assert study.definition.components["lag"].parameters == {"k": 3, "tau": 4}
+    assert study.plan().system.inputs[0].values.tolist() == RAMP
+
+
+@pytest.mark.slow
+def test_a_python_control_system_is_saved_as_its_matrices(content):
+    import control
+
+    content["components"]["lag"] = {"system": control.tf([2], [3, 1], inputs="u", outputs="y")}
+    result = Study.load(Study.from_dict(content).save("linear.toml")).run()
+    assert result.values["default"]["final"] == pytest.approx(2 * (1 - np.exp(-3)), rel=1e-3)
 
 
 def test_a_column_that_was_converted_by_hand_but_keeps_its_unit_is_noticed(content):

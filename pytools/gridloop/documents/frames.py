@@ -61,6 +61,14 @@ class Frame:
         """What messages and reports call it."""
         return f"DataFrame {self.sha256[:8]}"
 
+    @property
+    def headers(self) -> list[str]:
+        """The names of its columns."""
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        return list(pq.read_schema(pa.BufferReader(self.content)).names)
+
     def to_pandas(self) -> "pd.DataFrame":
         """A new DataFrame of its columns, with their units in `attrs`."""
         import pyarrow as pa
@@ -109,7 +117,7 @@ def _columns(data: Any, place: str) -> list[tuple[str, Any]]:
         if level.name is None and not _may_be_time(level, is_only_choice=data.ndim == 1):
             continue
         name = "time" if level.name is None else _header(level.name)
-        if name in taken and np.array_equal(level, columns[taken.index(name)][1]):
+        if data.ndim == 2 and name in taken and np.array_equal(level, columns[taken.index(name)][1]):
             continue
         levels.append((f"{name} (index)" if name in taken else name, level))
     return [*levels, *columns]

@@ -35,6 +35,10 @@ def document_of(content: Mapping[str, Any], name: str, folder: Path) -> Table:
     def locate(value: Any, keys: Keys) -> Any:
         if len(keys) > MAX_NESTING:
             raise InputError(f"{key_path(name, keys[:3])}: values are nested more than {MAX_NESTING} deep.")
+        if keys[:1] == ("inputs",) and "." in str(keys[-1]) and _is_pair_of_arrays(value):
+            return locate({"ramps": np.column_stack(value)}, keys)
+        if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "mM":
+            raise InputError(f"{key_path(name, keys)}: a time is a number of seconds, not a {value.dtype}.")
         if is_pandas(value):
             value = _from_pandas(value, keys, key_path(name, keys))
         if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and keys[-1] in _POINTS:
@@ -98,6 +102,11 @@ def _text(value: str, folder: Path) -> Text:
     return text
 
 
+def _is_pair_of_arrays(value: Any) -> bool:
+    shapes = [getattr(part, "shape", ()) for part in value] if isinstance(value, tuple) else []
+    return len(shapes) == 2 and len(shapes[0]) == 1 and shapes[0] == shapes[1]
+
+
 def _last(keys: Keys) -> str:
     return next((key.rpartition(".")[2] for key in reversed(keys) if isinstance(key, str)), "")
 
@@ -109,14 +118,19 @@ def _from_pandas(data: Any, keys: Keys, place: str) -> Any:
         return Frame.of(data, place)
     if _last(keys) in _POINTS and not is_input:
         return (data.reset_index() if data.ndim == 1 else data).to_numpy()
-    if _VALUES.intersection(keys):
+    if data.ndim == 1 and keys[-1] in ("constants", "parameters"):
+        return data.to_dict()
+    if _VALUES.intersection(keys) or isinstance(keys[-1], int):
         return data.to_numpy()
     entry: dict[str, Any] = {"file": Frame.of(data, place)}
-    if data.ndim == 1 and data.index.dtype.kind in "fium":
+    if data.ndim == 2 or data.index.dtype.kind not in "fiumM":
+        return entry
+    entry["time"] = entry["file"].headers[0]
+    if data.index.dtype.kind != "M":
         entry["keep_time"] = True
-    if data.ndim == 1 and data.index.dtype.kind in "fiu":
+    if data.index.dtype.kind in "fiu":
         # Such a Series is a list of points, and its name says nothing of what was done to its numbers.
-        entry |= {"unit": "", "time": str(entry["file"].to_pandas().columns[0])}
+        entry |= {"unit": ""} | ({"time_unit": "s"} if data.index.name in (None, "time", "t") else {})
         if type(data.index).__name__ == "RangeIndex" and data.index.name is None:
             logging.getLogger("gridloop").warning(
                 "An input's Series is indexed by its row numbers, which are taken as seconds. "

@@ -95,14 +95,14 @@ def read_signal(
 
 
 def convert_recording(
-    path: str | PathLike[str], output: str | PathLike[str], **options: Unpack[ReadOptions]
+    path: str | PathLike[str] | pd.DataFrame, output: str | PathLike[str], **options: Unpack[ReadOptions]
 ) -> pd.DataFrame:
     """Write a measurement file as plain CSV with `time` in seconds first.
 
     Parameters
     ----------
     path
-        The measurement file.
+        The measurement file, or a DataFrame.
     output
         The file to write, whose name ends in ``.csv``.
     **options
@@ -133,7 +133,7 @@ def convert_recording(
     if target.suffix.lower() != ".csv":
         raise InputError(f"{target}: the output is CSV, so its name must end in .csv.")
     recording = read_recording(path, **options)
-    if target.exists() and target.samefile(path):
+    if isinstance(path, str | PathLike) and target.exists() and target.samefile(path):
         raise InputError(
             f"{target}: is the recording itself. Choose another name, so that the original is kept."
         )

@@ -202,7 +202,10 @@ def parse_stamps(cells: Any, date_order: str | None, place: Callable[[int], str]
         with suppress(pa.ArrowInvalid):  # Arrow is faster, but reads this one form only
             cells = cells.cast(pa.timestamp("ns", "UTC" if iso[1] else None))
     if pa.types.is_timestamp(cells.type):
-        wall = cells.cast(pa.timestamp("ns", cells.type.tz)).cast(pa.int64()).fill_null(0).to_numpy()
+        try:
+            wall = cells.cast(pa.timestamp("ns", cells.type.tz)).cast(pa.int64()).fill_null(0).to_numpy()
+        except pa.ArrowInvalid:
+            raise InputError(f"{place(0)}: a column of stamps leaves the years 1678 to 2261.") from None
         valid = cells.is_valid().to_numpy(zero_copy_only=False)
         return Stamps(wall, valid, np.zeros_like(wall), valid & (cells.type.tz is not None), dated=True)
     sample = cells[:1000].drop_null()[:20].to_pylist()

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,8 @@ def read_files(case: Case, tables: dict[str, Any]) -> dict[str, Samples]:
         except InputError as error:
             raise InputError(f"{place}: {error}") from error
         time, notices, origin = signal.time, signal.notices, tables[key].attrs["origin"]
+        if entry.keep_time and entry.time_unit == "s" and (start := tables[key].attrs["start"]):
+            origin = datetime.fromisoformat(start).timestamp()  # The reader took them for Unix time.
         if entry.keep_time and origin is None:
             notices += (f"{place}: the times are dates, so the first row is time 0.",)
         elif entry.keep_time and origin:

@@ -102,8 +102,7 @@ def _copy_study(folder: Path, template: str | PathLike[str] | None) -> Path:
     import tomlkit
 
     original = Study.load(template or _STARTER).path
-    if original is None:
-        raise InputError("a study that was made from data has no file to copy; its `save` writes one.")
+    assert original is not None
     chain = list(read_chain(original))
     if is_ssp(chain[-1]):
         raise InputError(f"{chain[-1]}: an SSP system cannot be copied. Name it in a study's `extends`.")

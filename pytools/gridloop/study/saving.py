@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gridloop.cosim.state_space import block_of
 from gridloop.documents.document import MAX_BYTES, Keys, Table
 from gridloop.documents.fields import path_in
 from gridloop.documents.frames import Frame, Source
@@ -78,8 +79,13 @@ def _names_a_file(keys: Keys) -> bool:
     return False
 
 
-def plain_content(document: Table, file: Callable[[Source], Any]) -> dict[str, Any]:
-    """A copy in dicts and lists, laid out as a study file is. `file` gives what stands for each file."""
+def plain_content(
+    document: Table, file: Callable[[Source], Any], system: Callable[[Any], Any] = lambda given: given
+) -> dict[str, Any]:
+    """A copy in dicts and lists, laid out as a study file is.
+
+    `file` gives what stands for each file, and `system` for each python-control system.
+    """
 
     def plain(value: Any, keys: Keys) -> Any:
         if isinstance(value, np.ndarray | np.generic):
@@ -97,7 +103,7 @@ def plain_content(document: Table, file: Callable[[Source], Any]) -> dict[str, A
             return file(value)
         if isinstance(value, str | os.PathLike):
             return file(path_in(value)) if _names_a_file(keys) else str(value)
-        return value
+        return system(value) if keys[:1] == ("components",) and keys[2:] == ("system",) else value
 
     content: dict[str, Any] = plain(document, ())
     if "connections" in content:
@@ -130,12 +136,10 @@ class StudyFiles:
             paths.add(source.resolve())
             return _path_from(path.parent, source)
 
-        text = toml_text({"format": FORMAT} | plain_content(document, file), document.place)
+        content = plain_content(document, file, lambda system: block_of(system).table())
+        text = toml_text({"format": FORMAT} | content, document.place)
         if len(text.encode()) > MAX_BYTES:
-            sizes = {
-                name: len(str(entry))
-                for name, entry in plain_content(document, str).get("inputs", {}).items()
-            }
+            sizes = {name: len(str(entry)) for name, entry in content.get("inputs", {}).items()}
             place = document.place_of("inputs", max(sizes, key=sizes.__getitem__, default=""))
             raise InputError(
                 f"{place}: cannot be saved: the study file would be larger than {MAX_BYTES // 10**6} MB. "

@@ -104,6 +104,13 @@ class Study:
         """
         if isinstance(study, Study):
             loaded = study
+        elif not isinstance(study, str | PathLike):
+            hint = (
+                "`Study.from_dict` takes a dict." if isinstance(study, Mapping) else "The study comes first."
+            )
+            raise InputError(
+                f"a study is a path, a bundled name or a Study, not a {type(study).__name__}. {hint}"
+            )
         else:
             path = find_study(study)
             loaded = cls(path.absolute(), *read_study(path))
@@ -264,7 +271,9 @@ class Study:
         >>> study.definition.components["turbine"].parameters["Tw"]
         2.0
         """
-        overrides = flat(values if isinstance(values, Table) else table_of(captured(values, place), place))
+        overrides = flat(
+            values if isinstance(values, Table) else table_of(captured(dict(values), place), place)
+        )
         study = replace(self, overrides=(*self.overrides, overrides))
         check_references(list(study.cases.values()))
         study.check_constants(overrides)

@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridloop.documents.frames import Frame, Source
+from gridloop.recordings.headers import split_header
 from gridloop.recordings.signal import about_column
 from gridloop.recordings.table import Column, Table, check_size
 
@@ -18,6 +19,7 @@ def _column(name: str, cells: Any, unit: str | None) -> Column | None:
         return Column(name, cells)
     if pa.types.is_duration(kind):
         cells, kind, unit = cells.cast(pa.int64()), pa.int64(), kind.unit
+        name = split_header(Column(name, cells))[0]  # A duration has its own unit, whatever it is called.
     if any(
         test(kind)
         for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean)
