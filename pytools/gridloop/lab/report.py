@@ -79,7 +79,7 @@ def _fitted(one: Agreement[ScoredRecording]) -> dict[str, Chart]:
 def comparison_chart(comparison: ScoredRecording, signals: Sequence[str]) -> Chart:
     """What `Comparison.plot` draws."""
     charts = _compared(comparison)
-    return stacked(charts[signal] for signal in chosen(signals, charts, "compared signal"))
+    return stacked(replace(charts[signal], title="") for signal in chosen(signals, charts, "compared signal"))
 
 
 def calibration_chart(agreements: Sequence[Agreement[ScoredRecording]], signals: Sequence[str]) -> Chart:
@@ -87,7 +87,7 @@ def calibration_chart(agreements: Sequence[Agreement[ScoredRecording]], signals:
     recordings = [(one.fit.recording.name, _fitted(one)) for one in agreements]
     known = dict.fromkeys(signal for _, charts in recordings for signal in charts)
     return stacked(
-        replace(charts[signal], title=signal + f" in {name}" * (len(recordings) > 1))
+        replace(charts[signal], title=name if len(recordings) > 1 else "")
         for name, charts in recordings
         for signal in chosen(signals, known, "compared signal")
         if signal in charts

@@ -151,7 +151,17 @@ def _bodes(found: Approximation, inputs: Sequence[str], outputs: Sequence[str]) 
                 )
                 caption = f"The fit misses the measured points by {measured.error:.2%} at most."
         if system.matrix.any():
-            yield bode_figure(responses, f"From {name}" + f" to {outputs[0]}" * (len(outputs) == 1), caption)
+            title = f"From {name}" + f" to {outputs[0]}" * (len(outputs) == 1)
+            yield bode_figure(responses, title, caption, unit=_gain_unit(found, name, outputs))
+
+
+def _gain_unit(found: Approximation, name: str, outputs: Sequence[str]) -> str:
+    """Such as "MW/Hz"; empty if it is not known, or not the same for all outputs."""
+    under, (over, *others) = found.units.get(name, ""), {found.units.get(output, "") for output in outputs}
+    if others or not (over and under) or over == under:
+        return ""
+    over = "pu" if over == "1" else over
+    return over if under == "1" else f"{over}/{under}" if under.isalpha() else f"{over}/({under})"
 
 
 def _margins(found: Approximation) -> Iterator[Markup]:
@@ -195,7 +205,7 @@ def _pole_map(found: Approximation) -> Iterator[Chart]:
             "x": poles.real.copy(),
             "y": poles.imag.copy(),
             "mode": "markers",
-            "marker": {"symbol": "x", "size": 9},
+            "marker": {"symbol": "x", "size": 9, "color": colour(0)},
         }
         layout = {
             "xaxis": {"title": {"text": "Real part (1/s)"}, "rangemode": "tozero"},

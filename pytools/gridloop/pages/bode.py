@@ -28,8 +28,9 @@ def bode_figure(
     *,
     has_phase: bool = True,
     depth: float = 160,
+    unit: str = "",
 ) -> Chart:
-    """Gain over phase. Gains more than `depth` dB below the highest are left out."""
+    """Gain, which has the `unit`, over phase. Gains more than `depth` dB below the highest are left out."""
     traces: list[dict[str, Any]] = []
     highest = max((np.nanmax(abs(one.values), initial=0.0) for one in responses), default=0.0)
     first = None
@@ -62,7 +63,10 @@ def bode_figure(
             "title": {"text": "Frequency (rad/s)"},
             "anchor": "y2" if has_phase else "y",
         },
-        "yaxis": {"title": {"text": "Gain (dB)"}, "domain": [0.46 * has_phase, 1]},
+        "yaxis": {
+            "title": {"text": f"Gain (dB re 1 {unit})" if unit else "Gain (dB)"},
+            "domain": [0.46 * has_phase, 1],
+        },
         "yaxis2": {"title": {"text": "Phase (°)"}, "domain": [0, 0.4]},
         "hovermode": "x unified",
     }

@@ -91,18 +91,20 @@ def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> 
     each, gap = (300, 0) if len(panels) == 1 else (170, 34)
     height = len(panels) * (each + gap)
     traces: list[dict[str, Any]] = []
-    named: set[str] = set()
+    is_named = all(curve.name == panel.quantity for panel in panels for curve in panel.curves)
+    named = {panel.quantity for panel in panels} if is_named and gap else set()
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
     for row, panel in enumerate(panels):
         axis, top = f"y{row + 1}" if row else "y", 1 - (row * (each + gap) + gap) / height
-        quantity = (
-            panel.quantity if len(panel.quantity) <= (_LONGEST_LABEL if gap else 2 * _LONGEST_LABEL) else ""
-        )
+        quantity = panel.quantity if not gap or len(panel.quantity) <= _LONGEST_LABEL else ""
+        heading = [
+            text for text in dict.fromkeys((panel.title, panel.quantity)) if text not in ("", quantity)
+        ]
         layout[f"yaxis{axis[1:]}"] = {
             "domain": [max(0, top - each / height), top],
             "title": {"text": axis_title(quantity, panel.unit)},
         }
-        if gap and panel.title not in ("", quantity):
+        if gap and heading:
             where = {
                 "xref": "paper",
                 "yref": "paper",
@@ -111,12 +113,12 @@ def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> 
                 "xanchor": "left",
                 "yanchor": "bottom",
             }
-            text = Markup("<b>{}</b>").format(panel.title)
+            text = Markup("<b>{}</b>").format(": ".join(heading))
             layout["annotations"].append({"text": text, "showarrow": False, **where})
         for level in panel.limits:
             where = {"xref": "paper", "x0": 0, "x1": 1, "yref": axis, "y0": level, "y1": level}
             layout["shapes"].append(
-                {"type": "line", "line": {"color": RED, "width": 1, "dash": "dot"}, **where}
+                {"type": "line", "line": {"color": RED, "width": 1.5, "dash": "dot"}, **where}
             )
         for curve in panel.curves:
             shared = {"yaxis": axis, "legendgroup": curve.name, "showlegend": curve.name not in named}
@@ -124,12 +126,9 @@ def time_figure(panels: Sequence[Panel], title: str = "", caption: str = "") -> 
             named.add(curve.name)
         layout["xaxis"] = {"title": {"text": f"Time ({time_unit})"}, "anchor": axis, "zeroline": False}
     is_crowded = len(named) > _LEGEND_LIMIT
-    is_said = all({curve.name for curve in panel.curves} <= {panel.quantity} for panel in panels)
-    is_said = is_said and all(len(panel.quantity) <= _LONGEST_LABEL for panel in panels)
-    layout |= {
-        "showlegend": not (is_crowded or is_said),
-        "hovermode": "closest" if is_crowded else "x unified",
-    }
+    layout["hovermode"] = "closest" if is_crowded else "x unified"
+    if not (is_named and len(traces) == 1):  # There Plotly shows a legend once a user adds a trace.
+        layout["showlegend"] = not is_crowded
     return Chart(traces, layout, title, caption, height + 84)
 
 

@@ -1,6 +1,7 @@
 """The figure that every `plot` returns."""
 
 import base64
+import json
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -11,8 +12,8 @@ import plotly.io as pio
 
 from gridloop.errors import InputError
 from gridloop.output import replacing
+from gridloop.pages.chart import WIDTHS
 
-_WIDTHS = {"column": 88.0, "page": 181.0}
 _PIXEL = 25.4 / 96
 _PLOTLY_TYPE = "application/vnd.plotly.v1+json"
 
@@ -58,9 +59,9 @@ class Figure(go.Figure):  # type: ignore[misc]
         >>> figure.update_layout(title="Gate step").save("power.pdf", width="column").name
         'power.pdf'
         """
-        if isinstance(width, str) and width not in _WIDTHS:
+        if isinstance(width, str) and width not in WIDTHS:
             raise InputError(f'{path}: the width must be "column", "page" or millimetres, not "{width}".')
-        width = _WIDTHS[width] if isinstance(width, str) else width
+        width = WIDTHS[width] if isinstance(width, str) else width
         return _written(path, self._image(Path(path).suffix, width, height, dpi, str(path)))
 
     def to_image(
@@ -106,16 +107,12 @@ class Figure(go.Figure):  # type: ignore[misc]
         if pio.renderers.default not in ("plotly_mimetype", "vscode") or not pio.renderers.render_on_display:
             super()._ipython_display_()
             return
-        import json
-
         from IPython.display import display
 
         content = json.loads(self.to_json()) | {"config": {"displaylogo": False, "showSendToCloud": False}}
         bundle: dict[str, Any] = {_PLOTLY_TYPE: content, "text/plain": repr(self)}
         with suppress(InputError):
-            bundle["image/png"] = base64.b64encode(
-                self._image("png", _WIDTHS["page"], None, 120, "")
-            ).decode()
+            bundle["image/png"] = base64.b64encode(self._image("png", WIDTHS["page"], None, 120, "")).decode()
         display(bundle, raw=True)
 
     def __repr__(self) -> str:

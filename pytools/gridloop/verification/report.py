@@ -94,10 +94,14 @@ def error_chart(rows: Sequence[Row]) -> Chart:
     layout = {
         "xaxis": {"title": {"text": "Largest error (% of the signal's range)"}, "type": "log"},
         "yaxis": {"type": "category", "categoryarray": list(names.values())},
-        "shapes": [{"type": "line", "line": {"color": RED, "width": 1, "dash": "dot"}, **limit}],
+        "shapes": [{"type": "line", "line": {"color": RED, "width": 1.5, "dash": "dot"}, **limit}],
         "showlegend": False,
     }
-    title = f"The worst {len(worst)} of {len(rows):,} models" if len(worst) < len(rows) else package
+    title = (
+        f"The worst {len(worst)} of {len(rows):,} models"
+        if len(worst) < len(rows)
+        else package and f"Models of {package}"
+    )
     caption = "The dotted line is the limit. A triangle lies further out than it is drawn."
     return Chart(traces, layout, title, caption, 140 + 24 * len(worst))
 

@@ -149,6 +149,7 @@ def _nyquist(check: Assessment) -> Chart:
     circle = limits.stability_radius * np.exp(2j * np.pi * np.linspace(0, 1, 121))
     accepted = circle * limits.stability_allowance
     labels = [f"{period:g} s" for period in check.sine_response.periods[::-1]]
+    labels = [text if room > 0.15 else "" for text, room in zip(labels, abs(np.diff(curve)), strict=True)]
     points: dict[str, Any] = {"mode": "lines+markers+text", "text": labels, "textposition": "middle right"}
     traces = [
         _line(f"Radius {limits.stability_radius:g}", circle.real - 1, circle.imag, RED, "dot"),

@@ -67,12 +67,16 @@ def draw_shape(panels: Sequence[Panel], shape: Properties) -> None:
     points = zip(x if on_x else (1, 1), y if on_y else (1, 1), strict=True)
     panel.axes.update_datalim(list(points), updatex=on_x, updatey=on_y)
     panel.axes.autoscale_view()
-    for other in panels:  # Across the paper, it crosses the other panels of its axis too.
-        is_below = shape.get("yref") == "paper" and on_x and other.x is panel.x and other is not panel
-        if is_below and min(shape["y0"], shape["y1"]) < domain(other.y)[1] > domain(other.y)[0] < max(
-            shape["y0"], shape["y1"]
-        ):
-            draw_shape([other], shape)
+    if on_x and shape.get("yref") == "paper":  # It also crosses the other panels of its axis.
+        bottom, top = sorted((shape.get("y0", 0), shape.get("y1", 1)))
+        for other in panels:
+            if (
+                other.x is panel.x
+                and other is not panel
+                and bottom < domain(other.y)[1]
+                and domain(other.y)[0] < top
+            ):
+                draw_shape([other], shape)
 
 
 def draw_annotation(panels: Sequence[Panel], note: Properties) -> None:

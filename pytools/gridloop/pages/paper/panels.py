@@ -90,6 +90,8 @@ def _set_range(axes: Axes, axis: Axis) -> None:
         put(sorted(get(), reverse=True))  # type: ignore[arg-type]
     elif not automatic and "range" in given:
         put(*(end if end is None or not axis.is_logarithmic else 10.0**end for end in given["range"]))
+    elif axis.categories:
+        put(-0.5, len(axis.categories) - 0.5)
     elif given.get("rangemode", "normal") != "normal" and not axis.is_logarithmic:
         low, high = get()
         if given["rangemode"] == "nonnegative":

@@ -67,5 +67,5 @@ def _paths(properties: Mapping[str, Any]) -> Iterator[str]:
             yield from (f"{key}.{path}" for item in value for path in _paths(item))
         elif isinstance(value, Mapping) and "bdata" not in value:
             yield from (f"{key}.{path}" for path in _paths(value))
-        elif value is not None:
+        elif value is not None and not (isinstance(value, str) and not value):
             yield key

@@ -15,14 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from gridloop.errors import InputError
-from gridloop.pages.chart import COLOURS
+from gridloop.pages.chart import COLOURS, WIDTHS
 from gridloop.pages.paper import marks, repertoire
 from gridloop.pages.paper.panels import Axis, Panel
 from gridloop.pages.paper.style import Properties, array, lettering, settings, words
 from gridloop.pages.paper.traces import Scale, coloured, draw
 from gridloop.pages.stacking import with_domains
-
-COLUMN, PAGE = 88.0, 181.0
 
 _INCH, _MOST_PIXELS = 25.4, 2e8
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -75,7 +73,7 @@ def drawn(
     sheet.get_layout_engine().set(h_pad=0.02, w_pad=0.03, hspace=0, wspace=0.02)  # type: ignore[union-attr, call-arg]
     panels, bands = _panels(sheet, traces, layout)
     is_wide = len({marks.domain(panel.x) for panel in panels.values()}) > 1
-    sheet.set_figwidth((width := width or (PAGE if is_wide else COLUMN)) / _INCH)
+    sheet.set_figwidth((width := width or WIDTHS["page" if is_wide else "column"]) / _INCH)
     scales, entries = _scales(traces, layout, panels), {}
     for trace, colour in shown:
         peers = [one for one in traces if _pair(one) == _pair(trace)]
@@ -103,7 +101,7 @@ def drawn(
     sheet.set_figheight((height or natural) / _INCH)
     for panel in panels.values():
         room = (height or natural) * (marks.domain(panel.y)[1] - marks.domain(panel.y)[0])
-        _wrap(panel.axes.yaxis.label, 0.85 * room)
+        _wrap(panel.axes.yaxis.label, 0.92 * room)
     return sheet
 
 
