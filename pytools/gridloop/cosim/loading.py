@@ -15,7 +15,7 @@ from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.response import Verdict
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.probe import probe
-from gridloop.cosim.system import Connection, Input, Settings, System, Value
+from gridloop.cosim.system import Component, Connection, Input, Settings, System, Value
 
 Driver = Connection | Input
 
@@ -71,7 +71,7 @@ class LoadedSystem:
 
     def become(self, system: System, settings: Settings) -> tuple[Kernel, Assignments]:
         """Make ready for a run of any system, by changing only what differs from the loaded one."""
-        if self.kernel is None or _shape(self.system) != _shape(system) or self._is_rebuilt():
+        if self.kernel is None or not _has_same_shape(self.system, system) or self._is_rebuilt():
             return self.load(Wiring(system, settings))
         parameters = {
             f"{new.name}.{key}": value
@@ -81,7 +81,7 @@ class LoadedSystem:
         }
         links = zip(self.system.connections, system.connections, strict=True)
         inputs = zip(self.system.inputs, system.inputs, strict=True)
-        drivers: list[Driver] = [new for old, new in links if old != new]
+        drivers: list[Driver] = [new for old, new in links if old is not new and old != new]
         drivers += [new for old, new in inputs if not _is_same(old, new)]
         return self.change(parameters, drivers, settings)
 
@@ -164,16 +164,19 @@ def _by_target(*groups: Iterable[Driver]) -> dict[str, Driver]:
     return {driver.target: driver for group in groups for driver in group}
 
 
-def _shape(system: System) -> list[object]:
-    """What `change` cannot change."""
-    return [
-        [
-            (replace(part, parameters={}, place="", parameter_places={}), list(part.parameters))
-            for part in system.components
-        ],
-        [link.target for link in system.connections],
-        [driven.target for driven in system.inputs],
-    ]
+def _has_same_shape(old: System, new: System) -> bool:
+    """Whether they agree in what `change` cannot change."""
+    parts = zip(old.components, new.components, strict=False)
+    return (
+        len(old.components) == len(new.components)
+        and all(one is other or _shape(one) == _shape(other) for one, other in parts)
+        and [link.target for link in old.connections] == [link.target for link in new.connections]
+        and [driven.target for driven in old.inputs] == [driven.target for driven in new.inputs]
+    )
+
+
+def _shape(part: Component) -> dict[str, object]:
+    return vars(part) | {"parameters": list(part.parameters), "place": None, "parameter_places": None}
 
 
 def _is_same(old: Input, new: Input) -> bool:

@@ -49,7 +49,7 @@ class Plan:
     def retuned(self, case: Case) -> "Plan":
         """The plan of a case that has the same FMUs, files and recorded signals, but other values."""
         builds = with_blocks_of(case, self.builds)
-        system, settings = _wired(case, builds, self.files, self.settings.record)
+        system, settings = _wired(case, builds, self.files, self.settings.record, self)
         return replace(self, case=case, builds=builds, system=system, settings=settings)
 
     def with_values(self, values: Mapping[str, Any], place: str) -> "Plan":
@@ -117,49 +117,82 @@ class Plan:
 
 
 def _wired(
-    case: Case, builds: Mapping[str, Build], files: Mapping[str, Samples], record: tuple[str, ...] | None
+    case: Case,
+    builds: Mapping[str, Build],
+    files: Mapping[str, Samples],
+    record: tuple[str, ...] | None,
+    earlier: Plan | None = None,
 ) -> tuple[cosim.System, cosim.Settings]:
+    """Entries that an `earlier` plan has checked are taken from it, since a sweep comes here for each run."""
     study, stop = case.definition, stop_time(case, files)
     components, inputs = [], list(timed_inputs(case, builds, files, stop))
-    for name, component in study.components.items():
-        compiled, parameters, places = builds[name].compiled, {}, {}
-        for key, value in component.parameters.items():
-            place = case.place("components", name, "parameters", key)
-            if key in compiled:
-                if compiled[key] != value:
-                    raise InputError(
-                        f'{place}: "{name}.{key}" is compiled into the FMU, so it cannot vary here.'
-                    )
-            elif (variable := _find(key, builds[name].description)) and variable.causality == "input":
-                inputs += constant_inputs(f"{name}.{key}", value, place)
-            else:
-                parameters[key], places[key] = value, place
-        components.append(
-            cosim.Component(
-                name,
-                builds[name].fmu,
-                parameters,
-                component.step or _period(builds[name], case),
-                case.place("components", name),
-                places,
-                component.interface,
-                component.timing,
-                component.tolerance if "tolerance" in component.model_fields_set else None,
-            )
-        )
-        if block := builds[name].block:
-            components[-1] = as_block(components[-1], block, study.simulation.step)
-    connections = tuple(
-        cosim.Connection(
-            **link.model_dump(exclude={"to", "outages"}),
-            target=target,
-            outages=tuple((begin, end) for begin, end in link.outages),
-            place=case.place("connections", target, "from"),
-        )
-        for target, link in study.connections.items()
-    )
+    parts, links = _unchanged(earlier, case, builds) if earlier else ({}, {})
+    for name in study.components:
+        component, constants = (parts[name], []) if name in parts else _component(case, name, builds[name])
+        components.append(component)
+        inputs += constants
+    connections = tuple(links.get(target) or _connection(case, target) for target in study.connections)
     options = {**vars(study.simulation), "stop": stop, "record": record, "place": case.place("simulation")}
     return cosim.System(tuple(components), connections, tuple(inputs)), cosim.Settings(**options)
+
+
+def _unchanged(
+    earlier: Plan, case: Case, builds: Mapping[str, Build]
+) -> tuple[dict[str, cosim.Component], dict[str, cosim.Connection]]:
+    """The components that set no input, and the connections, whose entries `Case.changed` has kept."""
+    old, new = earlier.case.definition, case.definition
+    has_same_steps = all(
+        vars(old.simulation)[key] == vars(new.simulation)[key] for key in ("step", "tolerance")
+    )
+    parts = {
+        part.name: part
+        for part in (earlier.system.components if has_same_steps else ())
+        if (entry := old.components[part.name]) is new.components.get(part.name)
+        and builds[part.name] is earlier.builds[part.name]
+        and all(key in part.parameters or key in builds[part.name].compiled for key in entry.parameters)
+    }
+    links = earlier.system.connections
+    return parts, {
+        one.target: one for one in links if old.connections[one.target] is new.connections.get(one.target)
+    }
+
+
+def _component(case: Case, name: str, build: Build) -> tuple[cosim.Component, list[cosim.Input]]:
+    """With the inputs that its entry sets as if they were parameters."""
+    entry, parameters, places, inputs = case.definition.components[name], {}, {}, list[cosim.Input]()
+    for key, value in entry.parameters.items():
+        place = case.place("components", name, "parameters", key)
+        if key in build.compiled:
+            if build.compiled[key] != value:
+                raise InputError(f'{place}: "{name}.{key}" is compiled into the FMU, so it cannot vary here.')
+        elif (variable := _find(key, build.description)) and variable.causality == "input":
+            inputs += constant_inputs(f"{name}.{key}", value, place)
+        else:
+            parameters[key], places[key] = value, place
+    component = cosim.Component(
+        name,
+        build.fmu,
+        parameters,
+        entry.step or _period(build, case),
+        case.place("components", name),
+        places,
+        entry.interface,
+        entry.timing,
+        entry.tolerance if "tolerance" in entry.model_fields_set else None,
+    )
+    if build.block:
+        component = as_block(component, build.block, case.definition.simulation.step)
+    return component, inputs
+
+
+def _connection(case: Case, target: str) -> cosim.Connection:
+    link = case.definition.connections[target]
+    return cosim.Connection(
+        **link.model_dump(exclude={"to", "outages"}),
+        target=target,
+        outages=tuple((begin, end) for begin, end in link.outages),
+        place=case.place("connections", target, "from"),
+    )
 
 
 def _period(build: Build, case: Case) -> float | None:
