@@ -306,3 +306,15 @@ def test_a_variant_replaces_one_kind_by_another():
     study = study_of({"g": {"system": table}}, {"g.u": 1.0})
     for key, value in (("transfer", "7"), ("system", {"D": 7, "inputs": "u", "outputs": "y"})):
         assert set(trace_of(study.with_values({f"components.g.{key}": value}))["g.y"]) == {7}
+
+
+def test_a_saved_study_holds_the_matrices(tmp_path):
+    system = control.tf([1, 1 / 3], [1, -0.5], 0.05, inputs="e", outputs="u")
+    study = study_of({"g": {"system": system, "initial_output": 2}}, {"g.e": 1.0})
+    for again in (Study.load(study.save(tmp_path / "study.toml")), Study.from_dict(study.to_dict())):
+        np.testing.assert_array_equal(trace_of(again)["g.u"], trace_of(study)["g.u"])
+
+
+def test_labels_count_from_zero():
+    with pytest.raises(InputError, match=re.escape("does not exist. There are u[0], u[1].")):
+        study_of({"g": {"system": MIMO}}, {"g.u[2]": 1.0}).plan()

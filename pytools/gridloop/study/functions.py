@@ -19,7 +19,7 @@ from gridloop.cosim.functions.host import RESOURCE, Call
 from gridloop.cosim.functions.shipping import Copy, instructions, is_users, load, nested, ship
 from gridloop.cosim.functions.state import may_remember
 from gridloop.errors import InputError, did_you_mean
-from gridloop.study.definition.schema import ComponentTable
+from gridloop.study.definition.component_schema import ComponentTable
 
 _POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _KEYWORD = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)

@@ -5,9 +5,9 @@ from typing import Any
 
 from gridloop.documents.document import Table
 from gridloop.errors import InputError, did_you_mean
+from gridloop.study.definition.component_schema import ORIGINS
 from gridloop.study.definition.schema import (
     INPUT_SOURCES,
-    ORIGINS,
     OVERRIDABLE,
     STUDY_WIDE,
     ConnectionTable,
