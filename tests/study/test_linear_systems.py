@@ -318,3 +318,10 @@ def test_a_saved_study_holds_the_matrices(tmp_path):
 def test_labels_count_from_zero():
     with pytest.raises(InputError, match=re.escape("does not exist. There are u[0], u[1].")):
         study_of({"g": {"system": MIMO}}, {"g.u[2]": 1.0}).plan()
+
+
+def test_a_study_keeps_its_own_copy_of_a_system():
+    system = control.ss([], [], [], [[2.0]])
+    study = study_of({"g": {"system": system}}, {"g.u[0]": 1.0})
+    system.D[0, 0] = study.to_dict()["components"]["g"]["system"].D[0, 0] = 5.0
+    assert set(trace_of(study.with_values({"g.u[0]": 3.0}))["g.y[0]"]) == {6}

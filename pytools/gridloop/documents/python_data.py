@@ -4,7 +4,9 @@ import hashlib
 import json
 import logging
 import os
+import sys
 from collections.abc import Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +59,7 @@ def document_of(content: Mapping[str, Any], name: str, folder: Path) -> Table:
             return [locate(item, (*keys, index)) for index, item in enumerate(value)]
         if isinstance(value, str | os.PathLike):
             return _text(value if isinstance(value, str) else str(folder / Path(value).expanduser()), folder)
-        return value
+        return _kept(value)
 
     document: Table = locate(content, ())
     return document
@@ -75,7 +77,7 @@ def captured(value: Any, place: str, keys: Keys = ()) -> Any:
         return [captured(item, place, (*keys, index)) for index, item in enumerate(value)]
     if isinstance(value, Path):
         return value.expanduser().absolute()
-    return _text(value, Path.cwd()) if isinstance(value, str) else value
+    return _text(value, Path.cwd()) if isinstance(value, str) else _kept(value)
 
 
 def holds_objects(value: Any) -> bool:
@@ -94,6 +96,12 @@ def content_hash(document: Table) -> str:
         return value.sha256 if isinstance(value, Frame) else type(value).__name__
 
     return hashlib.sha256(json.dumps(document, default=stand_in).encode()).hexdigest()
+
+
+def _kept(value: Any) -> Any:
+    """A python-control system can be changed in place, so the document gets a copy."""
+    control = sys.modules.get("control")
+    return deepcopy(value) if control and isinstance(value, control.LTI) else value
 
 
 def _text(value: str, folder: Path) -> Text:

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -80,7 +81,7 @@ def _names_a_file(keys: Keys) -> bool:
 
 
 def plain_content(
-    document: Table, file: Callable[[Source], Any], system: Callable[[Any], Any] = lambda given: given
+    document: Table, file: Callable[[Source], Any], system: Callable[[Any], Any] = deepcopy
 ) -> dict[str, Any]:
     """A copy in dicts and lists, laid out as a study file is.
 

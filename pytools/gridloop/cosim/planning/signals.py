@@ -113,6 +113,9 @@ class Catalogue:
                 element = sum((i - 1) * math.prod(shape[axis + 1 :]) for axis, i in enumerate(index))
                 if stem in variables:
                     return [Signal(Port(number, stem), element)]
+            if stem in arrays and 0 in min(arrays[stem]):
+                elements = listing(element.name for element in arrays[stem].values())
+                raise fault(place, f'"{component.name}.{name}" does not exist. There are {elements}.')
             raise fault(
                 place,
                 f'"{component.name}.{name}" does not exist: '

@@ -1,11 +1,12 @@
 """The FMU of a linear block. All share one binary, and each shape has a model description of its own."""
 
-import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
+from itertools import count
 from pathlib import Path
 
-from gridloop.cosim.fmus.description import Description
+from gridloop.cosim.fmus.description import Description, Variable
 from gridloop.cosim.state_space.block import LinearBlock, Shape
 from gridloop.native.cache import cached, digest
 from gridloop.native.toolchain import (
@@ -33,16 +34,20 @@ def is_state_space(description: Description) -> bool:
 
 def state_space_fmu(shape: Shape, platforms: Sequence[str] = ()) -> Path:
     """The FMU for every block of this shape; by default for this machine."""
+    from gridloop.cosim.fmus.generated import generated_fmu
+
     targets = [platform_named(name) for name in platforms] or [host_platform()]
-    binaries = {f"binaries/{one.fmi2_folder}/{IDENTIFIER}{one.suffix}": _binary(one) for one in targets}
-    files = {"modelDescription.xml": _description(shape), **binaries}
-
-    def pack(folder: Path) -> None:
-        with zipfile.ZipFile(folder / "system.fmu", "w") as archive:
-            for name, content in files.items():  # without a date, so that equal files give equal bytes
-                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-
-    return cached("state-space", [*files, *files.values()], pack) / "system.fmu"
+    sizes = [str(len(names)) for names in (shape.inputs, shape.states, shape.outputs)]
+    return generated_fmu(
+        "StateSpace",
+        "gridloop",
+        list(_variables(shape)),
+        flags=("canHandleVariableCommunicationStepSize", "canGetAndSetFMUstate", "canSerializeFMUstate"),
+        files={f"binaries/{one.fmi2_folder}/{IDENTIFIER}{one.suffix}": _binary(one) for one in targets},
+        description=f"A {'sampled' if shape.is_sampled else 'continuous'} linear system",
+        identifier=IDENTIFIER,
+        guid="-".join([*sizes, digest([repr(shape)])]),  # which tells the binary its sizes
+    )
 
 
 def _binary(target: Platform) -> bytes:
@@ -83,50 +88,20 @@ def parameters_of(block: LinearBlock) -> dict[str, float]:
     return {name: values[position] for name, position in _parameters(block.shape).items()}
 
 
-@lru_cache(maxsize=32)
-def _description(shape: Shape) -> bytes:
-    """The value references follow the order of `Block.values` in the C, and the GUID tells it the sizes."""
-    from lxml import etree
-
-    add, signals = etree.SubElement, (shape.inputs, shape.states, shape.outputs)
-    guid = "-".join([*(str(len(names)) for names in signals), digest([repr(shape)])])
-    root = etree.Element("fmiModelDescription", fmiVersion="2.0", modelName="StateSpace", guid=guid)
-    kind = "sampled" if shape.is_sampled else "continuous"
-    root.attrib.update({"description": f"A {kind} linear system", "generationTool": "gridloop"})
-    able = ("canHandleVariableCommunicationStepSize", "canGetAndSetFMUstate", "canSerializeFMUstate")
-    add(root, "CoSimulation", dict.fromkeys(able, "true"), modelIdentifier=IDENTIFIER)
-    variables = add(root, "ModelVariables")
-
-    def declare(name: str, reference: int, causality: str, variability: str, **real: str) -> None:
-        roles = {"causality": causality, "variability": variability}
-        add(add(variables, "ScalarVariable", roles, name=name, valueReference=str(reference)), "Real", real)
-
+def _variables(shape: Shape) -> Iterator[Variable]:
+    """Their value references follow the order of `Block.values` in the C."""
+    references, variability = count(), "discrete" if shape.is_sampled else "continuous"
     for name in shape.inputs:
-        declare(name, len(variables), "input", "continuous", start="0")
-    for causality, names in (("local", shape.states), ("output", shape.outputs)):
-        for name in names:
-            declare(name, len(variables), causality, "discrete" if shape.is_sampled else "continuous")
-    first = len(variables)
+        yield Variable(name, next(references), "Float64", "input", start=0.0)
+    for name in shape.states:
+        yield Variable(name, next(references), "Float64", "local", variability)
+    for row, name in enumerate(shape.outputs):
+        columns = [column for output, column in shape.feedthrough if output == row]
+        used = [f"{stem}{n + 1}]" for stem in ("x0[", f"C[{row + 1},") for n in range(len(shape.states))]
+        used += [f"D[{row + 1},{column + 1}]" for column in columns]
+        reads = frozenset(shape.inputs[column] for column in columns)
+        output = Variable(name, next(references), "Float64", "output", variability, dependencies=reads)
+        yield replace(output, initial_dependencies=reads | {PREFIX + parameter for parameter in used})
+    first = next(references)
     for name, position in _parameters(shape).items():
-        declare(
-            name,
-            first + position,
-            "parameter",
-            "fixed",
-            start="0",
-            **({"min": "0"} if name == PERIOD else {}),
-        )
-    structure = add(root, "ModelStructure")
-    outputs, initial = add(structure, "Outputs"), add(structure, "InitialUnknowns")
-    reads: list[list[str]] = [[] for _ in shape.outputs]
-    for row, column in shape.feedthrough:
-        reads[row].append(str(column + 1))
-    indices = {name: str(index) for index, name in enumerate(_parameters(shape), first + 1)}
-    for row, own in enumerate(reads, 1):
-        index = str(first - len(reads) + row)
-        add(outputs, "Unknown", index=index, dependencies=" ".join(own))
-        used = [f"{stem}{n}]" for stem in ("x0[", f"C[{row},") for n in range(1, len(shape.states) + 1)]
-        used += [f"D[{row},{n}]" for n in own]
-        own += [indices[PREFIX + name] for name in used]
-        add(initial, "Unknown", index=index, dependencies=" ".join(own))
-    return bytes(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
+        yield Variable(name, first + position, "Float64", "parameter", "fixed", start=0.0)
