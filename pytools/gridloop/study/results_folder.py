@@ -18,6 +18,7 @@ from gridloop.errors import InputError
 from gridloop.output import ResultFolder
 from gridloop.progress import Progress
 from gridloop.study.definition.case import DEFAULT_VARIANT
+from gridloop.study.measurement import divergence
 from gridloop.study.plan import Plan
 from gridloop.study.results import provenance, storage, verdicts
 from gridloop.study.results.record import RunRecord, VariantEntry
@@ -145,7 +146,7 @@ class _Runs:
         self.entries[variant] = provenance.variant_entry(plan, trace, time.perf_counter() - began, half_step)
         self.values[variant] = plan.measure(trace)
         self.writer.write(variant, trace, plan.signals)
-        self.notify(trace.notices)
+        self.notify(filter(None, [*trace.notices, divergence(plan.case, plan.signals, trace)]))
 
     def _trace(self, plan: Plan, label: str) -> cosim.Trace:
         """One run, whose log is kept. If it fails, so are its signals."""

@@ -19,7 +19,7 @@ from gridloop.study import Study
 from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps import analysis, search
 from gridloop.sweeps.fingerprint import Fingerprint
-from gridloop.sweeps.job import Job, MetricFunction, make_job
+from gridloop.sweeps.job import OWN_COLUMNS, Job, MetricFunction, make_job
 from gridloop.sweeps.journal import open_journal
 from gridloop.sweeps.options import with_sweep
 from gridloop.sweeps.points import MAX_POINTS, make_points, method_of
@@ -31,6 +31,8 @@ from gridloop.sweeps.workers.pool import LocalPool, Pool
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from gridloop.sweeps.runs import Runs
 
 MAX_JOBS = 1024
 
@@ -54,7 +56,7 @@ def sweep(
     jobs: int | None = None,
     cluster: str | None = None,
     progress: Progress | None = None,
-) -> "pd.DataFrame":
+) -> "Runs":
     """Run a study at many points.
 
     Parameters
@@ -85,6 +87,7 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each run: its values, metrics, ``status`` and ``passed``. A run that fails does not raise.
+        ``runs.plot()`` or ``runs.plot(metric)`` gives a figure of the sweep.
 
     Raises
     ------
@@ -115,6 +118,10 @@ def sweep(
     ranges = search.search_ranges(study.base) if minimize is not None else {}
     points = search.diagonal(ranges) if ranges else make_points(study.base)
     job = make_job(study, points, metrics or {}, keep_signals)
+    for name in points.labels.keys() & {*OWN_COLUMNS, *job.units}:
+        raise InputError(
+            f'{table.cases}: "{name}" is no key, and names another column of the runs. Rename it.'
+        )
     directions = analysis.directions(study.base, job.units)
     packed = pack(job, with_fmus=cluster is not None)
     notices = list(dict.fromkeys(notice for plan in job.usable for notice in plan.notices()))
@@ -141,9 +148,17 @@ def sweep(
         runs = work.run_table.frame(points, writer.journal.signals_file)
         _annotate(runs, job, directions, best, is_search=cost is not None)
         result = SweepResult(
-            study, job, runs, list(points.columns), directions, method_of(table), minimize, notices
+            study,
+            job,
+            runs,
+            list(points.columns),
+            directions,
+            method_of(table),
+            minimize,
+            notices,
+            list(points.labels),
         )
-        runs.attrs["judged_variants"] = result.judged_variants
+        runs.attrs = result.attrs()
         if out is not None:
             _write(result, folder)
     return runs
@@ -172,7 +187,7 @@ def _contents(columns: Mapping[str, Any]) -> list[str | bytes]:
 def _annotate(
     runs: "pd.DataFrame", job: Job, directions: Mapping[str, int], best: int | None, is_search: bool
 ) -> None:
-    """Add the columns `pareto` and `best`, and the units."""
+    """Add the columns `pareto` and `best`."""
     each = len(job.variants)
     if len(directions) > 1:
         front, costs = (
@@ -187,7 +202,6 @@ def _annotate(
         runs["pareto"] = front
     if is_search:
         runs["best"] = runs["run"] // each == best
-    runs.attrs["units"] = job.units
 
 
 def _write(result: SweepResult, folder: ResultFolder) -> None:

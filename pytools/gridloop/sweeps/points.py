@@ -1,19 +1,15 @@
 """The points of a sweep: grids, samples, a table of cases and marked points."""
 
-import logging
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gridloop.documents.document import parse_value
 from gridloop.errors import InputError, did_you_mean
-from gridloop.study.components import require_file
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.sweep_schema import RangeTable, SweepTable
 
@@ -24,11 +20,13 @@ MAX_POINTS = 2_000_000
 class Points:
     """A column of values for each varied key: floats where all are numbers, else objects.
 
-    `marks` names the points, by their position, that the study singles out.
+    `marks` names the points, by their position, that the study singles out. `labels` are columns of text
+    that came with the cases.
     """
 
     columns: Mapping[str, NDArray[Any]]
     marks: Mapping[int, str]
+    labels: Mapping[str, NDArray[Any]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -60,7 +58,7 @@ def make_points(case: Case) -> Points:
     """Each row of the table of cases with each point of the grid or sample; then the marks."""
     table = case.definition.sweep
     assert table is not None
-    ranges, rows = free_ranges(table), _read_cases(table.cases, case.place("sweep", "cases"))
+    ranges, (rows, labels) = free_ranges(table), _cases(table, case)
     if not ranges and not rows:
         raise InputError(f"{case.place('sweep')}: nothing is varied. Give [sweep.vary], `cases` or --vary.")
     for key in rows.keys() & table.vary.keys():
@@ -75,7 +73,20 @@ def make_points(case: Case) -> Points:
             cause = f"is not varied.{did_you_mean(key, columns)}" if key in mark else "needs a value here."
             raise InputError(f'{case.place("sweep", "marks", name, key)}: mark "{name}": "{key}" {cause}')
         columns = {key: np.concatenate([column, column_of([mark[key]])]) for key, column in columns.items()}
-    return Points(columns, dict(enumerate(table.marks, row_count * drawn_count)))
+    unlabelled = np.full(len(table.marks), "", dtype=object)
+    labels = {
+        key: np.concatenate([np.repeat(texts, drawn_count), unlabelled]) for key, texts in labels.items()
+    }
+    return Points(columns, dict(enumerate(table.marks, row_count * drawn_count)), labels)
+
+
+def _cases(table: SweepTable, case: Case) -> list[dict[str, NDArray[Any]]]:
+    """The keys of the table of cases, and its labels."""
+    if table.cases is None:
+        return [{}, {}]
+    from gridloop.sweeps.cases import read_cases  # It imports pandas.
+
+    return [{key: column_of(cells) for key, cells in part.items()} for part in read_cases(table.cases, case)]
 
 
 def method_of(table: SweepTable) -> str:
@@ -151,41 +162,4 @@ def _sample(ranges: Mapping[str, RangeTable], case: Case, repeats: int) -> dict[
             columns[key] = entry.mean + entry.std * ndtri(np.clip(share, 1e-12, 1 - 1e-12))
         else:
             columns[key] = scaled(entry, share)
-    return columns
-
-
-def _read_cases(path: Path | None, place: str) -> dict[str, NDArray[Any]]:
-    """A table whose headers are keys such as `dvpp.D`, and whose rows are points."""
-    if path is None:
-        return {}
-    from gridloop.recordings.formats.detection import read_table
-    from gridloop.recordings.formats.layout import is_value
-
-    require_file(path, place)
-    table, columns = read_table(path, {}), {}
-    headers = [column.header.strip() for column in table.columns]
-    if any(map(is_value, headers)):
-        raise InputError(
-            f"{table.place(0)}: the row before this one, {', '.join(headers[:5])}, holds neither a key such "
-            "as dvpp.D for each column nor only values."
-        )
-    if any(column.unit for column in table.columns):
-        table.notices.append(f"{path}: its units are not used. Each value is in its parameter's own unit.")
-    for notice in table.notices:
-        logging.getLogger("gridloop").warning("%s", notice)
-    for column in table.columns:
-        key, cells = column.header.strip(), column.values.tolist()
-        if key in columns:
-            raise InputError(f'{path}: has two columns "{key}".')
-        for row, cell in enumerate(cells):
-            if cell is None or cell == "" or (column.numeric and math.isnan(cell)):
-                found = f', but "{column.unread[row]}"' if row in column.unread else ""
-                raise InputError(f'{table.place(row)}: "{key}" has no value{found}.')
-        columns[key] = column_of(
-            cells if column.numeric else [parse_value(str(cell), str(path)) for cell in cells]
-        )
-    if not columns or not len(next(iter(columns.values()))):
-        raise InputError(
-            f"{path}: holds no cases. It needs a header of keys, such as dvpp.D, and a row for each."
-        )
     return columns

@@ -39,6 +39,7 @@ class SweepResult:
     method: str
     minimized: str | None
     notices: Sequence[str]
+    labels: Sequence[str] = ()
 
     @cached_property
     def judged_variants(self) -> list[str]:
@@ -63,6 +64,21 @@ class SweepResult:
         with suppress(InputError):
             unit = self.job.usable[0].variable(column).unit
         return "" if unit == "1" else unit
+
+    def attrs(self) -> dict[str, Any]:
+        """What the table of runs carries along, so that it can be read and plotted on its own."""
+        table = self.study.definition.sweep
+        scales = {
+            key: "log" if entry.log else "linear" if entry.values is None else "listed"
+            for key, entry in (table.vary if table else {}).items()
+        }
+        return {
+            "units": self.job.units,
+            "varied": {key: self.unit(key) for key in self.varied},
+            "scales": scales,
+            "judged_variants": self.judged_variants,
+            "size": len(self.runs),
+        }
 
     def command(self, row: Mapping[Any, Any]) -> str:
         """The command, or else the Python, that runs this row again with all its signals."""

@@ -13,7 +13,7 @@ from gridloop.sweeps.outcome import FINISHED, STATUSES, Outcome
 from gridloop.sweeps.points import Points
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from gridloop.sweeps.runs import Runs
 
 
 class RunTable:
@@ -49,10 +49,11 @@ class RunTable:
                     self.tied[key] = self.tied[key].astype(object)
                 self.tied[key][cell] = value
 
-    def frame(self, points: Points, signals_file: Callable[[int], str]) -> "pd.DataFrame":
+    def frame(self, points: Points, signals_file: Callable[[int], str]) -> "Runs":
         """A row for each run of these points: its values, its metrics and how it went."""
-        import pandas as pd
         import pyarrow as pa
+
+        from gridloop.sweeps.runs import Runs
 
         size, variants = len(points), self.job.variants
 
@@ -67,7 +68,8 @@ class RunTable:
         columns: dict[str, Any] = {"run": np.arange(size * len(variants))}
         columns["variant"] = texts(columns["run"] % len(variants), list(variants))
         columns |= {
-            key: np.repeat(_storable(values), len(variants)) for key, values in points.columns.items()
+            key: np.repeat(values if key in points.labels else _storable(values), len(variants))
+            for key, values in {**points.labels, **points.columns}.items()
         }
         columns |= {
             name: _storable(values[:size].ravel()) for name, values in (self.tied | self.metrics).items()
@@ -85,7 +87,7 @@ class RunTable:
         if self.job.keep_signals:
             finished = np.flatnonzero(np.isin(status, [STATUSES.index(name) for name in FINISHED]))
             columns["signals"] = sparse({run: signals_file(run) for run in finished.tolist()})
-        return pd.DataFrame(columns, copy=False)
+        return Runs(columns, copy=False)
 
 
 def _storable(values: NDArray[Any]) -> NDArray[Any]:

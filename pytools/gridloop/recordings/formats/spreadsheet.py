@@ -36,17 +36,34 @@ def _check_archive(path: Path) -> None:
             )
 
 
-def read_spreadsheet(path: Path, options: ReadOptions) -> Table:
-    """The named sheet, or the only one that holds a table of numbers."""
+def _open(path: Path) -> CalamineWorkbook:
     if zipfile.is_zipfile(path):
         _check_archive(path)
     with path.open("rb") as file:
-        workbook = CalamineWorkbook.from_filelike(file)
+        return CalamineWorkbook.from_filelike(file)
+
+
+def _texts(path: Path, workbook: CalamineWorkbook, name: str, limit: int | None = None) -> list[list[str]]:
+    sheet = workbook.get_sheet_by_name(name)
+    check_size(str(path), sheet.total_height, sheet.total_width)
+    return [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False, nrows=limit)]
+
+
+def sheet_texts(path: Path) -> list[list[list[str]]]:
+    """The cells of each sheet as text, row by row; none if the file is damaged."""
+    try:
+        workbook = _open(path)
+        return [_texts(path, workbook, name) for name in workbook.sheet_names]
+    except Exception:  # `read_table` names the fault, which may be of any kind.
+        return []
+
+
+def read_spreadsheet(path: Path, options: ReadOptions) -> Table:
+    """The named sheet, or the only one that holds a table of numbers."""
+    workbook = _open(path)
 
     def cells(name: str, limit: int | None = None) -> dict[int, list[str]]:
-        sheet = workbook.get_sheet_by_name(name)
-        check_size(str(path), sheet.total_height, sheet.total_width)
-        rows = ([_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False, nrows=limit))
+        rows = _texts(path, workbook, name, limit)
         return {number: row for number, row in enumerate(rows, 1) if any(row) and not row[0].startswith("# ")}
 
     def holds_a_table(name: str) -> bool:

@@ -1,54 +1,48 @@
-"""The figures of a sweep's report: heat maps on a grid of two or three keys, else rows of scatter plots."""
+"""The figures of a sweep's runs: lines over one key, heat maps on a grid of two or three, else scatter plots.
+
+Their metrics come through `Axes.without_diverged`.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from markupsafe import Markup
 
 from gridloop.documents.wording import number
-from gridloop.pages.figures import COLOURS, GREEN, INK, RED, figure
-from gridloop.sweeps.result import SweepResult
+from gridloop.pages.chart import COLOURS, INK, Chart
+from gridloop.pages.figures import GREEN, GREY, RED, colour
+from gridloop.sweeps.report.axes import Axes
 
-_MOST_PANELS, _MOST_HEAT_MAPS, _ROW_HEIGHT = 12, 9, 290
+_MOST_PANELS, _MOST_HEAT_MAPS, _ROW_HEIGHT, _MOST_DOTS = 12, 9, 290, 1500
 _PALE = "#c3ccd5"
+_DIVERGED = {"symbol": "triangle-up", "size": 10, "color": RED}
 
 Trace = dict[str, Any]
 
 
-def _title(result: SweepResult, column: str) -> str:
-    return f"{column} ({unit})" if (unit := result.unit(column)) else column
+def is_special(runs: pd.DataFrame) -> "pd.Series[bool]":
+    """The marked runs and the best."""
+    return (runs["mark"] != "" if "mark" in runs else runs["run"] < 0) | (runs.get("best", False))
 
 
-def _is_logarithmic(result: SweepResult, column: str) -> bool:
-    """Whether a key's range says so, or its listed values crowd at the low end, as 1, 2, 5, 10, 20 do."""
-    table = result.study.definition.sweep
-    if table is None or column not in table.vary:
-        return False
-    if table.vary[column].values is None or result.runs[column].dtype.kind != "f":
-        return table.vary[column].log
-    levels = np.unique(result.runs[column])
-    return bool(levels[0] > 0 and levels[-1] >= 20 * levels[0] and np.median(levels) < levels[-1] / 3)
+def to_show(runs: pd.DataFrame) -> pd.DataFrame:
+    """At most about `_MOST_DOTS` runs, drawn at random but with a share for each way that a run can go."""
+    if len(runs) <= _MOST_DOTS:
+        return runs
+    random, kept = np.random.default_rng(0), is_special(runs).to_numpy().copy()
+    kept[random.choice(len(runs), _MOST_DOTS // 2, replace=False)] = True
+    for group in (runs["passed"], runs["status"] != "ok", *([runs["pareto"]] if "pareto" in runs else [])):
+        kept[random.permutation(np.flatnonzero(group))[: _MOST_DOTS // 4]] = True
+    return runs[kept]
 
 
 def _range_of_passes(runs: pd.DataFrame, metric: str) -> tuple[float, float] | None:
     """The range of the runs that pass, where others, such as unstable ones, would make it a speck."""
     low, high = runs.loc[runs["passed"], metric].agg(["min", "max"])
     return (low, high) if 0 < 10 * (high - low) < runs[metric].max() - runs[metric].min() else None
-
-
-def _axis(result: SweepResult, column: str) -> dict[str, Any]:
-    axis = {"title": {"text": _title(result, column)}, "zeroline": False}
-    if not _is_logarithmic(result, column):
-        return axis | {"type": "linear" if result.runs[column].dtype.kind == "f" else "category"}
-    low, high = np.log10(result.runs[column].abs().clip(lower=1e-300).agg(["min", "max"]))
-    steps = (1,) if high - low > 2.5 else (1, 3) if high - low > 1.2 else (1, 2, 3, 5, 7)
-    powers = range(math.floor(low), math.ceil(high) + 1, max(1, int(high - low) // 4))
-    ticks = [step * 10.0**power for power in powers for step in steps]
-    return axis | {"type": "log", "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
 
 
 def _singled_out(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
@@ -61,18 +55,20 @@ def _singled_out(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, dict[s
 
 
 def _groups(
-    result: SweepResult, runs: pd.DataFrame, with_front: bool
+    axes: Axes, runs: pd.DataFrame, with_front: bool
 ) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
     """The runs by how they went, each group with its name and marker."""
     is_ok, size = runs["status"] == "ok", 8 if len(runs) < 100 else 5.5
     on_front = runs["pareto"] if with_front else is_ok & False
+    has_diverged = runs["status"] == "diverged"
+    yield "diverged", runs[has_diverged], _DIVERGED
     yield "an expectation fails", runs[is_ok & ~runs["passed"]], {"color": _PALE, "size": size}
     yield (
         "did not finish",
-        runs[~is_ok],
+        runs[~is_ok & ~has_diverged],
         {"color": RED, "symbol": "x-thin", "line": {"color": RED, "width": 1.5}},
     )
-    held = "all expectations hold" if result.has_expectations else "finished"
+    held = "all expectations hold" if axes.judged_variants else "finished"
     yield held, runs[runs["passed"] & ~on_front], {"color": COLOURS[2], "size": size, "opacity": 0.8}
     yield "Pareto front", runs[on_front], {"color": COLOURS[0], "size": size + 2, "symbol": "diamond"}
     yield from _singled_out(runs)
@@ -90,14 +86,24 @@ def _dots(name: str, runs: pd.DataFrame, x: str, y: str, marker: dict[str, Any])
     }
 
 
+def _off_scale(runs: pd.DataFrame, x: str, metric: str) -> list[Trace]:
+    """The runs that diverged, in a row above all values of the metric."""
+    if not len(diverged := runs[runs["status"] == "diverged"]):
+        return []
+    low, high = runs[metric].agg(["min", "max"])
+    row = diverged.assign(**{metric: high + ((high - low) or abs(high) or 1) / 8})
+    hover = {"hovertemplate": "run %{customdata} at %{x}: diverged<extra></extra>"}
+    return [_dots("diverged (off the scale)", row, x, metric, _DIVERGED) | hover]
+
+
 def _scatter_rows(
-    result: SweepResult,
+    axes: Axes,
     runs: pd.DataFrame,
     pairs: Sequence[tuple[str, str]],
     title: str,
     caption: str = "",
     with_front: bool = False,
-) -> Markup:
+) -> Chart:
     """A scatter plot for each (x, y) pair of columns."""
     pairs = pairs[:_MOST_PANELS]
     shares_y = len({y for _, y in pairs}) == 1
@@ -105,10 +111,10 @@ def _scatter_rows(
     rows = -(-len(pairs) // columns)
     gaps = {"xgap": 0.08 if shares_y else 0.26, "ygap": 0.3}
     layout: dict[str, Any] = {"grid": {"rows": rows, "columns": columns, "pattern": "independent", **gaps}}
-    traces, named, groups = [], set(), list(_groups(result, runs, with_front))
+    traces, named, groups = [], set(), list(_groups(axes, runs, with_front))
     for index, (x, y) in enumerate(pairs):
         n = str(index + 1) if index else ""
-        layout[f"xaxis{n}"], layout[f"yaxis{n}"] = _axis(result, x), _axis(result, y)
+        layout[f"xaxis{n}"], layout[f"yaxis{n}"] = axes.axis(runs[x]), axes.axis(runs[y])
         for axis, column in (("x", x), ("y", y)) if with_front else ():
             if span := _range_of_passes(runs, column):
                 room = (span[1] - span[0]) / 10
@@ -117,29 +123,25 @@ def _scatter_rows(
             layout[f"yaxis{n}"] |= {"matches": "y"} | (
                 {"title": None, "showticklabels": False} if index % columns else {}
             )
-        if result.varied == [x] and result.runs[x].dtype.kind == "f":
-            course = {"mode": "lines", "line": {"color": _PALE}, "hoverinfo": "skip", "showlegend": False}
-            ordered = runs.sort_values(x)
-            traces.append({"x": ordered[x].to_numpy(), "y": ordered[y].to_numpy(), **course})
-        for name, group, marker in groups:
-            if len(group) and len(group := group.dropna(subset=[x, y])):
-                shared = {
-                    "xaxis": f"x{n}",
-                    "yaxis": f"y{n}",
-                    "legendgroup": name,
-                    "showlegend": name not in named,
-                }
-                traces.append(_dots(name, group, x, y, marker) | shared)
-                named.add(name)
-    return figure(traces, layout | {"showlegend": len(named) > 1}, title, caption, rows * _ROW_HEIGHT + 50)
+        known = [(name, group.dropna(subset=[x, y]), marker) for name, group, marker in groups if len(group)]
+        own = [_dots(name, group, x, y, marker) for name, group, marker in known if len(group)]
+        for trace in own + (_off_scale(runs, x, y) if x in axes.varied and y not in axes.varied else []):
+            name = trace["name"]
+            shared = {
+                "xaxis": f"x{n}",
+                "yaxis": f"y{n}",
+                "legendgroup": name,
+                "showlegend": name not in named,
+            }
+            traces.append(trace | shared)
+            named.add(name)
+    return Chart(traces, layout | {"showlegend": len(named) > 1}, title, caption, rows * _ROW_HEIGHT + 50)
 
 
-def _heat_maps(
-    result: SweepResult, runs: pd.DataFrame, column: str, scale: Trace, title: str, caption: str
-) -> Markup:
+def _heat_maps(axes: Axes, runs: pd.DataFrame, column: str, scale: Trace, title: str, caption: str) -> Chart:
     """A column over the first two varied keys, with a panel for each value of a third."""
-    x, y, *third = result.varied
-    grid = _unmarked(runs).drop_duplicates(list(result.varied))
+    x, y, *third = axes.varied
+    grid = _unmarked(runs).drop_duplicates(list(axes.varied))
     levels = list(dict.fromkeys(grid[third[0]])) if third else [None]
     columns = min(len(levels), 2 if len(levels) == 4 else 3)
     rows = -(-len(levels) // columns)
@@ -156,17 +158,17 @@ def _heat_maps(
             traces.append(trace | shared | {"showlegend": name is not None and name not in named})
             named.add(name)
         layout |= {
-            f"{axis}axis{n}": _axis(result, key) | {"showgrid": False} for axis, key in (("x", x), ("y", y))
+            f"{axis}axis{n}": axes.axis(runs[key]) | {"showgrid": False} for axis, key in (("x", x), ("y", y))
         }
         if index % columns:
             layout[f"yaxis{n}"] |= {"title": None, "showticklabels": False}
         if third:
             value = number(level) if isinstance(level, float) else level
-            text = f"{third[0]} = {value} {result.unit(third[0])}"
+            text = f"{third[0]} = {value} {axes.unit(third[0])}"
             where = {"xref": f"x{n} domain", "yref": f"y{n} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
             layout["annotations"].append({"text": text, "showarrow": False, **where})
     layout |= {"margin": {"t": 56}, "modebar": {"orientation": "h"}}  # The colour bar is on the right.
-    return figure(traces, layout, title, caption, rows * _ROW_HEIGHT + 110)
+    return Chart(traces, layout, title, caption, rows * _ROW_HEIGHT + 110)
 
 
 def _cells(grid: pd.DataFrame, runs: pd.DataFrame, x: str, y: str, column: str) -> Iterator[Trace]:
@@ -183,9 +185,21 @@ def _cells(grid: pd.DataFrame, runs: pd.DataFrame, x: str, y: str, column: str) 
         "hoverongaps": False,
         **({"xgap": 1, "ygap": 1} if column == "passed" else {}),
     }
-    if len(failing := grid[~grid["passed"]]) and len(grid) <= 2500 and column != "passed":
+    has_diverged, size = grid["status"] == "diverged", 10 if len(grid) <= 400 else 4
+    if has_diverged.any():
+        yield _dots("diverged", grid[has_diverged], x, y, _DIVERGED | {"size": size})
+    if len(grid) <= 2500 and column != "passed":
         cross = {"symbol": "x-thin", "size": 7, "line": {"color": "#e8503f", "width": 1.4}}
-        yield _dots("an expectation or the run fails", failing, x, y, cross) | {"hoverinfo": "skip"}
+        for name, group, marker in (
+            ("an expectation or the run fails", grid[~grid["passed"] & ~has_diverged], cross),
+            (
+                "no value",
+                grid[grid["passed"] & grid[column].isna()],
+                {"symbol": "circle-open", "color": GREY},
+            ),
+        ):
+            if len(group):
+                yield _dots(name, group, x, y, marker)
     yield from (_dots(name, group, x, y, marker) for name, group, marker in _singled_out(runs) if len(group))
 
 
@@ -193,51 +207,67 @@ def _unmarked(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["mark"] == ""] if "mark" in runs else runs
 
 
-def _fills_a_grid(result: SweepResult, runs: pd.DataFrame) -> bool:
-    """Whether the runs fill a grid of two keys, or of three with a short last one, that is small enough."""
+def _fills_a_grid(axes: Axes, runs: pd.DataFrame) -> bool:
+    """Whether the runs fill most of a small grid of two keys, or of three with a short last one."""
     grid = _unmarked(runs)
-    counts = [grid[key].nunique() for key in result.varied]
+    counts = [grid[key].nunique() for key in axes.varied]
     has_shape = len(counts) in (2, 3) and min(counts[:2]) > 1 and math.prod(counts[2:]) <= _MOST_HEAT_MAPS
-    return has_shape and math.prod(counts) <= min(len(grid), 40_000)
+    return has_shape and math.prod(counts) <= min(1.75 * len(grid), 40_000)
 
 
-def _metric_maps(result: SweepResult, runs: pd.DataFrame, name: str, caption: str) -> Markup:
-    bar = {"title": {"text": result.unit(name)}, "thickness": 14, "outlinewidth": 0}
+def _metric_maps(axes: Axes, runs: pd.DataFrame, name: str, title: str, caption: str) -> Chart:
+    bar = {"title": {"text": axes.unit(name)}, "thickness": 14, "outlinewidth": 0}
     scale: Trace = {"colorscale": "Viridis", "colorbar": bar}
     if span := _range_of_passes(runs, name):
         scale |= {"cmin": span[0], "cmax": span[1]}
         caption += "\n\nThe colours span the runs that meet all expectations; others lie beyond."
-    return _heat_maps(result, runs, name, scale, name, caption)
+    return _heat_maps(axes, runs, name, scale, title, caption)
 
 
-def metric_figures(result: SweepResult, runs: pd.DataFrame, shown: pd.DataFrame) -> Iterator[Markup]:
-    """A figure for each metric of one variant's `runs`. Scatter plots hold only those that are `shown`."""
-    for name in result.job.units:
-        if runs[name].isna().all():
-            continue
-        metric = result.study.definition.metrics.get(name)
-        caption = metric.description if metric else ""
-        if _fills_a_grid(result, runs):
-            yield _metric_maps(result, runs, name, caption)
-        else:
-            yield _scatter_rows(result, shown, [(key, name) for key in result.varied], name, caption)
+def line_figure(axes: Axes, runs: pd.DataFrame, name: str, title: str = "", caption: str = "") -> Chart:
+    """A metric over the one varied key, with a line for each variant. It breaks where a run has no value."""
+    (x,) = axes.varied
+    is_number = runs[x].dtype.kind == "f"
+    ordered = runs.sort_values(x, kind="stable") if is_number else runs
+    variants, traces = list(ordered.groupby("variant", sort=False)), []
+    for index, (variant, own) in enumerate(variants):
+        mode = "markers" if not is_number else "lines+markers" if len(own) <= 100 else "lines"
+        style = {"mode": mode, "line": {"color": colour(index)}, "showlegend": len(variants) > 1}
+        traces.append(_dots(str(variant), own, x, name, {"color": colour(index), "size": 7}) | style)
+    failing = to_show(runs).pipe(lambda few: few[(few["status"] == "ok") & ~few["passed"]])
+    hollow = {"color": "white", "size": 7, "line": {"color": GREY, "width": 1.5}}
+    for label, group, marker in (("an expectation fails", failing, hollow), *_singled_out(runs)):
+        if len(group := group.dropna(subset=[name])):
+            traces.append(_dots(label, group, x, name, marker))
+    traces += _off_scale(runs, x, name)
+    layout = {"xaxis": axes.axis(runs[x]), "yaxis": axes.axis(runs[name]), "showlegend": len(traces) > 1}
+    return Chart(
+        [trace | {"legendgroup": trace["name"]} for trace in traces], layout, title, caption, _ROW_HEIGHT + 50
+    )
 
 
-def region_figure(result: SweepResult, runs: pd.DataFrame, shown: pd.DataFrame) -> Markup:
+def metric_figure(
+    axes: Axes, runs: pd.DataFrame, shown: pd.DataFrame, name: str, title: str, caption: str = ""
+) -> Chart:
+    """A metric of one variant's `runs`. Scatter plots hold only those that are `shown`."""
+    if len(axes.varied) == 1:
+        return line_figure(axes, runs if len(runs) <= 10 * _MOST_DOTS else shown, name, title, caption)
+    if _fills_a_grid(axes, runs):
+        return _metric_maps(axes, runs, name, title, caption)
+    return _scatter_rows(axes, shown, [(key, name) for key in axes.varied], title, caption)
+
+
+def region_figure(axes: Axes, runs: pd.DataFrame, shown: pd.DataFrame) -> Chart | None:
     """Where all expectations hold, over each pair of varied keys."""
-    if _fills_a_grid(result, runs):
+    if _fills_a_grid(axes, runs):
         scale = {"colorscale": [[0, "#e9edf1"], [1, GREEN]], "cmin": 0, "cmax": 1, "showscale": False}
-        return _heat_maps(result, runs, "passed", scale, "", "In the green cells all expectations hold.")
-    pairs = list(combinations(result.varied, 2))
-    return _scatter_rows(result, shown, pairs, "") if pairs else Markup()
+        return _heat_maps(axes, runs, "passed", scale, "", "In the green cells all expectations hold.")
+    pairs = list(combinations(axes.varied, 2))
+    return _scatter_rows(axes, shown, pairs, "") if pairs else None
 
 
-def front_figure(result: SweepResult, shown: pd.DataFrame) -> Markup:
+def front_figure(axes: Axes, shown: pd.DataFrame, directions: Mapping[str, int]) -> Chart:
     """Each pair of the metrics that trade against each other."""
-    better = ", ".join(
-        f"{'lower' if sign > 0 else 'higher'} {name}" for name, sign in result.directions.items()
-    )
+    better = ", ".join(f"{'lower' if sign > 0 else 'higher'} {name}" for name, sign in directions.items())
     caption = f"Better is {better}. The front holds the runs that meet all expectations and that none beats."
-    return _scatter_rows(
-        result, shown, list(combinations(result.directions, 2)), "", caption, with_front=True
-    )
+    return _scatter_rows(axes, shown, list(combinations(directions, 2)), "", caption, with_front=True)

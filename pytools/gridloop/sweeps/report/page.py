@@ -2,21 +2,22 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
 from gridloop.documents.wording import abridged, counted, number
 from gridloop.pages import page
-from gridloop.pages.page import Cell, Section, badge, code, remark, table
+from gridloop.pages.page import Block, Cell, Section, badge, code, remark, table
 from gridloop.sweeps.analysis import sensitivity
+from gridloop.sweeps.outcome import DIVERGED, FINISHED, OK
 from gridloop.sweeps.report import figures
+from gridloop.sweeps.report.axes import Axes
 from gridloop.sweeps.result import RUNS, SweepResult, notices, tally
 
-_MOST_DOTS, _MOST_ROWS, _MOST_RANKS, _MOST_NOTICES = 1500, 100, 6, 20
+_MOST_ROWS, _MOST_RANKS, _MOST_NOTICES = 100, 6, 20
 
 _STYLE = "meter { display: block; width: 100%; max-width: 150px; height: 10px; }\n"
 # A click on a point shows the command that repeats its run.
@@ -33,10 +34,12 @@ document.addEventListener("pointclick", ({ target, detail: run }) => {
 def write_sweep_report(result: SweepResult, path: Path) -> Path:
     """Write the report of a finished sweep to `path`."""
     study, runs, variants = result.study.definition, result.runs, result.job.variants
-    each = {name: runs.iloc[n :: len(variants)] for n, name in enumerate(variants)}
-    shown = {name: _to_show(own) for name, own in each.items()}
+    axes = Axes.of(runs)
+    sound = axes.without_diverged(runs)
+    each = {name: sound.iloc[n :: len(variants)] for n, name in enumerate(variants)}
+    shown = {name: figures.to_show(own) for name, own in each.items()}
 
-    def by_variant(blocks: Callable[[pd.DataFrame, pd.DataFrame], list[Markup]]) -> list[Markup]:
+    def by_variant(blocks: Callable[[pd.DataFrame, pd.DataFrame], Sequence[Block]]) -> Sequence[Block]:
         made = {name: blocks(each[name], shown[name]) for name in variants}
         if len(made) == 1:
             return made[variants[0]]
@@ -44,29 +47,34 @@ def write_sweep_report(result: SweepResult, path: Path) -> Path:
             page.folded(name, *own, is_open=name == variants[0]) for name, own in made.items() if any(own)
         ]
 
-    def front(own: pd.DataFrame, few: pd.DataFrame) -> list[Markup]:
+    def front(own: pd.DataFrame, few: pd.DataFrame) -> list[Block]:
         best = own[own["pareto"]].sort_values(next(iter(result.directions)))
         listed = page.folded(f"{counted(len(best), 'run')} on the front", _run_table(result, best))
-        return [figures.front_figure(result, few), listed]
+        return [figures.front_figure(axes, few, result.directions), listed]
+
+    def region(own: pd.DataFrame, few: pd.DataFrame) -> list[Block]:
+        return [_region(result, own), figures.region_figure(axes, own, few) or Markup()]
+
+    def metrics(own: pd.DataFrame, few: pd.DataFrame) -> list[Block]:
+        captions = {name: metric.description for name, metric in study.metrics.items()}
+        names = [name for name in axes.metrics if own[name].notna().any()]
+        return [figures.metric_figure(axes, own, few, name, name, captions.get(name, "")) for name in names]
 
     sections = [
-        Section("Summary", list(_summary(result))),
+        Section("Summary", list(_summary(result, sound))),
         Section("Pareto front", by_variant(front) if "pareto" in runs else []),
-        Section(
-            "Where all expectations hold",
-            by_variant(lambda own, few: [_region(result, own), figures.region_figure(result, own, few)])
-            if result.has_expectations
-            else [],
-        ),
+        Section("Where all expectations hold", by_variant(region) if result.has_expectations else []),
         Section(
             "Sensitivity",
             [] if result.minimized else by_variant(lambda own, _: _sensitivity(result, own)),
         ),
-        Section("Metrics", by_variant(lambda own, few: list(figures.metric_figures(result, own, few)))),
+        Section("Metrics", by_variant(metrics)),
         Section("Runs", list(_runs(result, pd.concat(shown.values()).sort_index()))),
         Section("Assumptions", [page.bullets(study.assumptions)]),
     ]
-    finished, (any_passed, held) = int((runs["status"] == "ok").sum()), tally(runs)
+    finished, (any_passed, held) = int(runs["status"].isin(FINISHED).sum()), tally(runs)
+    if diverged := int((runs["status"] == DIVERGED).sum()):
+        held = f", of which {diverged:,} diverged{held}"
     return page.write_page(
         path,
         study.title or result.study.name,
@@ -79,21 +87,6 @@ def write_sweep_report(result: SweepResult, path: Path) -> Path:
     )
 
 
-def _special(runs: pd.DataFrame) -> "pd.Series[bool]":
-    return (runs["mark"] != "" if "mark" in runs else runs["run"] < 0) | (runs.get("best", False))
-
-
-def _to_show(runs: pd.DataFrame) -> pd.DataFrame:
-    """At most about `_MOST_DOTS` runs, drawn at random but with a share for each way that a run can go."""
-    if len(runs) <= _MOST_DOTS:
-        return runs
-    random, kept = np.random.default_rng(0), _special(runs).to_numpy().copy()
-    kept[random.choice(len(runs), _MOST_DOTS // 2, replace=False)] = True
-    for group in (runs["passed"], runs["status"] != "ok", *([runs["pareto"]] if "pareto" in runs else [])):
-        kept[random.permutation(np.flatnonzero(group))[: _MOST_DOTS // 4]] = True
-    return runs[kept]
-
-
 def _span(values: "pd.Series[float]") -> str:
     if values.dtype.kind != "f":
         return abridged(values.unique().tolist()).strip("[]")
@@ -101,15 +94,16 @@ def _span(values: "pd.Series[float]") -> str:
     return number(low) if low == high or math.isnan(low) else f"{number(low)} to {number(high)}"
 
 
-def _summary(result: SweepResult) -> Iterator[Markup]:
-    runs, study = result.runs, result.study.definition
-    yield page.notices([*result.notices, *notices(runs, _MOST_NOTICES)])
+def _summary(result: SweepResult, runs: pd.DataFrame) -> Iterator[Markup]:
+    study, diverged = result.study.definition, int((runs["status"] == DIVERGED).sum())
+    left_out = f"{counted(diverged, 'run')} diverged. Ranges, scales and sensitivities are of the other runs."
+    yield page.notices([*[left_out] * bool(diverged), *result.notices, *notices(runs, _MOST_NOTICES)])
     if result.minimized:
         yield page.paragraphs(f"A search for the lowest {result.minimized} at which all expectations hold.")
     elif study.sweep and study.sweep.vary:
         seed = "" if result.method == "grid" else f", seed {study.sweep.seed}"
         yield page.paragraphs(f"Method: {result.method.replace('_', ' ')}{seed}.")
-    special = runs[_special(runs)].head(_MOST_RANKS)
+    special = runs[figures.is_special(runs)].head(_MOST_RANKS)
     names = [
         (row.get("mark") or "best found") + remark(row["variant"] if len(result.job.variants) > 1 else "")
         for row in special.to_dict("records")
@@ -156,7 +150,7 @@ def _region(result: SweepResult, runs: pd.DataFrame) -> Markup:
 
 
 def _sensitivity(result: SweepResult, runs: pd.DataFrame) -> list[Markup]:
-    runs, rows = runs[~_special(runs)], []
+    runs, rows = runs[~figures.is_special(runs)], []
     for name in result.job.units:
         shares = {key: sensitivity(runs[key].to_numpy(), runs[name].to_numpy()) for key in result.varied}
         ranked = sorted((key for key in shares if not math.isnan(shares[key])), key=lambda key: -shares[key])
@@ -171,10 +165,10 @@ def _sensitivity(result: SweepResult, runs: pd.DataFrame) -> list[Markup]:
 
 
 def _run_table(result: SweepResult, runs: pd.DataFrame) -> Markup:
-    columns = [*result.varied, *result.job.units]
+    columns = [*result.labels, *result.varied, *result.job.units]
     rows: list[list[Cell]] = []
     for row in runs.head(_MOST_ROWS).to_dict("records"):
-        state = badge(row["passed"]) if row["status"] == "ok" else badge(False, row["status"])
+        state = badge(row["passed"]) if row["status"] == OK else badge(False, row["status"])
         about = page.folded(f"{row['run']}", page.listing(result.command(row)), remark(row["message"]))
         variant = row["variant"] if len(result.job.variants) > 1 else ""
         rows.append([state, about, variant, *(_cell(row[column]) for column in columns)])
@@ -194,12 +188,14 @@ def _runs(result: SweepResult, shown: pd.DataFrame) -> Iterator[Markup]:
     yield page.listing(result.command(next(iter(runs.head(1).to_dict("records")))))
     if len(shown) < len(runs):
         yield page.paragraphs(f"Scatter plots show {len(shown):,} of the {len(runs):,} runs.")
-    if len(unfinished := runs[runs["status"] != "ok"]):
-        causes = unfinished.head(5).to_dict("records")
-        yield page.notices(f"Run {row['run']}: {row['message']}" for row in causes)
-        yield page.folded(
-            f"{counted(len(unfinished), 'run')} that did not finish", _run_table(result, unfinished)
-        )
+    for label, is_listed in (
+        ("did not finish", ~runs["status"].isin(FINISHED)),
+        ("diverged", runs["status"] == DIVERGED),
+    ):
+        if len(listed := runs[is_listed]):
+            causes = listed.head(5).to_dict("records")
+            yield page.notices(f"Run {row['run']}: {row['message']}" for row in causes)
+            yield page.folded(f"{counted(len(listed), 'run')} that {label}", _run_table(result, listed))
     yield page.folded("All runs", _run_table(result, runs))
     commands = json.dumps({row["run"]: result.command(row) for row in shown.to_dict("records")})
     yield Markup('<script type="application/json" id="commands">{}</script>').format(
