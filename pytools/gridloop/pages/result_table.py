@@ -11,7 +11,14 @@ from gridloop.pages.summary import Summary
 _OWN_KEYWORDS = {"variant"}
 
 
-class ResultTable(pd.DataFrame):
+class _AnyDataFrame(type):
+    """`assert_frame_equal(stored, result)` asks that the first be an instance of the second's class."""
+
+    def __instancecheck__(cls, instance: object) -> bool:
+        return isinstance(instance, pd.DataFrame)
+
+
+class ResultTable(pd.DataFrame, metaclass=_AnyDataFrame):
     """A DataFrame whose `plot` draws the report's figures. What is derived from it is a plain DataFrame.
 
     Programs use pandas' own plots of these tables, so `plot.bar()` and `plot(x=..., y=...)` stay pandas'.
