@@ -38,12 +38,12 @@ GL_API int gl_state_event(gl_instance *m, double longest_dwell) {
     const int n = gl_model.states.count;
     const double *x = m->v + gl_model.states.first, *nominal = m->v + gl_model.nominals.first;
     if (m->p.dwell == 0) return gl_event(m);
-    gl_copy_values(m->slopes, x + n, n);
+    gl_copy_values(GL_SLOPES(m), x + n, n);
     if (!gl_event(m)) return 0;
     double dwell = gl_min(longest_dwell, 4 * m->p.dwell);
     for (int i = 0; i < n; i++) {
         const double allowed = STRAY * m->p.tolerance * (0.01 * nominal[i] + fabs(x[i]));
-        if (dwell * fabs(x[n + i] - m->slopes[i]) > allowed) dwell = allowed / fabs(x[n + i] - m->slopes[i]);
+        if (dwell * fabs(x[n + i] - GL_SLOPES(m)[i]) > allowed) dwell = allowed / fabs(x[n + i] - GL_SLOPES(m)[i]);
     }
     m->p.dwell = gl_max(dwell, 100 * gl_instant(m->v[0]));
     m->p.dwell_end = m->v[0] + m->p.dwell;

@@ -4,12 +4,14 @@
 #define MOST_PASSES 200
 
 /* Returns the slot of a discrete variable that changed, or 0. */
-static int update_pre(gl_instance *m, int first, int end) {
+static GL_INLINE int update_pre(gl_instance *m, int first, int end) {
+    double *v = m->v;
     int changed = 0;
-    for (int i = first; i < end; i++) {
+    GL_UNROLL(32)
+    for (int i = end - 1; i >= first; i--) {
         const gl_copy pre = gl_model.pre[i];
-        if (i < gl_model.n_pre_discrete && gl_differ(m->v[pre.to], m->v[pre.from])) changed = pre.from;
-        m->v[pre.to] = m->v[pre.from];
+        if (i < gl_model.n_pre_discrete && !changed && gl_differ(v[pre.to], v[pre.from])) changed = pre.from;
+        v[pre.to] = v[pre.from];
     }
     return changed;
 }
@@ -91,9 +93,10 @@ GL_API int gl_hold_left_limits(gl_instance *m) {
 }
 
 /* The latest time event in (after, until], or the earliest after `after` where `until` is infinite. */
-static double pick_time_event(const gl_instance *m, double after, double until) {
+static GL_INLINE double pick_time_event(const gl_instance *m, double after, double until) {
     const int earliest = until == HUGE_VAL, n_timed = gl_model.n_clocks + gl_model.instants.count;
     double best = earliest ? HUGE_VAL : after;
+    GL_UNROLL(8)
     for (int i = 0; i < n_timed + gl_model.n_delays; i++) {
         const double time = i < gl_model.n_clocks ? next_tick(m->v, &gl_model.clocks[i])
                             : i < n_timed         ? m->v[gl_model.instants.first + i - gl_model.n_clocks]
@@ -112,12 +115,16 @@ GL_API void gl_schedule(gl_instance *m) {
 static int raise_ticks(gl_instance *m) {
     double *v = m->v;
     int any = 0;
+    GL_UNROLL(8)
     for (int i = 0; i < gl_model.n_clocks; i++) {
         const gl_clock *clock = &gl_model.clocks[i];
         if (next_tick(v, clock) > v[0] + gl_instant(v[0])) continue;
         v[clock->tick] = any = 1;
-        v[clock->count] = gl_max(v[clock->count] + 1, floor((v[0] - v[clock->start]) / v[clock->period]));
-        if (next_tick(v, clock) <= v[0]) v[clock->count]++; /* an importer stepped over some */
+        v[clock->count]++;
+        if (next_tick(v, clock) > v[0]) continue;
+        /* An importer stepped over some. */
+        v[clock->count] = gl_max(v[clock->count], floor((v[0] - v[clock->start]) / v[clock->period]));
+        if (next_tick(v, clock) <= v[0]) v[clock->count]++;
     }
     return any;
 }
@@ -132,23 +139,32 @@ static int apply_reinits(gl_instance *m) {
     return any;
 }
 
+/* Tells through `changed` which discrete variable, if any, and through `jumped` whether a state has changed. */
+static GL_INLINE int run_pass(gl_instance *m, int *changed, int *jumped) {
+    if (!gl_solve_switches(m, gl_model.event) || !gl_run_checks(m, 1)) return 0;
+    *changed = update_pre(m, 0, gl_model.n_pre);
+    *jumped = apply_reinits(m);
+    m->p.burst_jumped |= *jumped;
+    return 1;
+}
+
+/* Clocks tick in the first pass only. The C compiler sees that, and leaves what is sampled out of the others. */
 GL_API int gl_event(gl_instance *m) {
     char name[256];
-    int ticking = raise_ticks(m), changed = 0;
+    const int ticking = raise_ticks(m);
+    int changed = 0, jumped = 0;
     gl_delays_release(m);
     gl_release_sticking(m);
     update_pre(m, 0, gl_model.n_pre_unknowns);
-    for (int pass = 0; pass < MOST_PASSES; pass++) {
-        if (!gl_solve_switches(m, gl_model.event) || !gl_run_checks(m, 1)) return 0;
-        changed = update_pre(m, 0, gl_model.n_pre);
-        const int jumped = apply_reinits(m);
-        m->p.burst_jumped |= jumped;
-        if (!changed && !jumped && !ticking) {
+    if (ticking && !run_pass(m, &changed, &jumped)) return 0;
+    for (int pass = ticking; pass < MOST_PASSES; pass++) {
+        GL_UNROLL(8)
+        for (int i = 0; i < gl_model.n_clocks; i++) m->v[gl_model.clocks[i].tick] = 0;
+        if (!run_pass(m, &changed, &jumped)) return 0;
+        if (!changed && !jumped) {
             gl_schedule(m);
             return gl_run_checks(m, 0);
         }
-        for (int i = 0; ticking && i < gl_model.n_clocks; i++) m->v[gl_model.clocks[i].tick] = 0;
-        ticking = 0;
     }
     return gl_fail(m, "at t = %.9g s: the event does not end: %s keeps changing", m->v[0],
                    changed ? gl_text(changed, name, sizeof name) : "a reinit");

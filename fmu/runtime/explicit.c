@@ -41,45 +41,61 @@ GL_API const gl_tableau *gl_explicit_method(const gl_instance *m) {
     return m->p.high_order ? &dormand_prince : &third_order;
 }
 
-/* result = start + h * (the first `count` slopes, weighted); no start means zero. */
-GL_API void gl_combine(const gl_instance *m, const double *start, double h, const double *weights, int count,
-                       double *result) {
+static GL_INLINE void combine(const gl_instance *m, const double *start, double h, const double *weights, int count,
+                              double *result) {
     const int n = gl_model.states.count;
-    const double *slopes = m->slopes;
+    const double *slopes = GL_SLOPES(m);
+    GL_UNROLL(4)
     for (int i = 0; i < n; i++) {
-        double sum = 0;
-        for (int s = 0; s < count; s++) sum += weights[s] * slopes[s * n + i];
-        result[i] = (start ? start[i] : 0) + h * sum;
+        double sum = weights[0] * slopes[i];
+        GL_UNROLL(7)
+        for (int s = 1; s < count; s++)
+            if (weights[s] != 0) sum += weights[s] * slopes[s * n + i];
+        result[i] = start ? start[i] + h * sum : h * sum;
     }
 }
 
-GL_API double gl_explicit_attempt(gl_instance *m, const gl_tableau *method, double t0, double h, double t1) {
+/* result = start + h * (the first `count` slopes, weighted); no start means zero. */
+GL_API void gl_combine(const gl_instance *m, const double *start, double h, const double *weights, int count,
+                       double *result) {
+    combine(m, start, h, weights, count, result);
+}
+
+static GL_INLINE double take_stages(gl_instance *m, const gl_tableau *method, double t0, double h, double t1) {
     const int n = gl_model.states.count;
     double *x = m->v + gl_model.states.first;
+    GL_UNROLL(7)
     for (int s = 1; s < method->stages; s++) {
-        gl_combine(m, m->x0, h, method->a[s], s, x);
+        combine(m, GL_X0(m), h, method->a[s], s, x);
         m->v[0] = method->c[s] == 1 ? t1 : t0 + method->c[s] * h;
         m->stage = GL_STORED;
         if (!gl_try_stage(m, GL_DERIVATIVES) || !gl_all_finite(x + n, n)) return HUGE_VAL;
-        gl_copy_values(m->slopes + s * n, x + n, n);
+        gl_copy_values(GL_SLOPES(m) + s * n, x + n, n);
     }
     if (!method->error_order) return 0;
-    gl_combine(m, NULL, h, method->error, method->stages, m->scratch);
-    return gl_error_norm(m, m->scratch);
+    combine(m, NULL, h, method->error, method->stages, GL_SCRATCH(m));
+    return gl_error_norm(m, GL_SCRATCH(m));
+}
+
+/* By gl_explicit_method(). Each method gets code of its own, with its tableau written into it. */
+GL_API double gl_explicit_attempt(gl_instance *m, double t0, double h, double t1) {
+    if (gl_model.solver == GL_EULER) return take_stages(m, &euler, t0, h, t1);
+    if (gl_model.solver == GL_RK4) return take_stages(m, &classic, t0, h, t1);
+    return m->p.high_order ? take_stages(m, &dormand_prince, t0, h, t1) : take_stages(m, &third_order, t0, h, t1);
 }
 
 /* Hermite's cubic, plus Dormand and Prince's quartic term. */
 GL_API void gl_explicit_interpolate(gl_instance *m, const gl_tableau *method, double h, double share) {
     const int last = method->stages - 1;
     const double rest = 1 - share;
-    double weights[GL_SLOPES];
+    double weights[GL_STAGES];
     for (int s = 0; s <= last; s++) {
         const double end = s < last ? method->a[last][s] : 0;
         weights[s] = share * share * ((3 - 2 * share) * end + rest * rest * method->dense[s]);
     }
     weights[0] += share * rest * rest;
     weights[last] -= share * share * rest;
-    gl_combine(m, m->x0, h, weights, last + 1, m->v + gl_model.states.first);
+    gl_combine(m, GL_X0(m), h, weights, last + 1, m->v + gl_model.states.first);
 }
 
 /* The last two stages of Dormand-Prince are at one time, so their slopes give the dominant eigenvalue.
@@ -89,9 +105,9 @@ GL_API int gl_explicit_looks_stiff(const gl_instance *m) {
     double slopes_apart = 0, states_apart = 0;
     for (int i = 0; i < n; i++) {
         double gap = 0;
-        for (int s = 0; s < 6; s++) gap += (dormand_prince.a[6][s] - dormand_prince.a[5][s]) * m->slopes[s * n + i];
+        for (int s = 0; s < 6; s++) gap += (dormand_prince.a[6][s] - dormand_prince.a[5][s]) * GL_SLOPES(m)[s * n + i];
         states_apart += gap * gap;
-        slopes_apart += gl_square(m->slopes[6 * n + i] - m->slopes[5 * n + i]);
+        slopes_apart += gl_square(GL_SLOPES(m)[6 * n + i] - GL_SLOPES(m)[5 * n + i]);
     }
     return slopes_apart > 2 * 2 * states_apart;
 }

@@ -85,11 +85,17 @@ static int integer_type(fmi2ValueReference slot) {
         return fmi2OK;                                                                                        \
     }
 
-GETTER(Real, GL_REAL, value)
+fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference vr[], size_t n, fmi2Real out[]) {
+    return STATUS(c && gl_get_reals(c, vr, n, out));
+}
+
+fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference vr[], size_t n, const fmi2Real in[]) {
+    return STATUS(c && gl_set_reals(c, vr, n, in));
+}
+
 GETTER(Integer, integer_type(vr[i]), gl_to_int(value))
 GETTER(Boolean, GL_BOOLEAN, value != 0)
 GETTER(String, GL_STRING, gl_model.strings[(int)value])
-SETTER(Real, GL_REAL, in[i])
 SETTER(Integer, integer_type(vr[i]), in[i])
 SETTER(Boolean, GL_BOOLEAN, in[i] != 0)
 SETTER(String, GL_STRING, 0)

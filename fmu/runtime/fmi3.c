@@ -86,7 +86,14 @@ static int counts_agree(fmi3Instance c, size_t n, size_t n_values) {
         return fmi3OK;                                                            \
     }
 
-ACCESSORS(Float64, GL_REAL, value, in[i])
+fmi3Status fmi3GetFloat64(REFERENCES, fmi3Float64 out[], size_t n_values) {
+    return STATUS(counts_agree(c, n, n_values) && gl_get_reals(c, vr, n, out));
+}
+
+fmi3Status fmi3SetFloat64(REFERENCES, const fmi3Float64 in[], size_t n_values) {
+    return STATUS(counts_agree(c, n, n_values) && gl_set_reals(c, vr, n, in));
+}
+
 ACCESSORS(Int32, GL_INTEGER, gl_to_int(value), in[i])
 ACCESSORS(Int64, GL_ENUMERATION, gl_to_int(value), (double)in[i])
 ACCESSORS(Boolean, GL_BOOLEAN, value != 0, in[i])

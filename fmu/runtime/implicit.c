@@ -20,7 +20,7 @@ static const gl_tableau sdirk = {
 
 static int update_jacobian(gl_instance *m, double t0) {
     const int n = gl_model.states.count;
-    gl_copy_values(m->v + gl_model.states.first, m->x0, n);
+    gl_copy_values(m->v + gl_model.states.first, GL_X0(m), n);
     gl_restore_guesses(m);
     m->v[0] = t0;
     m->stage = GL_STORED;
@@ -47,7 +47,7 @@ static int update_factors(gl_instance *m, double h) {
 /* Simplified Newton on x = base + h*DIAGONAL*f(x), from the guess in `v`. */
 static int solve_stage(gl_instance *m, const double *base, double h) {
     const int n = gl_model.states.count;
-    double *x = m->v + gl_model.states.first, *correction = m->scratch, previous = 0;
+    double *x = m->v + gl_model.states.first, *correction = GL_SCRATCH(m), previous = 0;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         m->stage = GL_STORED;
         if (!gl_try_stage(m, GL_DERIVATIVES)) return 0;
@@ -69,11 +69,11 @@ static int solve_stage(gl_instance *m, const double *base, double h) {
 
 static int solve_stages(gl_instance *m, double t0, double h, double t1) {
     const int n = gl_model.states.count;
-    double *x = m->v + gl_model.states.first, *base = m->scratch + n;
+    double *x = m->v + gl_model.states.first, *base = GL_SCRATCH(m) + n;
     if (!update_factors(m, h)) return 0;
     for (int s = 1; s < sdirk.stages; s++) {
-        double *slope = m->slopes + s * n;
-        gl_combine(m, m->x0, h, sdirk.a[s], s, base);
+        double *slope = GL_SLOPES(m) + s * n;
+        gl_combine(m, GL_X0(m), h, sdirk.a[s], s, base);
         for (int i = 0; i < n; i++) x[i] = s == 1 ? base[i] : base[i] + h * DIAGONAL * slope[i - n];
         m->v[0] = sdirk.c[s] == 1 ? t1 : t0 + sdirk.c[s] * h;
         if (!solve_stage(m, base, h)) return 0;
@@ -87,7 +87,7 @@ GL_API double gl_implicit_attempt(gl_instance *m, double t0, double h, double t1
                        (update_jacobian(m, t0) && solve_stages(m, t0, h, t1));
     m->stage = GL_STORED;
     if (!solved) return HUGE_VAL;
-    gl_combine(m, NULL, h, sdirk.error, sdirk.stages, m->scratch);
-    gl_substitute(m->factors, gl_model.states.count, m->scratch); /* the embedded method is not stiffly stable */
-    return gl_error_norm(m, m->scratch);
+    gl_combine(m, NULL, h, sdirk.error, sdirk.stages, GL_SCRATCH(m));
+    gl_substitute(m->factors, gl_model.states.count, GL_SCRATCH(m)); /* the embedded method is not stiffly stable */
+    return gl_error_norm(m, GL_SCRATCH(m));
 }

@@ -10,32 +10,28 @@ GL_API gl_instance *gl_create(const char *name, const char *token, int co_simula
                               void (*callback)(void), void *environment) {
     const size_t n = (size_t)gl_model.states.count, indicators = (size_t)gl_model.indicators.count;
     const size_t square = co_simulation && may_go_implicit() ? n * n : 0;
-    gl_instance *m = calloc(1, sizeof *m);
+    const size_t values = 2 * (size_t)gl_model.n_values + (GL_STAGES + 3) * n + (size_t)gl_model.dynamic.count;
+    gl_instance *m = calloc(1, sizeof *m + values * sizeof(double));
     if (!m) return NULL;
     if (!name) name = "";
     const struct {
         double **array;
         size_t count;
     } parts[] = {
-        {&m->v, 2 * (size_t)gl_model.n_values},
         {&m->memory, (size_t)gl_model.n_memory + GL_TABLE_CELLS},
-        {&m->before_event, (size_t)gl_model.dynamic.count},
-        {&m->x0, n},
         {&m->indicators0, indicators},
         {&m->indicators1, indicators},
-        {&m->slopes, GL_SLOPES * n},
-        {&m->scratch, 2 * n},
         {&m->jacobian, square},
         {&m->factors, square + n},
     };
     const size_t n_parts = sizeof parts / sizeof *parts;
     size_t total = 0;
     for (size_t i = 0; i < n_parts; i++) total += parts[i].count;
-    double *block = calloc(total, sizeof(double));
+    double *block = calloc(total + 1, sizeof(double));
     for (size_t i = 0; block && i < n_parts; block += parts[i++].count) *parts[i].array = block;
     m->warned = calloc((size_t)gl_model.n_checks + (size_t)gl_model.n_delays + 1, 1);
     m->name = malloc(strlen(name) + 1);
-    if (!m->v || !m->warned || !m->name) {
+    if (!m->memory || !m->warned || !m->name) {
         gl_free(m);
         return NULL;
     }
@@ -62,7 +58,7 @@ static gl_instance *gl_with_externals(gl_instance *m, const char *resources) {
 GL_API void gl_free(gl_instance *m) {
     if (!m) return;
     gl_externals_close(m);
-    free(m->v);
+    free(m->memory);
     free(m->warned);
     free(m->name);
     free(m);
@@ -83,15 +79,17 @@ GL_API void gl_reset(gl_instance *m) {
     m->unsolved = NULL;
 }
 
-GL_API int gl_allowed(gl_instance *m, const char *function, int modes) {
-    if (!m) return 0;
-    if (m->p.mode & modes) return 1;
+static GL_COLD int refuse_call(gl_instance *m, const char *function) {
     static const char *const names[] = {"before initialisation", "during initialisation",  "in event mode",
                                         "in continuous-time mode", "between communication steps",
                                         "after termination",     "after an error"};
     int bit = 0;
     while (m->p.mode >> (bit + 1)) bit++;
     return gl_refuse(m, "%s must not be called %s", function, names[bit]);
+}
+
+GL_API int gl_allowed(gl_instance *m, const char *function, int modes) {
+    return m && (m->p.mode & modes || refuse_call(m, function));
 }
 
 GL_API int gl_enter(gl_instance *m, int mode) {
@@ -119,7 +117,9 @@ GL_API int gl_try_stage(gl_instance *m, int stage) {
         gl_delays_read(m);
         m->unsolved = NULL;
     }
-    for (int i = before; i < stage; i++) gl_model.stages[i](m, m->v);
+    GL_UNROLL(4)
+    for (int i = 0; i < GL_LOCALS; i++)
+        if (before <= i && i < stage) gl_model.stages[i](m, m->v);
     gl_externals_in_stage(m, 0);
     const int solved = !m->unsolved && !gl_external_error(m);
     m->stage = solved ? stage : before;

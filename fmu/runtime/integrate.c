@@ -16,12 +16,14 @@ static int has_fixed_step(void) { return gl_model.solver == GL_RK4 || gl_model.s
 /* The absolute tolerance is a hundredth of the relative one, times the state's nominal value. */
 GL_API double gl_error_norm(const gl_instance *m, const double *error) {
     const double *x = m->v + gl_model.states.first, *nominal = m->v + gl_model.nominals.first;
-    double worst = 0;
+    double worst = 0, sum = -0.0; /* the sum notices a NaN */
+    GL_UNROLL(4)
     for (int i = 0; i < gl_model.states.count; i++) {
-        const double scale = 0.01 * nominal[i] + gl_max(fabs(x[i]), fabs(m->x0[i]));
-        worst = gl_max(worst, fabs(error[i]) / scale);
+        const double share = fabs(error[i]) / (0.01 * nominal[i] + gl_greater(fabs(GL_X0(m)[i]), fabs(x[i])));
+        worst = gl_greater(worst, share);
+        sum += share;
     }
-    return isfinite(worst) ? worst / m->p.tolerance : HUGE_VAL;
+    return gl_all_finite(&sum, 1) ? worst / m->p.tolerance : HUGE_VAL;
 }
 
 static void move_to(gl_instance *m, double time) {
@@ -35,12 +37,19 @@ static double attempt(gl_instance *m, const step_t *step) {
         move_to(m, step->t1);
         return 0;
     }
-    return step->method ? gl_explicit_attempt(m, step->method, step->t0, step->h, step->t1)
+    return step->method ? gl_explicit_attempt(m, step->t0, step->h, step->t1)
                         : gl_implicit_attempt(m, step->t0, step->h, step->t1);
 }
 
 static double growth(double error, int order) {
-    return error < 1e-4 ? 5 : gl_max(0.1, gl_min(5, 0.9 * pow(error, -1.0 / order)));
+    return error < 1e-4 ? 5 : gl_greater(0.1, gl_lesser(5, 0.9 * pow(error, -1.0 / order)));
+}
+
+/* Whether growth() would surely neither shrink a step nor take it beyond that of which it is a `share`. This
+ * spares most communication steps a pow(). */
+static int keeps_step(double error, int order, double share) {
+    const double base = 0.901 * share, cube = base * base * base;
+    return error >= 1e-4 && error < 0.59 && error > (order == 3 ? cube : order == 4 ? cube * base : cube * base * base);
 }
 
 /* Third order is half the work where the importer's step, not the error, limits ours. The implicit method
@@ -68,15 +77,15 @@ static int controlled_step(gl_instance *m, step_t *step, double target, double s
     const double left = target - step->t0;
     if (p->step == 0) p->step = span;
     for (;;) {
-        const double wanted = gl_min(p->step, longest);
+        const double wanted = gl_lesser(p->step, longest);
         step->method = p->stiff ? NULL : gl_explicit_method(m);
         step->h = left <= 1.01 * wanted ? left : left < 2 * wanted ? left / 2 : wanted;
         step->t1 = step->h == left ? target : step->t0 + step->h;
         const double error = attempt(m, step);
-        const int order = step->method ? step->method->error_order : 4;
+        const int order = p->stiff ? 4 : p->high_order ? 5 : 3;
         if (error <= 1) {
             /* A step cut short says nothing against the longer one, unless it nearly failed itself. */
-            if (step->h * 5 > p->step) {
+            if (step->h * 5 > p->step && !keeps_step(error, order, step->h / p->step)) {
                 const double factor = growth(error, order);
                 if (factor < 1 || step->h * factor > p->step) p->step = step->h * factor;
             }
@@ -89,7 +98,7 @@ static int controlled_step(gl_instance *m, step_t *step, double target, double s
             p->low_order_wait = LOW_ORDER_WAIT;
             continue;
         }
-        p->step = step->h * gl_min(0.7, growth(error, order));
+        p->step = step->h * gl_lesser(0.7, growth(error, order));
         if (p->step > gl_instant(step->t0)) continue;
         if (p->stiff || !m->jacobian || error == HUGE_VAL)
             return gl_explain(m, "the solver cannot keep its tolerance; does a variable grow without bound?");
@@ -162,11 +171,11 @@ static int inspect_halfway(gl_instance *m, const step_t *step, double span, int 
     double *x = m->v + gl_model.states.first, *end = m->indicators1, *now = m->v + gl_model.indicators.first;
     const double *start = m->indicators0, shortest = gl_max(span / 4096, 100 * gl_instant(step->t0));
     gl_copy_values(end, now, n);
-    gl_copy_values(m->scratch, x, gl_model.states.count);
+    gl_copy_values(GL_SCRATCH(m), x, gl_model.states.count);
     if (step->method) {
         if (!look_at(m, step, step->t0 + step->h / 2)) return 0;
     } else {
-        for (int i = 0; i < gl_model.states.count; i++) x[i] = (x[i] + m->x0[i]) / 2;
+        for (int i = 0; i < gl_model.states.count; i++) x[i] = (x[i] + GL_X0(m)[i]) / 2;
         move_to(m, step->t0 + step->h / 2);
         gl_try_stage(m, GL_WATCH);
     }
@@ -182,7 +191,7 @@ static int inspect_halfway(gl_instance *m, const step_t *step, double span, int 
     if (bends) m->p.unwatched_steps = 0;
     if (!*undone && step->method && any_crossed(m)) return 1;
     if (*undone) gl_restore_guesses(m);
-    gl_copy_values(x, *undone ? m->x0 : m->scratch, gl_model.states.count);
+    gl_copy_values(x, *undone ? GL_X0(m) : GL_SCRATCH(m), gl_model.states.count);
     move_to(m, *undone ? step->t0 : step->t1);
     return gl_reach_stage(m, GL_WATCH);
 }
@@ -206,15 +215,20 @@ static int begin_step(gl_instance *m) {
         m->indicators0[i] = indicators[i];
     }
     gl_keep_guesses(m);
-    gl_copy_values(m->x0, x, n);
-    gl_copy_values(m->slopes, x + n, n);
+    gl_copy_values(GL_X0(m), x, n);
+    gl_copy_values(GL_SLOPES(m), x + n, n);
     return 1;
 }
 
 GL_API int gl_integrate(gl_instance *m, double target, int *crossed) {
     const double span = target - m->v[0];
     const int watching = gl_model.indicators.count > 0;
-    if (m->p.watch_step == 0) m->p.watch_step = span / 256;
+    if (!gl_model.states.count && !watching && !gl_model.n_delays && !gl_model.n_guesses && !has_fixed_step()) {
+        if (span <= 0) return 1;
+        move_to(m, target);
+        return !gl_model.n_checks || (gl_reach_stage(m, GL_WATCH) && gl_run_checks(m, 0));
+    }
+    if (watching && m->p.watch_step == 0) m->p.watch_step = span / 256;
     for (long steps = 0; m->v[0] < target && !*crossed; steps++) {
         step_t step = {.t0 = m->v[0]};
         if (steps == MOST_STEPS)
@@ -222,7 +236,7 @@ GL_API int gl_integrate(gl_instance *m, double target, int *crossed) {
                               "its solver, or chatters inside noEvent", step.t0, MOST_STEPS);
         if (!begin_step(m)) return 0;
         double longest = gl_model.n_delays ? gl_delays_longest_step(m) : HUGE_VAL;
-        const int dwelling = m->p.dwell > 0 && step.t0 + gl_instant(step.t0) < m->p.dwell_end;
+        const int dwelling = watching && m->p.dwell > 0 && step.t0 + gl_instant(step.t0) < m->p.dwell_end;
         const int sticking = gl_any_sticks(m);
         if (sticking) longest = gl_min(longest, m->p.longest_sticking);
         if (dwelling) longest = gl_min(longest, m->p.dwell_end - step.t0);

@@ -61,18 +61,22 @@ static const char *check_message(const gl_instance *m, const gl_check *check, ch
     return message;
 }
 
+static GL_COLD int report(gl_instance *m, int i) {
+    char message[MESSAGE_SIZE];
+    const gl_check *check = &gl_model.checks[i];
+    if (check->severity == GL_ERROR) return gl_fail(m, "at t = %.9g s: %s", m->v[0], check_message(m, check, message));
+    if (check->severity == GL_TERMINATE) m->p.terminating = 1;
+    if (!m->warned[i]) gl_warn(m, "at t = %.9g s: %s", m->v[0], check_message(m, check, message));
+    return m->warned[i] = 1;
+}
+
 /* Momentary checks stand in when-clauses or initial sections, and hold for one pass of an event only. */
 GL_API int gl_run_checks(gl_instance *m, int momentary) {
-    char message[MESSAGE_SIZE];
     if (gl_external_error(m)) return gl_explain(m, "");
+    GL_UNROLL(4)
     for (int i = 0; i < gl_model.n_checks; i++) {
         const gl_check *check = &gl_model.checks[i];
-        if (check->momentary != momentary || m->v[check->violated] == 0) continue;
-        if (check->severity == GL_ERROR)
-            return gl_fail(m, "at t = %.9g s: %s", m->v[0], check_message(m, check, message));
-        if (check->severity == GL_TERMINATE) m->p.terminating = 1;
-        if (!m->warned[i]) gl_warn(m, "at t = %.9g s: %s", m->v[0], check_message(m, check, message));
-        m->warned[i] = 1;
+        if (check->momentary == momentary && m->v[check->violated] != 0 && !report(m, i)) return 0;
     }
     return 1;
 }

@@ -13,14 +13,32 @@
 #if defined(__GNUC__)
 #define GL_NOINLINE __attribute__((noinline))
 #define GL_IF_NEEDED __attribute__((unused))
+#define GL_INLINE inline __attribute__((always_inline))
+#define GL_COLD __attribute__((cold, noinline))
+#define GL_RARELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define GL_NOINLINE
 #define GL_IF_NEEDED
+#define GL_INLINE inline
+#define GL_COLD
+#define GL_RARELY(condition) (condition)
 #endif
+
+/* Before a loop over a constant table: where that is short, its entries become part of the code. */
+#if defined(__clang__)
+#define GL_UNROLL(most) GL_PRAGMA(unroll most)
+#elif defined(__GNUC__) && __GNUC__ >= 8
+#define GL_UNROLL(most) GL_PRAGMA(GCC unroll most)
+#else
+#define GL_UNROLL(most)
+#endif
+#define GL_PRAGMA(text) _Pragma(#text)
 
 #if defined(__clang__)
 #define GL_UNOPTIMISED __attribute__((optnone, noinline))
+#define GL_INLINE_IF_KNOWN __attribute__((always_inline)) /* gcc refuses this of what is called by a pointer */
 #else
+#define GL_INLINE_IF_KNOWN
 #define GL_UNOPTIMISED GL_NOINLINE
 #endif
 
@@ -144,9 +162,10 @@ GL_API const gl_model_t gl_model;
 GL_API GL_IF_NEEDED void gl_solve_loop(gl_instance *m, const gl_loop *loop);
 GL_API GL_IF_NEEDED void gl_differentiate_loop(gl_instance *m, const gl_loop *loop);
 
-/* Unlike fmin and fmax, these pass a NaN on, so that it is noticed. */
-static inline double gl_min(double a, double b) { return a < b || a != a ? a : b; }
-static inline double gl_max(double a, double b) { return a > b || a != a ? a : b; }
+/* Unlike fmin and fmax, these pass a NaN on, so that it is noticed. They need no branch, and one
+ * instruction where `b` is a number. */
+static inline double gl_min(double a, double b) { return (b < a ? b : a) - (b != b ? b : 0); }
+static inline double gl_max(double a, double b) { return (b > a ? b : a) - (b != b ? b : 0); }
 static inline double gl_sign(double a) { return a > 0 ? 1 : a < 0 ? -1 : a; }
 static inline double gl_square(double a) { return a * a; }
 

@@ -29,7 +29,7 @@ GL_API int gl_save(gl_instance *m, void **state) {
     memcpy(values, m->v, values_size());
     memcpy(values + values_size(), m->memory, memory_size());
     if (m->redoable) {
-        gl_copy_values((double *)values + gl_model.dynamic.first, m->before_event, gl_model.dynamic.count);
+        gl_copy_values((double *)values + gl_model.dynamic.first, GL_BEFORE_EVENT(m), gl_model.dynamic.count);
         progress.event_due = 1;
         progress.terminating = 0;
     }

@@ -45,16 +45,20 @@ GL_API void gl_follow_switches(gl_instance *m) {
     latch(m, gl_model.held.count);
 }
 
+static GL_INLINE void solve_once(gl_instance *m, gl_function *equations) {
+    m->unsolved = NULL;
+    if (gl_model.n_delays) gl_delays_read(m);
+    equations(m, m->v);
+    const gl_loop *unsolved = m->unsolved;
+    m->stage = GL_STORED;
+    if (watches_anything()) gl_try_stage(m, GL_WATCH);
+    if (unsolved) m->unsolved = unsolved;
+}
+
 /* Whether the switches came to rest. pre() stays put meanwhile, so a round with wrong relations leaves no trace. */
 static int settle(gl_instance *m, gl_function *equations, int rounds, int at_once) {
     for (int round = 0; round < rounds; round++) {
-        m->unsolved = NULL;
-        if (gl_model.n_delays) gl_delays_read(m);
-        equations(m, m->v);
-        const gl_loop *unsolved = m->unsolved;
-        m->stage = GL_STORED;
-        if (watches_anything()) gl_try_stage(m, GL_WATCH);
-        if (unsolved) m->unsolved = unsolved;
+        solve_once(m, equations);
         if (!latch(m, at_once)) return 1;
     }
     return 0;
@@ -122,13 +126,13 @@ static int sticks(const gl_instance *m, int i) {
 
 /* Nothing tells when such a relation could be false again, so an event tries that after every step. */
 GL_API int gl_any_sticks(const gl_instance *m) {
-    for (int i = 0; m->p.has_slack && i < gl_model.held.count; i++)
+    for (int i = 0; i < gl_model.held.count && m->p.has_slack; i++)
         if (sticks(m, i)) return 1;
     return 0;
 }
 
 GL_API void gl_release_sticking(gl_instance *m) {
-    for (int i = 0; m->p.has_slack && i < gl_model.held.count; i++)
+    for (int i = 0; i < gl_model.held.count && m->p.has_slack; i++)
         if (sticks(m, i)) m->v[gl_model.held.first + i] = 0;
 }
 
@@ -156,7 +160,7 @@ static int reaches_a_change(gl_instance *m, gl_function *equations) {
     return 0;
 }
 
-GL_API int gl_solve_switches(gl_instance *m, gl_function *equations) {
+static GL_NOINLINE int search_switches(gl_instance *m, gl_function *equations) {
     char text[256];
     gl_copy_values(memory_of(m, BEFORE), m->v + gl_model.held.first, gl_model.held.count);
     if (gl_try_switches(m, equations)) return 1;
@@ -164,4 +168,10 @@ GL_API int gl_solve_switches(gl_instance *m, gl_function *equations) {
         return !m->unsolved || gl_explain(m, "the equations have no solution");
     return reaches_a_change(m, equations) || gl_fail(m, "at t = %.9g s: %s flips back and forth without settling",
                                                      m->v[0], gl_last_switch(m, text, sizeof text));
+}
+
+GL_API int gl_solve_switches(gl_instance *m, gl_function *equations) {
+    if (gl_model.held.count) return search_switches(m, equations);
+    solve_once(m, equations);
+    return !m->unsolved || gl_explain(m, "the equations have no solution");
 }

@@ -69,6 +69,51 @@ GL_API int gl_set(gl_instance *m, unsigned slot, int type, double value) {
     return 1;
 }
 
+static GL_NOINLINE int get_each(gl_instance *m, const unsigned *slots, size_t count, double *values) {
+    for (size_t i = 0; i < count; i++)
+        if (!gl_get(m, slots[i], GL_REAL, values + i)) return 0;
+    return 1;
+}
+
+static GL_NOINLINE int set_each(gl_instance *m, const unsigned *slots, size_t count, const double *values) {
+    for (size_t i = 0; i < count; i++)
+        if (!gl_set(m, slots[i], GL_REAL, values[i])) return 0;
+    return 1;
+}
+
+static int is_real(unsigned slot, unsigned access) {
+    return slot < (unsigned)gl_model.n_values && (gl_model.traits[slot] & 31u) == (GL_REAL | access << 3);
+}
+
+/* As gl_get for each slot, but quicker for what a master reads at every step: results, in step mode. */
+GL_API int gl_get_reals(gl_instance *m, const unsigned *slots, size_t count, double *values) {
+    unsigned traits = 0;
+    if (GL_RARELY(GL_C_SAMPLED || m->p.mode != GL_STEP_MODE || !count)) return get_each(m, slots, count, values);
+    for (size_t i = 0; i < count; i++) {
+        if (GL_RARELY(!is_real(slots[i], GL_COMPUTED) && !is_state(slots[i]))) return get_each(m, slots, count, values);
+        if (gl_model.traits[slots[i]] > traits) traits = gl_model.traits[slots[i]];
+    }
+    if (!gl_settle(m) || !gl_reach_stage(m, (int)GL_STAGE(traits))) return 0;
+    double sum = 0;
+    GL_UNROLL(1)
+    for (size_t i = 0; i < count; i++) sum += values[i] = m->v[slots[i]];
+    return gl_all_finite(&sum, 1) || get_each(m, slots, count, values);
+}
+
+/* As gl_set for each slot, but quicker for continuous inputs in step mode. */
+GL_API int gl_set_reals(gl_instance *m, const unsigned *slots, size_t count, const double *values) {
+    if (GL_RARELY(m->p.mode != GL_STEP_MODE)) return set_each(m, slots, count, values);
+    for (size_t i = 0; i < count; i++) {
+        if (GL_RARELY(!is_real(slots[i], GL_CONTINUOUS_INPUT) || isnan(values[i])))
+            return set_each(m, slots + i, count - i, values + i);
+        if (m->v[slots[i]] == values[i]) continue;
+        m->v[slots[i]] = values[i];
+        m->stage = GL_STORED;
+        m->p.inputs_changed = 1;
+    }
+    return 1;
+}
+
 GL_API gl_range gl_derivatives(void) {
     return (gl_range){gl_model.states.first + gl_model.states.count, gl_model.states.count};
 }

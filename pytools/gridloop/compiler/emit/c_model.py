@@ -197,6 +197,7 @@ class _Writer:
     def text(self, request: Request) -> str:
         program, dae = self.program, self.dae
         parts = [text for loop in program.loops for text in self.loop(loop)]
+        parts.append("static GL_INLINE_IF_KNOWN gl_function compute_event;\n")
         parts += [
             self.writer.function(f"compute_{name}", self.steps(b)) for name, b in program.functions.items()
         ]

@@ -20,6 +20,7 @@ FLAGS = (
     "-g0",
     "-fPIC",
     "-fvisibility=hidden",
+    "-fno-slp-vectorize",  # reading two values at once waits for both to be stored
     "-ffp-contract=off",  # no fused multiply-add, so that every platform rounds alike
     "-fno-math-errno",
     "-fno-sanitize=all",

@@ -142,7 +142,7 @@ struct Kernel {
 };
 
 static inline double as_real(Cell cell, int type) {
-    return type < INT64 ? cell.real : type == INT64 ? (double)cell.whole : (double)cell.bits;
+    return !UNLIKELY(type >= INT64) ? cell.real : type == INT64 ? (double)cell.whole : (double)cell.bits;
 }
 
 /* fmu.c */

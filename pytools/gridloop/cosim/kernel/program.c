@@ -1,6 +1,14 @@
 /* The inner loop: from one communication point to the next. */
 #include "kernel.h"
 
+#define NOINLINE __attribute__((noinline))
+/* Most operations move one to three values, for which unrolled code is slower. */
+#ifdef __clang__
+#define SHORT_LOOP _Pragma("clang loop unroll(disable) vectorize(disable)")
+#else
+#define SHORT_LOOP
+#endif
+
 typedef int Reals2(void *, const uint32_t *, size_t, void *);
 typedef int Reals3(void *, const uint32_t *, size_t, void *, size_t);
 
@@ -10,36 +18,55 @@ static inline int move_reals(const Component *component, Entry entry, const Op *
                : ((Reals3 *)entry)(component->instance, op->references, (size_t)op->count, cells, (size_t)op->size);
 }
 
-static inline bool get(Kernel *kernel, Component *component, const Op *op) {
-    Cell *cells = kernel->cells + op->cell;
-    if (op->type == FLOAT64 && component->get_real) {
-        int status = move_reals(component, component->get_real, op, cells);
-        if (UNLIKELY(status > WARNING)) return fail_call(component, status, "Get");
-    } else {
-        if (!get_values(component, op->type, op->references, (size_t)op->count, cells, (size_t)op->size)) return false;
-        if (op->type > FLOAT32) return true;
-    }
-    for (int i = 0; i < op->size; i++)
-        if (UNLIKELY(!isfinite(cells[i].real))) return fail(kernel, NOT_FINITE, op->cell + i);
+static bool are_finite(Kernel *kernel, const Op *op) {
+    for (int cell = op->cell; cell < op->cell + op->size; cell++)
+        if (!isfinite(kernel->cells[cell].real)) return fail(kernel, NOT_FINITE, cell);
     return true;
+}
+
+static NOINLINE bool get_any(Kernel *kernel, Component *component, const Op *op) {
+    Cell *cells = kernel->cells + op->cell;
+    return get_values(component, op->type, op->references, (size_t)op->count, cells, (size_t)op->size) &&
+           (op->type > FLOAT32 || are_finite(kernel, op));
+}
+
+static inline bool get(Kernel *kernel, Component *component, const Op *op) {
+    if (UNLIKELY(op->type != FLOAT64 || !component->get_real)) return get_any(kernel, component, op);
+    Cell *cells = kernel->cells + op->cell;
+    int status = move_reals(component, component->get_real, op, cells);
+    if (UNLIKELY(status > WARNING)) return fail_call(component, status, "Get");
+    double sum = 0;
+    SHORT_LOOP
+    for (const Cell *cell = cells, *end = cells + op->size; cell < end; cell++) sum += cell->real;
+    return !UNLIKELY(isnan(sum - sum)) || are_finite(kernel, op);
+}
+
+static NOINLINE bool set_any(Kernel *kernel, Component *component, const Op *op) {
+    Cell *all = kernel->cells, *cells = all + op->cell;
+    uint64_t changed = kernel->resend;
+    for (int i = 0; i < op->size; i++) {
+        Cell value;
+        if (!convert(all[op->feeds[i].source], op->feeds + i, op->type, &value))
+            return fail(kernel, OUT_OF_RANGE, op->cell + i);
+        changed |= value.bits ^ cells[i].bits;
+        cells[i] = value;
+    }
+    return !changed ||
+           set_values(component, op->type, op->references, (size_t)op->count, cells, (size_t)op->size, op->discrete);
 }
 
 /* Inputs that have not changed are not set again, which spares the FMU an evaluation. */
 static inline bool set(Kernel *kernel, Component *component, const Op *op) {
-    Cell *all = kernel->cells, *cells = all + op->cell;
+    if (UNLIKELY(op->type != FLOAT64 || !component->set_real)) return set_any(kernel, component, op);
+    Cell *all = kernel->cells, *cells = all + op->cell, *cell = cells;
     uint64_t changed = kernel->resend;
-    for (int i = 0; i < op->size; i++) {
-        const Feed *feed = op->feeds + i;
-        Cell value;
-        if (op->type == FLOAT64 && feed->type < INT64) value.real = feed->factor * all[feed->source].real + feed->offset;
-        else if (!convert(all[feed->source], feed, op->type, &value)) return fail(kernel, OUT_OF_RANGE, op->cell + i);
-        changed |= value.bits ^ cells[i].bits;
-        cells[i] = value;
+    SHORT_LOOP
+    for (const Feed *feed = op->feeds, *end = feed + op->size; feed < end; feed++, cell++) {
+        Cell value = {.real = feed->factor * as_real(all[feed->source], feed->type) + feed->offset};
+        changed |= value.bits ^ cell->bits;
+        *cell = value;
     }
     if (!changed) return true;
-    if (op->type != FLOAT64 || !component->set_real)
-        return set_values(component, op->type, op->references, (size_t)op->count, cells, (size_t)op->size,
-                          op->discrete);
     int status = move_reals(component, component->set_real, op, cells);
     return UNLIKELY(status > WARNING) ? fail_call(component, status, "Set") : true;
 }
