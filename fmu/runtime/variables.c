@@ -90,7 +90,8 @@ GL_API int gl_get_reals(gl_instance *m, const unsigned *slots, size_t count, dou
     unsigned traits = 0;
     if (GL_RARELY(GL_C_SAMPLED || m->p.mode != GL_STEP_MODE || !count)) return get_each(m, slots, count, values);
     for (size_t i = 0; i < count; i++) {
-        if (GL_RARELY(!is_real(slots[i], GL_COMPUTED) && !is_state(slots[i]))) return get_each(m, slots, count, values);
+        if (GL_RARELY(!is_real(slots[i], GL_COMPUTED) && !(is_state(slots[i]) && is_real(slots[i], GL_START_VALUE))))
+            return get_each(m, slots, count, values);
         if (gl_model.traits[slots[i]] > traits) traits = gl_model.traits[slots[i]];
     }
     if (!gl_settle(m) || !gl_reach_stage(m, (int)GL_STAGE(traits))) return 0;
