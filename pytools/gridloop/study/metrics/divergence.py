@@ -18,13 +18,16 @@ def diverges(pieces: Iterable[Array], count: int) -> bool:
     Growth alone is not enough: a ramp, an energy or a resonance that builds up grows too, but ever more
     slowly for its size.
     """
-    time, values = np.concatenate([_outline(rows, count // _KEPT) for rows in pieces], axis=1)
-    if len(time) < 8 or not np.isfinite(values).all():
+    outlines = [_outline(rows, count // _KEPT) for rows in pieces]
+    time, values = np.concatenate(outlines, axis=1) if outlines[1:] else outlines[0]
+    lowest, highest = float(values.min()), float(values.max())
+    if len(time) < 8 or not (math.isfinite(lowest) and math.isfinite(highest)):
         return False
     time = time - time[0]
-    late = np.ptp(values[time.searchsorted(0.75 * time[-1]) - 1 :])
+    quarter = values[time.searchsorted(0.75 * time[-1]) - 1 :]
+    late = quarter.max() - quarter.min()
     # The growth must dominate the signal, and be more than that of rounding errors.
-    if late < np.ptp(values) / 2 or late < 1e-9 * max(abs(values[-1]), 1e-3):
+    if late < (highest - lowest) / 2 or late < 1e-9 * max(abs(values[-1]), 1e-3):
         return False
     starts = [(1 - share) * time[-1] for share in _TAILS]
     return _swings_up(time, values) or any(

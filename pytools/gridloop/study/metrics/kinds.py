@@ -74,7 +74,8 @@ def kind(name: str, meaning: str, **attributes: Any) -> Callable[[_Function], _F
 
 def _highest(values: Iterable[float]) -> float:
     """Unlike Python's `max`, this passes on a NaN."""
-    return float(np.max(list(values)))
+    numbers = list(map(float, values))
+    return math.nan if any(map(math.isnan, numbers)) else max(numbers)
 
 
 def _area(time: Array, values: Array) -> float:
@@ -210,8 +211,8 @@ def largest_rate(trajectory: Trajectory, over: float | None = None) -> float:
             spans = np.diff(rows[0])
             rates = np.diff(rows[1])[spans > 0] / spans[spans > 0]
         else:
-            time, values = earlier = np.hstack([earlier[:, :-1], rows[:2]])
-            fresh = rows[:2, rows[0] >= time[0] + over * (1 - 1e-9)]
+            time, values = earlier = np.hstack([earlier[:, :-1], rows[:2]]) if earlier.size else rows[:2]
+            fresh = rows[:2, rows[0].searchsorted(time[0] + over * (1 - 1e-9)) :]
             rates = (fresh[1] - np.interp(fresh[0] - over, time, values)) / over
             earlier = earlier[:, max(0, time.searchsorted(time[-1] - over) - 1) :]
         slopes += [np.abs(rates).max()] if rates.size else []

@@ -41,6 +41,9 @@ class Trajectory:
         tail = None
         for rows in self.read():
             rows, tail = rows if tail is None else np.hstack([tail, rows]), rows[:, -1:]
+            if self.start == -math.inf and self.stop == math.inf:
+                yield rows[1, 0], rows
+                continue
             time = rows[0]
             # Times such as 3 * 0.1 miss a window's edge by rounding.
             slack = 1e-12 * max(abs(time[0]), abs(time[-1]))
