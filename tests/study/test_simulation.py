@@ -99,7 +99,7 @@ def test_a_modelica_array_is_set_and_read_whole(write):
 
 def with_rule(rule):
     parts = {"rule": {"function": rule, "inputs": ["u"], "outputs": ["y"]}}
-    data = {"simulation": {"stop": 1e4, "step": 0.01}, "components": parts, "inputs": {"rule.u": 1.0}}
+    data = {"simulation": {"stop": 1e5, "step": 0.01}, "components": parts, "inputs": {"rule.u": 1.0}}
     return gridloop.Study.from_dict(data)
 
 
@@ -115,14 +115,29 @@ def test_an_exception_in_a_function_can_be_taken_back():
         assert simulation.get("rule.y") == 1
 
 
-@pytest.mark.parametrize("when", [0.02, 3000.0])
-def test_an_interrupt_in_a_function_is_raised_and_the_simulation_can_go_on(when):
-    def rule(time, u):
-        if time == when and u == 1:
+class Interrupting(Counter):
+    def __call__(self, time, u):
+        if time == 0.02:
             signal.raise_signal(signal.SIGINT)
-        return time
+        self.seen.append(u)
+        return len(self.seen) * u
 
-    with with_rule(rule).simulation() as simulation:
+
+def test_an_interrupt_in_a_function_waits_for_the_end_of_a_step():
+    with with_rule(Interrupting()).simulation() as simulation:
         with pytest.raises(KeyboardInterrupt):
-            simulation.advance(1e4)
-        assert when <= simulation.time == simulation.get("rule.y")
+            simulation.advance(1e5)
+        simulation.set({"rule.u": 2.0})
+        assert simulation.get("rule.y") == 2 * (round(simulation.time / 0.01) + 1)
+
+
+def test_a_single_step_that_is_cut_short_needs_a_restore():
+    with with_rule(Interrupting()).simulation() as simulation:
+        simulation.advance()
+        state = simulation.save()
+        with pytest.raises(KeyboardInterrupt):
+            simulation.advance()
+        with pytest.raises(gridloop.GridloopError, match="interrupted within a step"):
+            simulation.get("rule.y")
+        simulation.restore(state)
+        assert simulation.get("rule.y") == 2

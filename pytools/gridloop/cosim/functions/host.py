@@ -209,7 +209,7 @@ class Host:
     def _restore(self, handle: int) -> None:
         shared = self._shared
         now, self._before, self._values[:], shared.time, shared.stale, shared.called = self._saved[handle]
-        self._copy, self.failure = now and now(), None
+        self._copy, self.failure, self.lost = now and now(), None, None
 
     def _measure(self, handle: int, size: Any) -> None:
         state = self._saved[handle]

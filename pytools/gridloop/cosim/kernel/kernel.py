@@ -82,17 +82,17 @@ class Kernel:
         """Run up to `tick`, calling `flush` when the block is full. False if an FMU has ended the run."""
         if not self._libraries.hosts or tick < self.wiring.clock.last_tick:
             return self._advance(tick, deadline, flush)
-        with self._straight_through():
+        with self.straight_through(self.wiring.settings.stop):
             return self._advance(tick, deadline, flush)
 
     @contextmanager
-    def _straight_through(self) -> Iterator[None]:
-        """In a run without a pause, only a loop or Jacobi's master gives a function its inputs twice."""
+    def straight_through(self, until: float) -> Iterator[None]:
+        """On a way without a pause, only a loop or Jacobi's master gives a function its inputs twice."""
         settings, hosts = self.wiring.settings, self._libraries.hosts
         looped = {port.component for loop in self.layout.loops for port in loop.ports}
         for number, component in enumerate(self.wiring.components):
             if component.name in hosts and number not in looped and settings.master != "jacobi":
-                hosts[component.name].straight_until = settings.stop - 1.5 * (component.step or settings.step)
+                hosts[component.name].straight_until = until - 1.5 * (component.step or settings.step)
         try:
             yield
         finally:

@@ -27,6 +27,7 @@ from gridloop.cosim.trace import RunError, Trace
 from gridloop.errors import GridloopError, InputError
 
 _CLOSED = "the simulation is closed. Its signals can still be read; study.simulation() opens a new one."
+_CUT_SHORT = "the simulation was interrupted within a step. Restore a saved state, or reset()."
 
 
 class _Pause(ctypes.Structure):
@@ -99,6 +100,7 @@ class Stepper:
         self._unload.atexit = False
         self._clock, self._proceed = kernel.wiring.clock, kernel.native.gl_proceed
         self._last_duration: tuple[object, int] = (None, self._clock.step)
+        self._calls_python = any(one.description.is_function for one in kernel.wiring.components)
         self._refusal = ""  # why it can neither be read nor go on
         try:
             kernel.layout.plan.text_column_count = 0  # the table holds numbers
@@ -130,10 +132,7 @@ class Stepper:
 
     @property
     def time(self) -> float:
-        clock, tick = self._clock, self._pause.tick
-        if tick == clock.last_tick:
-            return float(self._settings.stop)
-        return float(self._settings.start + tick * clock.numerator / clock.denominator)
+        return self._time_at(self._pause.tick)
 
     @property
     def finished(self) -> bool:
@@ -220,6 +219,11 @@ class Stepper:
             self._last_notices, self._refusal = self.notices(), _CLOSED
             self._unload()
 
+    def _time_at(self, tick: int) -> float:
+        if tick == self._clock.last_tick:
+            return float(self._settings.stop)
+        return float(self._settings.start + tick * self._clock.numerator / self._clock.denominator)
+
     def _settle(self) -> None:
         if self._refusal:
             raise GridloopError(self._refusal)
@@ -272,15 +276,18 @@ class Stepper:
 
     def _go(self, tick: int) -> None:
         try:
+            if self._calls_python and tick > self._pause.tick + self._clock.step:
+                self._settle()
+                with self._kernel.straight_through(self._time_at(tick)):
+                    self._go_on(tick, Outcome.PAUSED)
+                return
             outcome = self._proceed(self._kernel.handle, self._address, tick, self._changed)
             self._changed = False
             if outcome:
                 self._go_on(tick, outcome)
         except KeyboardInterrupt:
             if self._kernel.status.failure:
-                self._refusal = (
-                    "the simulation was interrupted within a step. Restore a saved state, or reset()."
-                )
+                self._refusal = _CUT_SHORT
             elif self._pause.tick < tick and self._kernel.status.ended_by < 0:
                 self._finish_step(tick)
             raise
@@ -305,7 +312,7 @@ class Stepper:
     def _finish_step(self, limit: int) -> None:
         """The kernel may have paused between two of the study's steps."""
         now, step = self._pause.tick, self._clock.step
-        self._refusal = "the simulation was interrupted within a step. Restore a saved state, or reset()."
+        self._refusal = _CUT_SHORT
         with suppress(RunError):
             self._go_on(min(now + step - now % step, limit), Outcome.PAUSED)
             self._refusal = ""
