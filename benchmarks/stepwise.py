@@ -1,6 +1,6 @@
 """The cost of `set`, `advance` and `get` in the caller's own loop, beside the same loop written with FMPy.
 
-Five FMUs, each a lag, form a chain. In every step the loop reads the last output, and sets the first input from
+Five FMUs, each a lag, form a chain. In every step the loop reads the last output and sets the first input by
 it. In the second study a Python function sits in the middle of the chain, and in the third an object with
 state. Loading and initialisation are left out. The time is the least CPU time of several interleaved rounds,
 and every value that the two loops read must agree. gridloop also keeps every output of every step.
