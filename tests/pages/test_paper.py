@@ -125,3 +125,9 @@ def test_bad_sizes_formats_and_a_user_s_file_are_refused(figure, tmp_path):
     with pytest.raises(InputError, match=r"photo\.svg"):
         figure.save(tmp_path / "photo.svg")
     assert (tmp_path / "photo.svg").read_text() == "mine"
+
+
+def test_a_signal_that_overflows_is_seen_to_end_early():
+    values = np.where(TIME < 1, TIME, np.inf)
+    (axes,) = panels(time_figure([Panel([Curve("y", TIME, values)])]).plot())
+    assert axes.get_xlim() == (0, 2)

@@ -17,8 +17,6 @@ POINTS = 4000
 
 _LEGEND_LIMIT, _LONGEST_LABEL = 24, 18
 
-figure = Chart
-
 
 def colour(index: int) -> str:
     """The colour of the `index`-th curve."""
@@ -136,7 +134,8 @@ def _traces(curve: Curve, seconds: float) -> list[dict[str, Any]]:
     def line(values: ArrayLike, **style: Any) -> dict[str, Any]:
         x, y = thin(np.asarray(curve.time, dtype=float), np.asarray(values, dtype=float))
         shape = {"color": curve.colour, "shape": "hv" if curve.held else "linear", **style}
-        return {"name": curve.name, "x": x / seconds, "y": y, "mode": "lines", "line": shape}
+        mode = "markers" if np.isfinite(y).sum() == 1 else "lines"
+        return {"name": curve.name, "x": x / seconds, "y": y, "mode": mode, "line": shape}
 
     if curve.lower is None:
         return [

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import warnings
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -111,7 +112,7 @@ class Figure(go.Figure):  # type: ignore[misc]
 
         content = json.loads(self.to_json()) | {"config": {"displaylogo": False, "showSendToCloud": False}}
         bundle: dict[str, Any] = {_PLOTLY_TYPE: content, "text/plain": repr(self)}
-        with suppress(InputError):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
             bundle["image/png"] = base64.b64encode(self._image("png", WIDTHS["page"], None, 120, "")).decode()
         display(bundle, raw=True)
 

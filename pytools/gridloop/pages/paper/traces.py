@@ -121,6 +121,7 @@ def _scatter(
     if "lines" in modes:
         style = stroke(line, colour) | {"alpha": opacity, "drawstyle": f"steps-{step}" if step else "default"}
         yield from axes.plot(x[kept], y[kept], **style)
+        axes.update_datalim(np.c_[x, x], updatey=False)  # A line that ends early must be seen to.
     for letter in "xy":
         if (error := trace.get(f"error_{letter}")) and error.get("visible", True):
             one_of(error.get("type", "data"), {"data": ""}, f"error_{letter}.type")
