@@ -34,6 +34,7 @@ def test_lists_booleans_and_labels_come_from_every_format(read, caplog):
     rows = [["lag.k", "lag.on", "Note"], ["[1, 2]", "true", "first"], ["[1, 3.5]", "FALSE"]]
     runpy.run_path(str(FORMATS))["write_workbook"](Path("cases.xlsx"), {"About": [["Rig"]], "Cases": rows})
     texts = [frame.to_csv(index=False, sep=separator) for separator in ",;\t"]
+    texts.append(f"sep=;\nTuning of rig v1.2\n\n{texts[1]}")
     arrays = frame.assign(**{"lag.k": [np.array(case["lag.k"]) for case in CASES]}).set_index("Note")
     for cases in (frame, arrays, "cases.parquet", "cases.xlsx", *texts):
         found, labels = read(cases)
@@ -49,7 +50,7 @@ def test_a_single_column_of_lists_and_lists_beside_numbers(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("lag.k\n[1,x]\n[a,b]\n", r"cases\.csv:2: "),
+        ("lag.k\n[1,x]\n[a,b]\n", r"cases\.csv:2: a cell has no header"),
         ("lag.mode,Note\nfast,a\n,b\n", r'cases\.csv:3: "lag.mode" has no value'),
         ("lag.mode,lag.mode\nfast,slow\n", "two columns"),
         ("lag.k,gain\n1,2\n", 'no constant "gain"'),

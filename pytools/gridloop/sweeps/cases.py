@@ -5,7 +5,7 @@ import io
 import logging
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -23,11 +23,12 @@ from gridloop.recordings.formats.layout import is_value
 from gridloop.recordings.table import MAX_BYTES, Column, Table, check_size
 from gridloop.study.components import require_file
 from gridloop.study.definition.case import Case
-from gridloop.study.definition.schema import STUDY_WIDE
+from gridloop.study.definition.schema import OVERRIDABLE, STUDY_WIDE
 
 Columns = dict[str, list[Any]]
 
-_DOTTED = re.compile(r"\w+\.[\w']\S*")
+_DOTTED = re.compile(r"[^\W\d]\w*\.[\w']\S*")
+_TITLE_ROWS = 20
 _log = logging.getLogger("gridloop")
 
 
@@ -38,7 +39,12 @@ def read_cases(source: Source, case: Case) -> tuple[Columns, Columns]:
     names = [*case.definition.constants, *STUDY_WIDE]
 
     def is_key(header: str) -> bool:
-        return header.partition("[")[0] in names or bool(_DOTTED.fullmatch(header))
+        owner, dot, _ = header.partition(".")
+        is_path = bool(dot and _DOTTED.fullmatch(header)) and owner in (
+            *case.definition.components,
+            *OVERRIDABLE,
+        )
+        return is_path or header.partition("[")[0] in names
 
     table, keys, labels = _table(source, is_key), Columns(), Columns()
     headers = [column.header.strip() for column in table.columns]
@@ -53,7 +59,7 @@ def read_cases(source: Source, case: Case) -> tuple[Columns, Columns]:
         if header in keys or header in labels:
             raise InputError(f'{source}: has two columns "{header}".')
         cells = column.values if isinstance(column.values, list) else column.values.tolist()
-        if is_key(header) or not _is_text(column, cells):
+        if is_key(header) or _DOTTED.fullmatch(header) or not _is_text(column, cells):
             keys[header] = list(_values(table, column, cells))
             continue
         labels[header] = [column.unread.get(row, _label(cell)) for row, cell in enumerate(cells)]
@@ -114,12 +120,11 @@ def _table(source: Source, is_key: Callable[[str], bool]) -> Table:
             elif source.suffix.lower() in (".csv", ".tsv", ".txt"):
                 rows, separator = _text_rows(source, content, is_key)
     filled = [(number, row) for number, row in enumerate(rows, 1) if any(row) and not row[0].startswith("# ")]
-    body = [row for _, row in filled[1:]]
-    has_numbers = any(
-        is_value(cell) and is_key(key) for row in body for key, cell in zip(filled[0][1], row, strict=False)
-    )
-    if filled and any(map(is_key, filled[0][1])) and not has_numbers:
-        return _of_rows(str(source), filled)
+    first = next((n for n, (_, row) in enumerate(filled[:_TITLE_ROWS]) if any(map(is_key, row))), None)
+    if first is not None:
+        keyed = [n for n, header in enumerate(filled[first][1]) if is_key(header)]
+        if not any(is_value(row[n]) for _, row in filled[first + 1 :] for n in keyed if n < len(row)):
+            return _of_rows(str(source), filled[first:])
     return read_table(source, {"separator": separator} if separator else {})
 
 
@@ -139,23 +144,28 @@ def _typed(name: str, stream: Any) -> Table:
 def _text_rows(
     path: Path, content: bytes, is_key: Callable[[str], bool]
 ) -> tuple[list[list[str]], str | None]:
-    """The rows, and the separator if the first line shows it by the keys that it parts."""
+    """The rows, and the separator if a header shows it by the keys that it parts."""
     text = to_utf8(str(path), content, None)[0].decode()
-    first = next((line for line in text.split("\n") if line.strip() and not line.startswith("#")), "")
-    headers = {mark: next(csv.reader([first], delimiter=mark, skipinitialspace=True)) for mark in "\t;|,"}
-    mark = max(
-        headers, key=lambda mark: len(headers[mark]) * any(is_key(cell.strip()) for cell in headers[mark])
-    )
-    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
-    is_plain = len(headers[mark]) > 1 and any(is_key(cell.strip()) for cell in headers[mark])
-    return [[cell.strip() for cell in row] for row in reader], mark if is_plain else None
+
+    def rows(lines: Iterable[str], mark: str) -> list[list[str]]:
+        reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
+        return [[cell.strip() for cell in row] for row in reader]
+
+    head = text.split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
+    widths = {
+        mark: next((len(row) for row in rows(head, mark) if any(map(is_key, row))), 0) for mark in ",\t;|"
+    }
+    mark = max(widths, key=widths.__getitem__)
+    return rows(io.StringIO(text), mark), mark if widths[mark] > 1 else None
 
 
 def _sheet_rows(path: Path, is_key: Callable[[str], bool]) -> list[list[str]]:
-    """The rows of the only sheet that begins with a key."""
+    """The rows of the only sheet that has a key near its top."""
     from gridloop.recordings.formats.spreadsheet import sheet_texts
 
-    sheets = [rows for rows in sheet_texts(path) if any(map(is_key, next(filter(any, rows), ())))]
+    sheets = [
+        rows for rows in sheet_texts(path) if any(is_key(cell) for row in rows[:_TITLE_ROWS] for cell in row)
+    ]
     return sheets[0] if len(sheets) == 1 else []
 
 

@@ -90,6 +90,7 @@ def test_divergence_shows_late_through_noise_and_in_a_long_run():
     assert grows((T > 8) * np.exp(4 * (T - 8)))
     assert grows(second_order(-0.1, 4) + 0.02 * NOISE)
     time = np.linspace(0, 10, 100_001)
+    assert grows(second_order(-0.0001, 2000, time), time)
     assert grows(second_order(-0.002, 100, time), time) and not grows(second_order(0.002, 100, time), time)
 
 

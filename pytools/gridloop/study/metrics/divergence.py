@@ -27,7 +27,7 @@ def diverges(pieces: Iterable[Array], count: int) -> bool:
     quarter = values[time.searchsorted(0.75 * time[-1]) - 1 :]
     late = quarter.max() - quarter.min()
     # The growth must dominate the signal, and be more than that of rounding errors.
-    if late < (highest - lowest) / 2 or late < 1e-9 * max(abs(values[-1]), 1e-3):
+    if late < (highest - lowest) / 3 or late < 1e-9 * max(abs(values[-1]), 1e-3):
         return False
     starts = [(1 - share) * time[-1] for share in _TAILS]
     return _swings_up(time, values) or any(
@@ -39,10 +39,11 @@ def _outline(rows: Array, group: int) -> Array:
     """The lowest and the highest of each `group` of samples, in their order."""
     if group < 3:
         return rows
-    whole = rows.shape[1] // group * group
-    groups = rows[1, :whole].reshape(-1, group)
-    kept = np.sort([groups.argmin(axis=1), groups.argmax(axis=1)], axis=0) + np.arange(0, whole, group)
-    return np.hstack([rows[:, kept.T.ravel()], rows[:, whole:]])
+    group = min(group, rows.shape[1])
+    # The last group overlaps the one before, as a shorter one might miss a peak.
+    starts = np.minimum(np.arange(0, rows.shape[1], group), rows.shape[1] - group)
+    groups = np.lib.stride_tricks.sliding_window_view(rows[1], group)[starts]
+    return rows[:, np.union1d(starts + groups.argmin(axis=1), starts + groups.argmax(axis=1))]
 
 
 def _runs_away(time: Array, values: Array, start: float) -> bool:
