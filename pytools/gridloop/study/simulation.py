@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 
-from gridloop.cosim.stepwise.stepper import State, Stepper
+from gridloop.cosim.stepwise.states import State
+from gridloop.cosim.stepwise.stepper import Stepper
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study.plan import Plan
 from gridloop.study.runner import Run
@@ -225,6 +226,9 @@ class Simulation:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise InputError("a simulation cannot be copied or pickled. Pass on its study instead.")
 
     def __repr__(self) -> str:
         return f"<Simulation of {self._plan.case.variant}: t = {self.time:.9g} s of {self.stop:.9g} s>"

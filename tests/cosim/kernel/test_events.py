@@ -1,13 +1,15 @@
 """Event Mode, early return, clocks and completed steps, on an FMU that enforces FMI's state machine."""
 
 import zipfile
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from gridloop.cosim import Component, RunError, Settings, Simulator
+from gridloop.cosim import Component, RunError, Settings
+from gridloop.cosim.stepwise.stepper import Stepper
 from gridloop.errors import InputError
 from gridloop.native.cache import cached
 from gridloop.native.toolchain import cc, fmi_headers, host_platform
@@ -156,13 +158,27 @@ def test_a_tick_passes_through_a_chain_at_one_instant(run, sampler, interface):
 
 @both
 def test_a_rollback_takes_back_ticks(system, sampler, interface):
-    with Simulator(system(sampler(interface, CONSTANT), ("a.sample", [(0, 1)])), Settings(1, 0.25)) as made:
-        made.start()
-        made.advance(0.25)
-        with made.trial():
-            made.advance(0.75)
-        made.advance(1)
-        assert made.finish()["a.sum"].tolist() == [1, 2, 3, 4, 5]
+    wired = system(sampler(interface, CONSTANT), ("a.sample", [(0, 1)]))
+    with closing(Stepper(wired, Settings(1, 0.25))) as stepped:
+        stepped.advance(0.25)
+        state = stepped.save()
+        stepped.set({"a.sample": 10, "a.gain": 3})
+        stepped.advance(0.5)
+        assert stepped.get("a.sum") == 22 and "cannot take back an event" in stepped.notices()[-1]
+        stepped.restore(state)
+        stepped.advance(0.75)
+        assert stepped.trace()["a.sum"].tolist() == [1, 2, 3, 4, 5] and stepped.get("a.gain") == 1
+
+
+@both
+def test_a_tunable_parameter_that_is_set_acts_at_once(system, sampler, interface):
+    with closing(
+        Stepper(system(sampler(interface, gain=2), ("a.u", [(0, 1)])), Settings(1, 0.25))
+    ) as stepped:
+        stepped.advance(0.5)
+        stepped.set({"a.gain": 5.0})
+        stepped.advance(0.5)
+        assert stepped.trace()["a.y"].tolist() == [2, 2, 5, 5, 5]
 
 
 def test_a_loop_through_a_tick_is_told(run, sampler, part):

@@ -11,17 +11,17 @@ import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from ctypes import c_int32, c_int64, c_uint8, c_void_p
-from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, NoReturn
 
 from gridloop.cosim.abi import Cell, Outcome, Status, array
-from gridloop.cosim.kernel.kernel import Kernel, timed_out
+from gridloop.cosim.kernel.kernel import timed_out
 from gridloop.cosim.loading import LoadedSystem
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.simulator import MAX_VALUES_IN_MEMORY
-from gridloop.cosim.stepwise.ports import Ports, Routing
-from gridloop.cosim.stepwise.rows import Past, Rows
+from gridloop.cosim.stepwise.ports import Ports
+from gridloop.cosim.stepwise.rows import Rows
+from gridloop.cosim.stepwise.states import State, States
 from gridloop.cosim.system import Settings, System, fault
 from gridloop.cosim.trace import RunError, Trace
 from gridloop.errors import GridloopError, InputError
@@ -43,48 +43,6 @@ class _Pause(ctypes.Structure):
     )
 
 
-@dataclass(frozen=True, eq=False)
-class State:
-    """All of a simulation at one `time`. It holds memory of the FMUs, so it serves that simulation alone."""
-
-    time: float
-    memory: Any = field(repr=False)
-    rows: Past = field(repr=False)
-    routing: Routing = field(repr=False)
-
-    def __deepcopy__(self, memo: object) -> "State":
-        return self
-
-    def __copy__(self) -> "State":
-        return self
-
-    def __reduce__(self) -> NoReturn:
-        raise InputError("a saved state lives in its simulation's FMUs, so it cannot be pickled.")
-
-
-class _States:
-    """The memory of saved states. The collector may run in the middle of a step, so it frees none itself."""
-
-    def __init__(self, kernel: Kernel) -> None:
-        self._kernel = kernel
-        self._live: dict[int, Any] = {}
-        self._dropped: list[Any] = []
-
-    def __contains__(self, state: State) -> bool:
-        return id(state.memory) in self._live
-
-    def add(self, state: State) -> None:
-        while self._dropped:
-            if (memory := self._live.pop(id(self._dropped.pop()), None)) is not None:
-                self._kernel.native.gl_forget_state(self._kernel.handle, memory)
-        self._live[id(state.memory)] = state.memory
-        weakref.finalize(state, self._dropped.append, state.memory).atexit = False
-
-    def clear(self) -> None:
-        while self._live:
-            self._kernel.native.gl_forget_state(self._kernel.handle, self._live.popitem()[1])
-
-
 class Stepper:
     """The inside of `gridloop.Simulation`, which describes its methods."""
 
@@ -95,7 +53,7 @@ class Stepper:
         except BaseException:
             loaded.close()
             raise
-        kernel, self._states = self._kernel, _States(self._kernel)
+        kernel, self._states = self._kernel, States(self._kernel)
         self._unload = weakref.finalize(self, _unload, loaded, self._states)
         self._unload.atexit = False
         self._clock, self._proceed = kernel.wiring.clock, kernel.native.gl_proceed
@@ -161,7 +119,8 @@ class Stepper:
         known, ticks = self._last_duration
         tick = self._pause.tick + ticks
         if (
-            seconds != known
+            type(seconds) is not type(known)
+            or seconds != known
             or tick >= self._clock.last_tick
             or tick > self._rows.reach
             or tick % self._clock.step
@@ -234,7 +193,7 @@ class Stepper:
         """The tick that lies this much ahead, if the run can go there."""
         clock, now, settings = self._clock, self._pause.tick, self._settings
         real = isinstance(seconds, Real) and not isinstance(seconds, bool)
-        if seconds is not None and not (real and 0 <= seconds < 1e300):
+        if seconds is not None and not (real and 0 <= float(seconds) < 1e300):
             raise InputError(
                 f"advance takes a duration of zero or more seconds, not {reprlib.repr(seconds)}."
             )
@@ -326,7 +285,7 @@ class Stepper:
         raise error
 
 
-def _unload(loaded: LoadedSystem, states: _States) -> None:
+def _unload(loaded: LoadedSystem, states: States) -> None:
     states.clear()
     loaded.close()
 
