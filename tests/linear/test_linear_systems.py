@@ -58,3 +58,14 @@ def test_a_system_by_itself_gives_its_matrices_back(period):
     found = gridloop.linearize(gridloop.Study.from_dict(content))
     for letter in "ABCD":
         np.testing.assert_allclose(getattr(found, letter), getattr(system, letter), rtol=1e-14)
+
+
+@pytest.mark.slow
+def test_a_sampled_controller_around_a_modelica_plant():
+    controller, plant = control.c2d(PI, 0.05, "tustin"), control.c2d(control.tf(1, [0.5, 1]), 0.05)
+    study = loop({"system": controller}, {"model": "GridLoop.Blocks.FirstOrder", "parameters": {"T": 0.5}})
+    expected = control.feedback(controller * plant)
+    assert_alike(gridloop.linearize(study, "sum.u[0]", "p.y", trim=True), expected)
+    signals = study.with_inputs({"sum.u[0]": {"steps": [[0, 0], [1, 1]]}}).run().signals[::5]
+    response = control.forced_response(expected, signals["time"], 1.0 * (np.arange(len(signals)) >= 20))
+    np.testing.assert_allclose(signals["p.y"], response.outputs, atol=1e-6)

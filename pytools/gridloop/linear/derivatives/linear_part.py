@@ -69,7 +69,7 @@ class LinearPart(Part):
         return slopes - np.eye(*slopes.shape)
 
     def flow(self, point: Array) -> Array:
-        return self.flow_slopes() @ point + (0.0 if self.clocks else self.offset)
+        return np.asarray(self.flow_slopes() @ point + (0.0 if self.clocks else self.offset))
 
     def place(self, instance: cosim.Instance) -> None:
         for name, value in zip(self.own, self.point, strict=False):
