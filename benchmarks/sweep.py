@@ -161,14 +161,14 @@ def measure() -> Iterator[Ratio]:
     assert gap < 0.001, f"the loop's metrics differ from ours by {gap:.1%}, so it does not do the same work"
     peer, two, one = rates(
         (lambda count: fmpy_sweep(plan, count), 8, 40),
-        (our_sweep, 20, 1020),
-        (lambda count: our_sweep(count, 1), 20, 520),
+        (our_sweep, 20, 2020),
+        (lambda count: our_sweep(count, 1), 20, 1020),
     )
     yield Ratio(
         "Sweep: runs per second against an FMPy loop under multiprocessing",
         two[0] / peer[0],
         f"{two[0]:.0f} against {peer[0]:.1f}; per CPU second {two[1]:.0f} against {peer[1]:.1f}",
-        at_least=20,
+        at_least=40,
     )
     yield Ratio(
         "Sweep: two cores against one",

@@ -6,7 +6,7 @@ It is sent a job, then batches of points. It notes each `Stage` as it starts, an
 
 import io
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,7 +19,6 @@ from gridloop.errors import GridloopError
 from gridloop.native.child import print_to
 from gridloop.native.process_state import ProcessState
 from gridloop.study import Plan, Runner
-from gridloop.study.definition.case import Case
 from gridloop.study.measurement import divergence
 from gridloop.study.runner import Run
 from gridloop.sweeps.job import Job, Point
@@ -30,6 +29,7 @@ from gridloop.sweeps.workers.stage import Stage, StageWriter
 _LOADED_PLANS = 16
 # Waking the parent for each of many short runs would cost as much as they do.
 _SECONDS_BETWEEN_ANSWERS = 0.05
+_LARGEST_GROUP = 16
 
 
 def serve(orders: Iterator[Any]) -> Iterator[list[Outcome] | str]:
@@ -38,17 +38,34 @@ def serve(orders: Iterator[Any]) -> Iterator[list[Outcome] | str]:
         packed, folder = next(orders)
         job = unpack(packed)
         runs = _PointRuns(job, folder, {plan: n for n, plan in enumerate(job.usable)}, StageWriter(folder))
+        size = 1
         for batch in orders:
             waiting, sent = [], time.monotonic()
-            for position, point, lost in batch:
-                waiting.append(Outcome(position, runs.run_point(position, point, lost)))
-                runs.note(Stage())
+            while batch:
                 # A point with a loss cannot be repeated later, when its status file tells of other runs.
-                if lost or position == batch[-1][0] or time.monotonic() > sent + _SECONDS_BETWEEN_ANSWERS:
+                has_loss, began = bool(batch[0][2]), time.monotonic()
+                group = batch[: 1 if has_loss else size]
+                waiting += runs.run_points(group)
+                runs.note(Stage())
+                batch, now = batch[len(group) :], time.monotonic()
+                fitting = len(group) * _SECONDS_BETWEEN_ANSWERS / max(now - began, 1e-6)
+                size = max(1, int(min(fitting, 2 * size, _LARGEST_GROUP)))
+                if has_loss or not batch or now > sent + _SECONDS_BETWEEN_ANSWERS:
                     yield waiting
-                    waiting, sent = [], time.monotonic()
+                    waiting, sent = [], now
     except Exception as error:  # Such as a missing module that the user's metric functions need.
         yield f"{type(error).__name__}: {error}"
+
+
+@dataclass
+class _Task:
+    """One variant at one point. It has a `plan`, made from the job's `base`, and then a `run`."""
+
+    stage: Stage
+    row: Row = field(default_factory=Row)
+    base: Plan | None = None
+    plan: Plan | None = None
+    run: Run | None = None
 
 
 @dataclass
@@ -62,35 +79,70 @@ class _PointRuns:
     runners: dict[Plan, Runner] = field(default_factory=dict)
     state: ProcessState = field(default_factory=ProcessState)
 
-    def run_point(self, position: int, point: Point, lost: Mapping[int, Row]) -> list[Row]:
-        """Run and judge each variant at `point`, except the `lost` ones: they ended an earlier child."""
-        rows: dict[str, Row] = {}
-        finished: list[Case] = []
-        for number, variant in enumerate(self.job.variants):
-            plan = self.job.plans[variant, self.job.group(point)]
-            if isinstance(plan, str):
-                rows[variant] = Row(FAILED, plan)
-                continue
-            row = rows[variant] = Row()
+    def run_points(self, group: Sequence[tuple[int, Point, Mapping[int, Row]]]) -> list[Outcome]:
+        """Run and judge each variant at these points, except the lost ones: they ended an earlier child.
+
+        Short runs are planned together, then run, then measured, because each kind of work is quicker
+        while the processor still holds its code.
+        """
+        numbers = range(len(self.job.variants))
+        points = [
+            [self._plan(Stage(position, number), point, lost.get(number)) for number in numbers]
+            for position, point, lost in group
+        ]
+        tasks, unmeasured, since = [task for point in points for task in point], [], time.monotonic()
+        for task in tasks:
+            self._run(task)
+            unmeasured.append(task)
+            if task is tasks[-1] or time.monotonic() > since + _SECONDS_BETWEEN_ANSWERS:
+                for done in unmeasured:
+                    self._measure(done)
+                unmeasured, since = [], time.monotonic()
+        for point in points:
+            if finished := [task.plan.case for task in point if task.plan and task.row.status == OK]:
+                judge_point(finished, {self.job.variants[task.stage.variant]: task.row for task in point})
+        return [Outcome(point[0].stage.position, [task.row for task in point]) for point in points]
+
+    def _plan(self, stage: Stage, point: Point, loss: Row | None) -> _Task:
+        base = self.job.plans[self.job.variants[stage.variant], self.job.group(point)]
+        if isinstance(base, str):
+            return _Task(stage, Row(FAILED, base))
+        task = _Task(stage, base=base)
+        self.note(stage)
+        try:
+            case = base.case.changed(self.job.overrides(point))
+            task.row.tied = self.job.tied(case)
+            if loss:
+                raise self._loss(loss, base)
+            task.plan = base.retuned(case)
+        except GridloopError as error:
+            self._fail(task, error)
+        return task
+
+    def _run(self, task: _Task) -> None:
+        if task.base and task.plan:
             try:
-                case = plan.case.changed(self.job.overrides(point))
-                row.tied = self.job.tied(case)
-                if number in lost:
-                    raise self._loss(lost[number], plan)
-                run = self._run(plan, case, Stage(position, number))
-                _measure(self.job, run, row)
-                row.message = "\n".join(filter(None, [row.message, *_notices(run, plan)]))
-                if row.status == OK:
-                    finished.append(case)
-            except cosim.RunError as error:
-                log = self._log(number)
-                row.status = error.kind
-                row.message = with_last_printed(error, plan.system, log if log.exists() else None)
+                task.run = self._follow(task.base, task.plan, task.stage)
             except GridloopError as error:
-                row.status, row.message, row.metrics = FAILED, str(error), {}
-        if finished:
-            judge_point(finished, rows)
-        return list(rows.values())
+                self._fail(task, error)
+
+    def _measure(self, task: _Task) -> None:
+        run, task.run = task.run, None
+        if task.base and run:
+            self.note(task.stage)
+            try:
+                _measure(self.job, run, task.row)
+                task.row.message = "\n".join(filter(None, [task.row.message, *_notices(run, task.base)]))
+            except GridloopError as error:
+                self._fail(task, error)
+
+    def _fail(self, task: _Task, error: GridloopError) -> None:
+        row, log = task.row, self._log(task.stage.variant)
+        if isinstance(error, cosim.RunError) and task.base:
+            row.status = error.kind
+            row.message = with_last_printed(error, task.base.system, log if log.exists() else None)
+        else:
+            row.status, row.message, row.metrics = FAILED, str(error), {}
 
     def _loss(self, row: Row, plan: Plan) -> cosim.RunError:
         where = last_position(self.folder / str(self.numbers[plan]), plan.system)
@@ -101,7 +153,7 @@ class _PointRuns:
         """What a variant's latest run printed. It outlives a crash."""
         return self.folder / f"{variant}.log"
 
-    def _run(self, plan: Plan, case: Case, stage: Stage) -> Run:
+    def _follow(self, plan: Plan, retuned: Plan, stage: Stage) -> Run:
         if plan not in self.runners:
             self.note(stage)
             if len(self.runners) >= _LOADED_PLANS:
@@ -112,7 +164,7 @@ class _PointRuns:
             self._log(stage.variant).write_bytes(b"")
             print_to(self._log(stage.variant))
         try:
-            return self.runners[plan].follow(plan.retuned(case))
+            return self.runners[plan].follow(retuned)
         finally:
             self.state.restore()
             self.note(stage)
