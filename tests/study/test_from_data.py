@@ -230,12 +230,15 @@ def test_a_study_with_a_table_can_be_sent_to_another_process(content):
 
 @pytest.mark.slow
 def test_a_sweep_resumes_only_with_the_same_table(content):
+    cases = pd.DataFrame({"lag.k": [1, 3]}, ["weak", "strong"])
+
     def swept(level):
         study = Study.from_dict(content | {"inputs": {"lag.u": pd.Series(level, SECONDS)}})
-        return gridloop.sweep(study, cases=pd.DataFrame({"lag.k": [1, 3]}), out="out", jobs=1)
+        return gridloop.sweep(study, cases=cases, out="out", jobs=1)
 
     first = swept(1.0)
     assert first["final"].tolist() == pytest.approx([1, 3], rel=1e-3)
+    assert first["label"].tolist() == ["weak", "strong"]
     pd.testing.assert_frame_equal(swept(1.0), first)
     assert "study.with_values(" in Path("out/report.html").read_text("utf-8")
     assert swept(2.0)["final"].tolist() == pytest.approx([2, 6], rel=1e-3)

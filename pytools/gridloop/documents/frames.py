@@ -32,7 +32,7 @@ class Frame:
 
     @classmethod
     def of(cls, data: Any, place: str) -> "Frame":
-        """A copy of a DataFrame or Series. Its index is the first column, unless that only labels rows."""
+        """A copy of a DataFrame or Series. Its index is the first column, unless that only numbers rows."""
         import pyarrow as pa
         import pyarrow.parquet as pq
 
@@ -114,20 +114,14 @@ def _columns(data: Any, place: str) -> list[tuple[str, Any]]:
         raise InputError(f"{place}: the {type(data).__name__} is empty.")
     taken, levels = [name for name, _ in columns], []
     for level in map(data.index.get_level_values, range(data.index.nlevels)):
-        if level.name is None and not _may_be_time(level, is_only_choice=data.ndim == 1):
-            continue
-        name = "time" if level.name is None else _header(level.name)
+        if level.name is None and level.dtype.kind in "iu" and data.ndim == 2:
+            continue  # What is left of row numbers.
+        is_time = level.dtype.kind in "iufmM" or str(level[0])[:1].isdigit()
+        name = _header(level.name) if level.name is not None else "time" if is_time else "label"
         if data.ndim == 2 and name in taken and np.array_equal(level, columns[taken.index(name)][1]):
             continue
         levels.append((f"{name} (index)" if name in taken else name, level))
     return [*levels, *columns]
-
-
-def _may_be_time(index: Any, *, is_only_choice: bool) -> bool:
-    """Whole numbers are what is left of row numbers, and words are labels."""
-    if index.dtype.kind in "iu":
-        return is_only_choice
-    return index.dtype.kind in "fmM" or str(index[0])[:1].isdigit()
 
 
 def _header(name: Any) -> str:
