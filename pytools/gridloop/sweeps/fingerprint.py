@@ -12,6 +12,7 @@ from gridloop import locations
 from gridloop.compiler.fmu_cache import files_used
 from gridloop.compiler.sources import gather
 from gridloop.cosim.functions.identity import identity
+from gridloop.documents.frames import Source
 from gridloop.native.cache import digest
 from gridloop.study import Plan
 from gridloop.study.components import Labels, origin
@@ -38,7 +39,7 @@ class Fingerprint(NamedTuple):
 
 def _given(job: Job) -> Iterator[str | bytes]:
     yield repr([job.variants, job.ties, job.keep_signals])
-    sources: dict[Path, str] = {}
+    sources: dict[Source, str] = {}
     for key, plan in job.plans.items():
         yield repr(key)
         if not isinstance(plan, Plan):
