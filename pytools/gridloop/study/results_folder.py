@@ -180,7 +180,13 @@ class _Runs:
 
 
 def _halved(plan: Plan) -> Plan:
-    components = tuple(replace(part, step=part.step and part.step / 2) for part in plan.system.components)
+    """The period that a function is given is part of its law, so it stays."""
+    entries = plan.case.definition.components
+    sampled = {name for name, entry in entries.items() if entry.function is not None and entry.step}
+    components = tuple(
+        part if part.name in sampled else replace(part, step=part.step and part.step / 2)
+        for part in plan.system.components
+    )
     settings = replace(plan.settings, step=plan.settings.step / 2)
     return replace(plan, system=replace(plan.system, components=components), settings=settings)
 

@@ -108,8 +108,9 @@ class Libraries:
     def crash(self) -> str:
         """How an FMU's own process ended, if one has. Raises what else cut a call short, such as Ctrl-C."""
         for host in self.hosts.values():
-            if host.lost:
-                raise host.lost
+            if interrupt := host.lost:
+                host.lost = None
+                raise interrupt
         for library in self._foreign.values():
             if library.proxy and (lost := library.proxy.lost):
                 if not isinstance(lost, WorkerLost):

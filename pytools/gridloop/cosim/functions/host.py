@@ -1,4 +1,4 @@
-"""A Python function behind FMI 2. What the kernel calls in each step is in its function.c."""
+"""A Python function behind FMI 2. The kernel's function.c is the other half."""
 
 import ctypes
 import linecache
@@ -6,7 +6,7 @@ import math
 import pickle
 import reprlib
 import traceback
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Generator, Mapping
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_int32, c_size_t, c_void_p
 from dataclasses import dataclass, field
 from functools import partial
@@ -22,7 +22,8 @@ from gridloop.cosim.functions.state import Restore, snapshot
 RESOURCE = "resources/function.pickle"
 
 _OK, _ERROR = 0, 3
-_Find, _Evaluate, _Slot = CFUNCTYPE(c_void_p, c_char_p), CFUNCTYPE(c_int), POINTER(c_void_p)
+_Find, _Serve = CFUNCTYPE(c_void_p, c_char_p), CFUNCTYPE(c_int)
+_REALS = frozenset((float, int, bool, np.float64))
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class _Shared(ctypes.Structure):
     """`PythonFunction` of function.c."""
 
     _fields_ = (
-        ("evaluate", _Evaluate),
+        ("serve", _Serve),
         ("values", POINTER(c_double)),
         ("time", c_double),
         ("component", c_void_p),
@@ -58,6 +59,10 @@ class _Shared(ctypes.Structure):
         ("first_parameter", c_int32),
         ("stale", c_int32),
         ("called", c_int32),
+        ("request", c_int32),
+        ("state", c_void_p),
+        ("bytes", c_void_p),
+        ("size", c_size_t),
     )
 
 
@@ -77,7 +82,7 @@ class _Fault(Exception):
 
 
 class Host:
-    """One instance at a time. `find` is the address of a function that gives the address of a symbol.
+    """One instance at a time. `find` gives the address of a symbol, and `token` tells them the instance.
 
     The function is called when an output is needed or time moves on, whichever is first. If its inputs then
     change at the same time, its state is taken back and it is called again. That needs a snapshot before each
@@ -99,38 +104,26 @@ class Host:
         self._saved: dict[int, _State] = {}
         self._handles = count(1)
         # Python acts on Ctrl-C as a function is entered, before any `try`. A generator resumes inside one.
-        next(calls := self._calls())
+        next(serving := self._serve())
         first = len(call.inputs)
         self._shared = _Shared(
-            _Evaluate(calls.__next__), self._values, 0, None, first, first + len(call.outputs)
+            _Serve(serving.__next__), self._values, 0, None, first, first + len(call.outputs)
         )
-        guarded = self._guarded
-        self._entries: dict[bytes, Any] = {
-            b"fmi2Instantiate": CFUNCTYPE(c_void_p, c_char_p, c_int, c_char_p, c_char_p, _Slot)(self._create),
-            b"fmi2FreeInstance": CFUNCTYPE(None, c_void_p)(self._free),
-            b"fmi2GetFMUstate": guarded(self._save, _Slot),
-            b"fmi2SetFMUstate": guarded(self._restore, c_void_p),
-            b"fmi2FreeFMUstate": guarded(lambda slot: self._saved.pop(slot[0], None), _Slot),
-            b"fmi2SerializedFMUstateSize": guarded(self._measure, c_void_p, POINTER(c_size_t)),
-            b"fmi2SerializeFMUstate": guarded(self._write, c_void_p, c_void_p, c_size_t),
-            b"fmi2DeSerializeFMUstate": guarded(self._read, c_void_p, c_size_t, _Slot),
-        }
+        self.token = str(ctypes.addressof(self._shared))
         self._find = _Find(self._address)
         self.find = ctypes.cast(self._find, c_void_p).value
 
     def _address(self, symbol: bytes) -> int | None:
-        entry = self._entries.get(symbol) or getattr(self._kernel, f"gl_python_{symbol.decode()}", None)
-        return ctypes.cast(entry, c_void_p).value
+        entry = getattr(self._kernel, f"gl_python_{symbol.decode()}", None)
+        return ctypes.cast(entry, c_void_p).value if entry else None
 
-    def _create(self, name: bytes, kind: int, token: bytes, resources: bytes, callbacks: Any) -> int:
-        shared = self._shared
-        shared.component, shared.stale, shared.called = callbacks[4], True, False
-        self._values[:] = self._starts
+    def _reset(self) -> None:
+        self._shared.stale, self._shared.called, self._values[:] = True, False, self._starts
         self._copy = self._before = self.failure = self.lost = None
-        return ctypes.addressof(shared)
 
-    def _free(self, instance: int) -> None:
+    def _release(self) -> None:
         self._copy = self._before = None
+        self._saved.clear()
 
     def _keywords(self) -> dict[str, Any]:
         call = self._call
@@ -148,16 +141,31 @@ class Host:
             copy.function = partial(copy.function, **keywords)
         return copy
 
-    def _calls(self) -> Generator[int, None, None]:
+    def _serve(self) -> Generator[int, None, None]:
         call, values, status = self._call, self._values, _OK
         first, remembers, names = len(call.inputs), call.remembers, call.inputs if call.by_name else None
-        is_single, outputs = len(call.outputs) == 1, slice(first, first + len(call.outputs))
+        size = len(call.outputs)
+        is_single, outputs = size == 1, slice(first, first + size)
+        # As function.c numbers them, from 1.
+        requests = (
+            self._reset,
+            self._release,
+            self._save,
+            self._restore,
+            self._forget,
+            self._measure,
+            self._write,
+            self._read,
+        )
         while True:
             try:
                 while True:
-                    yield status
+                    yield _ERROR if self.lost else status  # the kernel heeds no status of freeing
                     shared, copy = self._shared, self._copy
-                    time = shared.time
+                    time, status = shared.time, _OK
+                    if request := shared.request:
+                        requests[request - 1]()
+                        continue
                     if copy is None:
                         self._before = self._fresh
                         copy = self._copy = self._fresh()
@@ -169,11 +177,14 @@ class Host:
                         result = copy.function(time, **dict(zip(names, values, strict=False)))
                     else:
                         result = copy.function(time, *values[:first])
-                    if is_single and type(result) is float:
+                    if is_single and isinstance(result, float):
                         values[first] = result
+                    elif (
+                        type(result) is tuple and len(result) == size and _REALS.issuperset(map(type, result))
+                    ):
+                        values[outputs] = result
                     else:
                         values[outputs] = _numbers(result, call.outputs)
-                    status = _OK
             except GeneratorExit:
                 return
             except BaseException as error:
@@ -187,32 +198,25 @@ class Host:
             self.failure = self._shared.time, cause
         return _ERROR
 
-    def _guarded(self, action: Callable[..., object], *arguments: Any) -> Any:
-        def entry(instance: int, *values: object) -> int:
-            try:
-                action(*values)
-            except BaseException as error:
-                return self._fail(error)
-            return _OK
-
-        return CFUNCTYPE(c_int, c_void_p, *arguments)(entry)
-
-    def _keep(self, state: _State, slot: Any) -> None:
-        slot[0] = handle = next(self._handles)
+    def _keep(self, state: _State) -> None:
+        self._shared.state = handle = next(self._handles)
         self._saved[handle] = state
 
-    def _save(self, slot: Any) -> None:
+    def _save(self) -> None:
         shared, copy = self._shared, self._copy
         now = copy and (_snapshot(copy) if self._call.remembers else lambda: copy)
-        self._keep(_State(now, self._before, self._values[:], shared.time, shared.stale, shared.called), slot)
+        self._keep(_State(now, self._before, self._values[:], shared.time, shared.stale, shared.called))
 
-    def _restore(self, handle: int) -> None:
-        shared = self._shared
-        now, self._before, self._values[:], shared.time, shared.stale, shared.called = self._saved[handle]
-        self._copy, self.failure, self.lost = now and now(), None, None
+    def _restore(self) -> None:
+        shared, state = self._shared, self._saved[self._shared.state]
+        now, self._before, self._values[:], shared.time, shared.stale, shared.called = state
+        self._copy, self.failure = now and now(), None
 
-    def _measure(self, handle: int, size: Any) -> None:
-        state = self._saved[handle]
+    def _forget(self) -> None:
+        self._saved.pop(self._shared.state, None)
+
+    def _measure(self) -> None:
+        state = self._saved[self._shared.state]
         if self._call.remembers:
             present = self._copy and _snapshot(self._copy)
             try:
@@ -223,13 +227,13 @@ class Host:
         else:
             state = state._replace(now=None, before=None)
         self._serialised = pickle.dumps(state)
-        size[0] = len(self._serialised)
+        self._shared.size = len(self._serialised)
 
-    def _write(self, handle: int, address: int, size: int) -> None:
-        ctypes.memmove(address, self._serialised, size)
+    def _write(self) -> None:
+        ctypes.memmove(self._shared.bytes, self._serialised, self._shared.size)
 
-    def _read(self, address: int, size: int, slot: Any) -> None:
-        self._keep(pickle.loads(ctypes.string_at(address, size)), slot)
+    def _read(self) -> None:
+        self._keep(pickle.loads(ctypes.string_at(self._shared.bytes, self._shared.size)))
 
 
 def _snapshot(copy: Copy) -> Restore:

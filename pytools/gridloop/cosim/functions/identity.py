@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from pickle import PicklingError
 from types import CodeType, FunctionType, ModuleType, NoneType
 from typing import Any
 
@@ -88,7 +89,10 @@ class _Walk:
             }
             return [source, value.__bases__, own, getattr(value, "__members__", None)]
         reducer = self._shipper.dispatch_table.get(type(value))
-        reduced = reducer(value) if reducer else value.__reduce_ex__(4)
+        try:
+            reduced = reducer(value) if reducer else value.__reduce_ex__(4)
+        except (TypeError, RuntimeError, PicklingError):  # such as a lock in the module of a metric function
+            return []
         if isinstance(reduced, str):
             return [reduced, self._module(getattr(value, "__module__", ""))]
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
@@ -111,4 +115,5 @@ def _reached(function: FunctionType) -> list[Any]:
     names = {one.argval for one in instructions(function) if one.opname.endswith(("_GLOBAL", "_NAME"))}
     used = {name: function.__globals__[name] for name in sorted(names & function.__globals__.keys())}
     defaults = function.__defaults__, function.__kwdefaults__
-    return [function.__code__, defaults, function.__closure__, vars(function), used]
+    whole = [name for name, kind in function.__annotations__.items() if kind is int or str(kind) == "int"]
+    return [function.__code__, defaults, whole, function.__closure__, vars(function), used]

@@ -42,6 +42,12 @@ class Copy:
     classes: list[type]
     namespaces: list[dict[str, Any]]
 
+    @functools.cached_property
+    def plain_classes(self) -> set[type]:
+        """Those whose objects hold nothing but their attributes."""
+        own = {kind for kind in self.classes if vars(kind).keys().isdisjoint(("__slots__", "__deepcopy__"))}
+        return {kind for kind in own if own.issuperset(kind.__mro__[:-1])}
+
 
 def is_users(module: object) -> bool:
     """Whether this is a module of Python source that is not installed."""

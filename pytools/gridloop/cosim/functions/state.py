@@ -18,6 +18,7 @@ Restore = Callable[[], Copy]
 _NUMBERS = {bool, int, float, complex, np.float64, np.float32, np.int64, np.int32, np.bool_}
 _FIXED = frozenset({*_NUMBERS, NoneType, str, bytes, range, type, ModuleType, ModuleCopy, np.ufunc, CACHED})
 _CODE = (type, FunctionType, property, staticmethod, classmethod, type(np.clip))
+_BACK_DOORS = ("setattr", "globals", "vars", "exec", "__dict__", "__setattr__")
 _WRITES = ("STORE_GLOBAL", "DELETE_GLOBAL", "STORE_ATTR", "DELETE_ATTR")
 
 
@@ -27,9 +28,12 @@ def may_remember(copy: Copy) -> bool:
         outer = function.__code__.co_freevars
         for one in instructions(function):
             is_outer = one.opname in ("STORE_DEREF", "DELETE_DEREF") and one.argval in outer
-            if is_outer or one.opname in _WRITES or one.argval == "setattr":
+            if is_outer or one.opname in _WRITES or one.argval in _BACK_DOORS:
                 return True
-    held = [copy.function, *(value for _, values in _places(copy) for value in values.values())]
+    held = [
+        copy.function,
+        *(value for _, values in _places(copy, copy.functions) for value in values.values()),
+    ]
     return not all(map(_is_fixed, held))
 
 
@@ -43,17 +47,17 @@ def _is_fixed(value: Any) -> bool:
     return type(value) in _FIXED or isinstance(value, (*_CODE, Enum))
 
 
-def _places(copy: Copy) -> Iterator[tuple[Any, dict[str, Any]]]:
+def _places(copy: Copy, functions: list[FunctionType]) -> Iterator[tuple[Any, dict[str, Any]]]:
     """Where code keeps values outside a call, each with the values that are there.
 
-    Functions that join the copy's on the way are reached too.
+    Those that join `functions` on the way are reached too.
     """
     for namespace in copy.namespaces:
         yield namespace, {name: value for name, value in namespace.items() if name != "__builtins__"}
     for kind in copy.classes:
-        if not issubclass(kind, Enum) and (values := _class_values(kind)):
+        if values := _class_values(kind):
             yield kind, values
-    for function in copy.functions:
+    for function in functions:
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # it is empty
                 yield cell, {"cell_contents": cell.cell_contents}
@@ -64,33 +68,31 @@ def _places(copy: Copy) -> Iterator[tuple[Any, dict[str, Any]]]:
 
 
 def _class_values(kind: type) -> dict[str, Any]:
+    if issubclass(kind, Enum):
+        return {}
     return {
         name: value
         for name, value in vars(kind).items()
-        if not name.startswith(("__", "_abc_")) and not hasattr(value, "__get__")
+        if name[:2] != "__" and name != "_abc_impl" and not hasattr(value, "__get__")
     }
 
 
 def snapshot(copy: Copy) -> Restore:
     """What brings the copy back to its present state, any number of times."""
-    known = copy.functions
-    copy.functions = list(known)  # closures that a run makes count only while they can be reached
-    try:
-        copier = _Copier(copy)
-        function = copier.copied(copy.function)
-        places = [(place, copier.entries(values)) for place, values in _places(copy)]
-    finally:
-        copy.functions = known
+    functions = copy.functions.copy()  # closures that a run makes count only while they can be reached
+    copier = _Copier(copy.plain_classes, functions, copy.namespaces)
+    function = copier.copied(copy.function)
+    places = [(place, copier.entries(values)) for place, values in _places(copy, functions)]
     return partial(_restore, copy, function, places)
 
 
 def _restore(copy: Copy, function: Any, places: list[tuple[Any, dict[str, Any]]]) -> Copy:
-    copier = _Copier(Copy(None, [], copy.classes, []))
+    copier = _Copier(copy.plain_classes, [], [])
     copy.function = copier.copied(function)
     for code in copy.functions:
         vars(code).clear()
     for kind in copy.classes:
-        for name in () if issubclass(kind, Enum) else _class_values(kind):
+        for name in _class_values(kind):
             delattr(kind, name)
     for place, saved in places:
         values = copier.entries(saved)
@@ -109,8 +111,10 @@ def _restore(copy: Copy, function: Any, places: list[tuple[Any, dict[str, Any]]]
 class _Copier:
     """`deepcopy`, but quick for plain objects and lists of numbers, and with an eye for new closures."""
 
-    def __init__(self, copy: Copy) -> None:
-        self._copy = copy
+    def __init__(
+        self, plain: set[type], functions: list[FunctionType], namespaces: list[dict[str, Any]]
+    ) -> None:
+        self._plain, self._functions, self._namespaces = plain, functions, namespaces
         self._memo: dict[int, Any] = {}
 
     def entries(self, values: dict[Any, Any]) -> dict[Any, Any]:
@@ -121,9 +125,8 @@ class _Copier:
         if kind in _FIXED:
             return value
         if kind is FunctionType:
-            copy = self._copy
-            if value not in copy.functions and any(value.__globals__ is own for own in copy.namespaces):
-                copy.functions.append(value)
+            if value not in self._functions and any(value.__globals__ is own for own in self._namespaces):
+                self._functions.append(value)
             return value
         if id(value) in memo:
             return memo[id(value)]
@@ -140,12 +143,9 @@ class _Copier:
             new = partial(self.copied(value.func), *self.copied(value.args), **self.entries(value.keywords))
         elif kind is BuiltinFunctionType and not _is_fixed(value):
             new = getattr(self.copied(value.__self__), value.__name__)
-        elif kind in self._copy.classes and all(map(self._is_plain, kind.__mro__[:-1])):
+        elif kind in self._plain:
             new = memo[id(value)] = object.__new__(kind)
             vars(new).update(self.entries(vars(value)))
         else:
             new = deepcopy(value, memo)
         return new
-
-    def _is_plain(self, kind: type) -> bool:
-        return kind in self._copy.classes and vars(kind).keys().isdisjoint(("__slots__", "__deepcopy__"))

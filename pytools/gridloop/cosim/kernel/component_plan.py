@@ -32,7 +32,7 @@ def component_plan(wiring: Wiring, index: int, libraries: Libraries) -> Componen
         find=library.find,
         name=component.name.encode(errors="replace"),
         identifier=description.identifier.encode(),
-        token=description.token.encode(),
+        token=(library.host or description).token.encode(),
         resources=resources.as_uri().encode()
         if description.fmi == 2
         else os.fsencode(f"{resources}{os.sep}"),

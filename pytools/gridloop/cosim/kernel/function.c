@@ -1,22 +1,42 @@
-/* FMI 2 for a Python function, as far as each step needs it. Python is entered once a sample. */
+/* FMI 2 for a Python function. Python has one entry, which a plain step takes once. */
 #include "kernel.h"
+
+typedef enum { SAMPLE, RESET, RELEASE, SAVE, RESTORE, FORGET, MEASURE, WRITE, READ } Request;
 
 /* functions/host.py owns and mirrors this. `stale`: the outputs do not follow from the present time and
    inputs. `called`: the function has had a call at the present time. */
 typedef struct {
-    int (*evaluate)(void);
+    int (*serve)(void);
     double *values, time;
     const Component *component;
     uint32_t first_output, first_parameter;
-    int32_t stale, called;
+    int32_t stale, called, request;
+    void *state, *bytes;
+    size_t size;
 } PythonFunction;
+
+static int ask(PythonFunction *function, Request request, void *state) {
+    function->request = request, function->state = state;
+    return function->serve();
+}
 
 static int sample(PythonFunction *function) {
     if (!function->stale) return OK;
-    int status = function->evaluate();
+    int status = ask(function, SAMPLE, NULL);
     function->stale = status != OK, function->called = true;
     return status;
 }
+
+/* The token is the address of the function's structure, in decimal. */
+EXPORT void *gl_python_fmi2Instantiate(const char *name, int kind, const char *token, const char *resources,
+                                       const fmi2CallbackFunctions *callbacks, int visible, int logging) {
+    (void)name, (void)kind, (void)resources, (void)visible, (void)logging;
+    PythonFunction *function = (PythonFunction *)(uintptr_t)strtoull(token, NULL, 10);
+    function->component = callbacks->componentEnvironment;
+    return ask(function, RESET, NULL) == OK ? function : NULL;
+}
+
+EXPORT void gl_python_fmi2FreeInstance(PythonFunction *function) { ask(function, RELEASE, NULL); }
 
 EXPORT int gl_python_fmi2SetupExperiment(PythonFunction *function, int has_tolerance, double tolerance, double start,
                                          int has_stop, double stop) {
@@ -37,6 +57,7 @@ EXPORT int gl_python_fmi2Terminate(PythonFunction *function) {
 EXPORT int gl_python_fmi2SetReal(PythonFunction *function, const uint32_t *references, size_t count,
                                  const double *values) {
     for (size_t i = 0; i < count; i++) {
+        if (references[i] >= function->first_output && function->component->running) return ERROR_STATUS;
         function->stale |= function->values[references[i]] != values[i];
         function->values[references[i]] = values[i];
     }
@@ -59,4 +80,31 @@ EXPORT int gl_python_fmi2DoStep(PythonFunction *function, double from, double sp
     function->time = function->component->kernel->status->time;
     function->stale = true, function->called = false;
     return OK;
+}
+
+EXPORT int gl_python_fmi2GetFMUstate(PythonFunction *function, void **state) {
+    int status = ask(function, SAVE, NULL);
+    *state = function->state;
+    return status;
+}
+
+EXPORT int gl_python_fmi2SetFMUstate(PythonFunction *function, void *state) { return ask(function, RESTORE, state); }
+EXPORT int gl_python_fmi2FreeFMUstate(PythonFunction *function, void **state) { return ask(function, FORGET, *state); }
+
+EXPORT int gl_python_fmi2SerializedFMUstateSize(PythonFunction *function, void *state, size_t *size) {
+    int status = ask(function, MEASURE, state);
+    *size = function->size;
+    return status;
+}
+
+EXPORT int gl_python_fmi2SerializeFMUstate(PythonFunction *function, void *state, char *bytes, size_t size) {
+    function->bytes = bytes, function->size = size;
+    return ask(function, WRITE, state);
+}
+
+EXPORT int gl_python_fmi2DeSerializeFMUstate(PythonFunction *function, char *bytes, size_t size, void **state) {
+    function->bytes = bytes, function->size = size;
+    int status = ask(function, READ, NULL);
+    *state = function->state;
+    return status;
 }
