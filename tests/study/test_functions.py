@@ -11,6 +11,7 @@ import pytest
 
 import gridloop
 from gridloop import InputError, RunError, cosim
+from gridloop.study.results_folder import _halved
 from gridloop.study.runner import Runner
 
 RAMP = {"ramps": [[0, 0], [1, 1]]}
@@ -281,3 +282,46 @@ def test_linearize_differentiates_a_function_without_state_and_does_not_pass_ove
     assert slope.D[0, 0] == pytest.approx(3, rel=1e-6)
     with pytest.raises(InputError, match='"rule" is a Python function'):
         gridloop.linearize(study(Sum), "rule.u", "rule.y", method="derivatives")
+
+
+def test_stepping_by_hand_counts_the_last_inputs_of_each_sample_and_restores_the_state():
+    made = gridloop.Study.from_dict(
+        {
+            "simulation": {"stop": 1, "step": 0.1},
+            "components": {"rule": {"function": WithClosure}},
+            "inputs": {"rule.u": 100},
+        }
+    )
+    with made.simulation() as simulation:
+        for value in (1, 2, 3):
+            simulation.set({"rule.u": value})
+            state = simulation.save()
+            simulation.advance(0.1)
+        assert simulation.get("rule.y") == 1 + 2 + 3 + 3
+        for _ in range(2):
+            simulation.restore(state)
+            assert simulation.get("rule.y") == 1 + 2 + 3
+            simulation.set({"rule.u": 10})
+            simulation.advance(0.2)
+            assert simulation.get("rule.y") == 1 + 2 + 3 * 10
+
+
+def test_a_state_that_cannot_be_copied_runs_until_it_must_be_taken_back():
+    class Counter:
+        def __init__(self):
+            self.counts = (n for n in range(100))
+
+        def __call__(self, time, u):
+            return next(self.counts)
+
+    assert list(trace(study(Counter))["rule.y"]) == list(range(11))
+    with pytest.raises(RunError, match="its state must be taken back, but cannot be copied"):
+        trace(study(Counter, {"tolerance": 1e-6}))
+
+
+def test_halving_the_step_leaves_a_stated_sample_period_alone():
+    made = gridloop.Study.from_dict(
+        study(Sum, step=0.1).to_dict() | {"metrics": {"end": {"kind": "final", "signal": "rule.y"}}}
+    )
+    plan = _halved(made.plan())
+    assert (plan.settings.step, plan.system.components[0].step) == (0.05, 0.1)

@@ -22,7 +22,8 @@ def _check(value: Any, keys: Keys, place: str) -> None:
     elif not isinstance(value, str | int | float) or (
         isinstance(value, str) and re.search("[\ud800-\udfff]", value)
     ):
-        what = "text that is not Unicode" if isinstance(value, str) else f"a Python {type(value).__name__}"
+        kind = "function" if callable(value) else type(value).__name__
+        what = "text that is not Unicode" if isinstance(value, str) else f"a Python {kind}"
         raise InputError(f"{place}: {'.'.join(map(str, keys))} cannot be saved: a file cannot hold {what}.")
 
 
