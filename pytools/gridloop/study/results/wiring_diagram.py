@@ -85,11 +85,15 @@ def wiring_diagram(run: VariantEntry) -> Markup:
     )
 
 
+def _short(model: str) -> str:
+    """A class without its package, and a file without its suffix. A transfer function keeps its points."""
+    name = model.removesuffix(".fmu")
+    return name.rpartition(".")[2] if all(map(str.isidentifier, name.split("."))) else name
+
+
 def _graph(run: VariantEntry) -> tuple[list[_Box], list[_Wire]]:
     parts = {
-        name: _Box(
-            name, part.model.removesuffix(".fmu").rpartition(".")[2], f"{part.model}\n{part.description}"
-        )
+        name: _Box(name, _short(part.model), f"{part.model}\n{part.description}")
         for name, part in run.components.items()
     }
     inputs: dict[str, _Box] = {}
