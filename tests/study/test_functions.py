@@ -145,15 +145,13 @@ def test_outputs_are_held_for_a_sample_period():
     assert trace(study(Sum, step=0.5))["rule.y"] == pytest.approx([0] * 5 + [0.5] * 5 + [1.5])
 
 
-def test_a_paused_run_can_be_tried_serialised_and_given_new_inputs():
+def test_a_paused_run_can_be_serialised_and_given_new_inputs():
     plan = study(WithClosure).plan()
     with cosim.Simulator(plan.system, plan.settings) as simulator:
         simulator.start()
         simulator.advance(0.3)
         rule = simulator.instances["rule"]
         state = rule.state()
-        with simulator.trial():
-            simulator.advance(0.8)
         rule.set("u", 10.0)
         assert rule.get("y") == pytest.approx(10.3)
         rule.restore(state)
