@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -62,6 +63,13 @@ class Chart:
             Markup(json.dumps(self._content(_packed), separators=(",", ":")).replace("<", "\\u003c")),
         )
 
+    @property
+    def legend_height(self) -> int:
+        """The pixels that the legend takes in a narrow notebook, where it may wrap."""
+        names = {trace.get("name", "") for trace in self.traces if trace.get("showlegend", True)}
+        is_shown = self.layout.get("showlegend", len(self.traces) > 1)
+        return 30 * math.ceil(sum(50 + 7 * len(name) for name in names) / 600) if is_shown else 0
+
     def plot(self) -> "Figure":
         """The figure that a user gets. It has the title but not the caption."""
         from gridloop.pages.plotly_figure import Figure
@@ -72,8 +80,9 @@ class Chart:
             place = {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 12}}
             layout = content["layout"]
             layout["title"] = {"text": _plain(self.title, _packed), "font": {"size": 15}, **place}
-            layout["margin"] = layout.get("margin", {}) | {"t": layout.get("margin", {}).get("t", 36) + 32}
-            layout["height"] += 32
+            room = 32 + max(0, self.legend_height - 30)
+            layout["margin"] = layout.get("margin", {}) | {"t": layout.get("margin", {}).get("t", 36) + room}
+            layout["height"] += room
         return Figure(content)
 
     def _content(self, array: Callable[[NDArray[Any]], Any]) -> Any:

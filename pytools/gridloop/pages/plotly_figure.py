@@ -1,6 +1,5 @@
 """The figure that every `plot` returns."""
 
-import base64
 import json
 import warnings
 from contextlib import suppress
@@ -113,7 +112,8 @@ class Figure(go.Figure):  # type: ignore[misc]
         content = json.loads(self.to_json()) | {"config": {"displaylogo": False, "showSendToCloud": False}}
         bundle: dict[str, Any] = {_PLOTLY_TYPE: content, "text/plain": repr(self)}
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            bundle["image/png"] = base64.b64encode(self._image("png", WIDTHS["page"], None, 120, "")).decode()
+            # Not a PNG, which the extension would show in the figure's place until the mouse is over it.
+            bundle["image/svg+xml"] = self._image("svg", WIDTHS["page"], None, 120, "").decode()
         display(bundle, raw=True)
 
     def __repr__(self) -> str:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import pandas as pd
-from pandas.plotting import PlotAccessor  # type: ignore[attr-defined]
+from pandas.plotting import PlotAccessor
 
 from gridloop.pages.chart import Chart
 from gridloop.pages.summary import Summary
@@ -39,10 +39,12 @@ class ResultTable(pd.DataFrame, metaclass=_AnyDataFrame):
 
     def _repr_html_(self) -> str:
         with pd.option_context("display.max_rows", 12):
-            return self._summary().html() + (super()._repr_html_() or "")  # type: ignore[misc, no-any-return]
+            return self._summary().html() + (super()._repr_html_() or "")  # type: ignore[misc]
 
 
-class _Plots(PlotAccessor):  # type: ignore[misc]
+class _Plots(PlotAccessor):
+    _parent: ResultTable
+
     def __call__(self, *names: Any, **options: Any) -> Any:
         chart = self._parent._chart(*names, **options) if options.keys() <= _OWN_KEYWORDS else None
         return chart.plot() if chart else super().__call__(*names, **options)

@@ -1,7 +1,7 @@
 """Several charts as one figure, and the choice of a result's charts by name."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +13,8 @@ from gridloop.pages.chart import Chart
 _AXIS = re.compile(r"([xy])axis(\d*)")
 _REFERENCE = re.compile(r"([xy])(\d*)( domain)?")
 _REFERRING = ("xaxis", "yaxis", "xref", "yref", "anchor", "matches", "scaleanchor", "overlaying")
-# Pixels above a chart's panels, for its heading and its legend, and below them, for the axis.
-_HEADING, _LEGEND, _FOOT, _MARGINS = 24, 30, 56, 84
+# Pixels above a chart's panels, for its heading, and below them, for the axis.
+_HEADING, _FOOT, _MARGINS = 28, 56, 84
 
 
 def chosen(names: Sequence[str], known: Iterable[str], noun: str) -> list[str]:
@@ -50,14 +50,14 @@ def stacked(charts: Iterable[Chart]) -> Chart:
         raise InputError("plot: this result holds nothing to draw.")
     if len(charts) == 1:
         return charts[0]
-    height = sum(chart.height - _MARGINS + _HEADING + _LEGEND + _FOOT for chart in charts) - _FOOT
+    height = sum(chart.height - _MARGINS + _HEADING + chart.legend_height + _FOOT for chart in charts) - _FOOT
     traces: list[Mapping[str, Any]] = []
     layout: dict[str, Any] = {"annotations": [], "shapes": [], "showlegend": True, "margin": {"t": 12}}
     top, count = 1.0, 0
     for index, chart in enumerate(charts):
-        top -= (_HEADING + _LEGEND) / height
+        top -= (_HEADING + chart.legend_height) / height
         size = (chart.height - _MARGINS) / height
-        part = _moved(chart, index, count, lambda y, top=top, size=size: max(0, top - (1 - y) * size))  # type: ignore[misc]
+        part = _moved(chart, index, count, top, size)
         traces += part.traces
         for key, value in part.layout.items():
             layout[key] = layout[key] + value if key in ("annotations", "shapes") else layout.get(key, value)
@@ -66,8 +66,11 @@ def stacked(charts: Iterable[Chart]) -> Chart:
     return Chart(traces, layout, height=height + 60)
 
 
-def _moved(chart: Chart, index: int, count: int, level: Callable[[float], float]) -> Chart:
-    """The `index`-th chart, with axes numbered after `count` others and each height put at its `level`."""
+def _moved(chart: Chart, index: int, count: int, top: float, size: float) -> Chart:
+    """The `index`-th chart, with axes numbered after `count` others. It takes `size` of the height."""
+
+    def level(y: float) -> float:
+        return max(0, top - (1 - y) * size)
 
     def shifted(number: str) -> str:
         return str(int(number or 1) + count) if count else number
@@ -95,7 +98,7 @@ def _moved(chart: Chart, index: int, count: int, level: Callable[[float], float]
         parts[f"coloraxis{own}"] = scale | {"colorbar": scale.get("colorbar", {}) | place}
     parts[f"legend{own}"] = {"orientation": "h", "x": 0, "y": level(1), "yanchor": "bottom"}
     if chart.title:
-        corner = {"xref": "paper", "yref": "paper", "x": 0, "y": level(1), "yshift": _LEGEND}
+        corner = {"xref": "paper", "yref": "paper", "x": 0, "y": level(1), "yshift": chart.legend_height}
         heading = {"text": Markup("<b>{}</b>").format(chart.title), "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append({"name": "title", "showarrow": False, **corner, **heading})
     traces = [

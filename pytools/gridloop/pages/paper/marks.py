@@ -55,7 +55,7 @@ def draw_shape(panels: Sequence[Panel], shape: Properties) -> None:
     panel, transform, (x, y) = _located(panels, shape, "01")
     kind = one_of(shape.get("type", "rect"), {"line": Line2D, "rect": Rectangle, "circle": Ellipse}, "shape")
     pen = stroke(shape.get("line", {}), "#444")
-    shared = {"transform": transform, "alpha": shape.get("opacity")}
+    shared: dict[str, Any] = {"transform": transform, "alpha": shape.get("opacity")}
     shared["zorder"] = 0.9 if shape.get("layer") == "below" else 3
     if kind is Line2D:
         panel.axes.add_artist(Line2D(x, y, **pen, **shared))

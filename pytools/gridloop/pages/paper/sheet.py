@@ -96,7 +96,8 @@ def drawn(
     if lines := [words(text) for text in (title.get("text"), title.get("subtitle", {}).get("text")) if text]:
         _wrap(sheet.suptitle("\n".join(lines), **{"fontsize": "large"} | lettering(title)), 0.96 * width)
     # A panel of 300 pixels is 42 mm high in a column and 57 mm on a page; text comes on top of that.
-    extra = sum(band.get_tightbbox().height for band in bands.values() if band.get_legend()) / sheet.dpi  # type: ignore[union-attr]
+    legends = [legend for band in bands.values() if (legend := band.get_legend())]
+    extra = sum(legend.get_window_extent().height for legend in legends) / sheet.dpi
     natural = (layout.get("height") or 450) * (0.1 + 0.00045 * width) + _INCH * extra
     sheet.set_figheight((height or natural) / _INCH)
     for panel in panels.values():

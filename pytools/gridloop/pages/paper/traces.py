@@ -119,7 +119,8 @@ def _scatter(
             axes.fill(*outline.T, color=paint, linewidth=0)
         yield Patch(color=paint, linewidth=0)
     if "lines" in modes:
-        style = stroke(line, colour) | {"alpha": opacity, "drawstyle": f"steps-{step}" if step else "default"}
+        style = stroke(line, colour)
+        style.update(alpha=opacity, drawstyle=f"steps-{step}" if step else "default")
         yield from axes.plot(x[kept], y[kept], **style)
         axes.update_datalim(np.c_[x, x], updatey=False)  # A line that ends early must be seen to.
     for letter in "xy":
@@ -188,8 +189,8 @@ def _bars(
             base += is_under @ np.nan_to_num(heights)
     marker = trace.get("marker", {})
     paint, opacity = _colours(marker, colour, scale), marker.get("opacity", trace.get("opacity"))
-    width = numbers(trace.get("width", width), "width")
-    (panel.axes.barh if is_lying else panel.axes.bar)(places, sizes, width, base, color=paint, alpha=opacity)
+    widths = numbers(trace.get("width", width), "width")
+    (panel.axes.barh if is_lying else panel.axes.bar)(places, sizes, widths, base, color=paint, alpha=opacity)
     return Patch(color=paint[0] if len(paint) else colour, alpha=opacity, linewidth=0)
 
 
@@ -217,13 +218,13 @@ def _surface(panel: Panel, trace: Properties, scale: Scale | None) -> None:
     contours = trace.get("contours", {})
     colouring = contours.get("coloring", "fill") if trace["type"] == "contour" else "heatmap"
     if colouring == "heatmap":
-        rims = {"edgecolors": "white" if trace.get("xgap") else "face", "linewidth": 0.3}
+        rims: dict[str, Any] = {"edgecolors": "white" if trace.get("xgap") else "face", "linewidth": 0.3}
         edges = _edges(panel.x, x, z.shape[1]), _edges(panel.y, y, z.shape[0])
         panel.axes.pcolormesh(
             *edges, z, rasterized=z.size > 10_000, **(rims if z.size <= 2500 else {}), **paint
         )
     if trace["type"] == "contour" and z.count():
-        levels = MaxNLocator(trace.get("ncontours", 10)).tick_values(z.min(), z.max())
+        levels: Any = MaxNLocator(trace.get("ncontours", 10)).tick_values(z.min(), z.max())
         if "start" in contours and "end" in contours:
             size = contours.get("size") or (contours["end"] - contours["start"]) / 10 or 1
             levels = np.arange(contours["start"], contours["end"] + size / 2, size)
