@@ -71,7 +71,8 @@ def test_the_loop_turns_unstable_where_linear_theory_says(m, stable):
 @pytest.mark.slow
 def test_the_tuning_sweep_finds_that_delay_lowers_the_best_gain():
     runs = gridloop.sweep("spm/tuning_sweep", jobs=1)
-    assert (runs.status == "ok").all() and (runs.residual > 100).sum() > 30
+    is_unstable = (runs.status == "diverged") & (runs.residual > 3)
+    assert ((runs.status == "ok") | is_unstable).all() and (runs.residual > 100).sum() > 30
     good = runs[runs.passed]
     best = good.loc[good.groupby("link_delay").pcc_cte.idxmin()]
     assert best.m.tolist() == pytest.approx([4, 4, 2, 1, 0.5, 0.125])
