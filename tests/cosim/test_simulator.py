@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 import psutil
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
 from gridloop.cosim import Connection, Input, RunError, Settings, Simulator, last_position
 from gridloop.errors import GridloopError, InputError
@@ -69,27 +69,9 @@ def test_a_paused_fmu_gives_values_derivatives_and_its_state(simulator):
         fmu.get("x")
 
 
-def test_a_trial_leaves_no_trace(simulator):
-    plain = simulator.run()
+def test_a_paused_run_tells_its_couplings(simulator):
     simulator.start()
-    simulator.advance(0.3)
-    with simulator.trial():
-        simulator.hold("a.u", 5)
-        simulator.exchange()
-        assert simulator.instances["a"].get("y") == 30
-        simulator.advance(0.9)
-    simulator.advance(1)
-    assert_array_equal(simulator.finish().tail, plain.tail)
-
-
-def test_a_held_input_enters_at_the_next_point(simulator):
-    simulator.start()
-    simulator.advance(0.2)
-    simulator.hold("a.u", 2)
-    simulator.advance(0.4)
     assert [(c.source, c.target, c.connection.delay) for c in simulator.couplings] == [("a.x", "b.u", 0.2)]
-    assert_allclose(simulator.finish()["a.y"], [2, 2, 2, 6, 6])
-    assert simulator.run()["a.y"][-1] == 2
 
 
 def test_the_status_file_tells_where_a_run_failed(system, part, tmp_path):

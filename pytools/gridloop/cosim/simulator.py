@@ -3,8 +3,8 @@
 import math
 import time
 import weakref
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -20,7 +20,7 @@ from gridloop.cosim.planning.parameters import Assignments
 from gridloop.cosim.planning.wiring import Wiring
 from gridloop.cosim.system import Connection, Input, Settings, System, Value, fault
 from gridloop.cosim.trace import RunError, Trace
-from gridloop.errors import GridloopError, InputError, did_you_mean
+from gridloop.errors import GridloopError
 
 MAX_VALUES_IN_MEMORY = 1 << 29
 
@@ -50,7 +50,7 @@ class Simulator:
     def __init__(
         self, system: System, settings: Settings, *, status_file: Path | None = None, log: bool = False
     ) -> None:
-        self.settings, self._in_trial = settings, False
+        self.settings = settings
         wiring, resources = Wiring(system, settings), ExitStack()
         self._close = weakref.finalize(self, resources.close)
         self._close.atexit = False
@@ -111,8 +111,7 @@ class Simulator:
         try:
             return kernel.advance(tick, self._deadline)
         except GridloopError as error:
-            if not self._in_trial:
-                self._abandon(error)
+            self._abandon(error)
             raise
 
     def finish(self) -> Trace:
@@ -149,42 +148,11 @@ class Simulator:
             if link.source and isinstance(used := self._loaded.drivers[link.driver.target], Connection)
         ]
 
-    def hold(self, target: str, value: float) -> None:
-        """From the next exchange on, give `value` to an input that an Input drives, in that Input's unit."""
-        kernel, present = self._running(), self._loaded.drivers.get(target)
-        if not isinstance(present, Input):
-            given = [name for name, driver in self._loaded.drivers.items() if isinstance(driver, Input)]
-            raise InputError(f'"{target}" is not among the inputs of this run.{did_you_mean(target, given)}')
-        held = Input(target, np.zeros(1), np.array([value], float), unit=present.unit, place=present.place)
-        kernel.layout.retune(held)
-        self._loaded.drivers[target] = held
-
     def exchange(self) -> None:
-        """Pass on the signals again at the present time, after a `hold` or a change to an instance."""
+        """Pass on the signals again at the present time, after a change to an instance."""
         kernel = self._running()
         if not kernel.native.gl_exchange(kernel.handle):
             raise kernel.failure()
-
-    @contextmanager
-    def trial(self) -> Iterator[None]:
-        """Afterwards the whole system is as before, with its time, delays and inputs. Nothing is recorded."""
-        kernel, drivers = self._running(), dict(self._loaded.drivers)
-        if self._in_trial:
-            raise GridloopError("trials cannot be nested.")
-        for component in kernel.wiring.components:
-            if "canGetAndSetFMUState" not in component.description.capabilities:
-                raise fault(component.place, f'component "{component.name}" cannot restore its state.')
-        kernel.advance(0)  # records the present row
-        if not kernel.native.gl_begin_trial(kernel.handle):
-            raise kernel.failure()
-        self._in_trial = True
-        try:
-            yield
-        finally:
-            self._in_trial = False
-            self._loaded.retune(drivers)
-            if kernel.running and not kernel.native.gl_end_trial(kernel.handle):
-                raise kernel.failure()
 
     def close(self) -> None:
         """Free the instances and unload the FMUs."""
@@ -201,7 +169,6 @@ class Simulator:
             raise GridloopError("the simulator is closed.")
 
     def _start(self, kernel: Kernel, assignments: Assignments) -> None:
-        self._in_trial &= kernel is self._kernel
         self._kernel, self._rows = kernel, np.empty(_shape(kernel.wiring))
         self._deadline = time.monotonic() + (kernel.wiring.settings.timeout or math.inf)
         try:

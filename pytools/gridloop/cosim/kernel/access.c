@@ -54,8 +54,8 @@ EXPORT int64_t gl_serialise(Kernel *kernel, int index, char *bytes, size_t capac
     Component *component = reach(kernel, index);
     Entry measure = require(component, STATE_SIZE), write = require(component, SERIALISE);
     size_t size = 0;
-    if (!measure || !write || !save_component(component, CONTROL_SLOT)) return -1;
-    void *state = component->saved[CONTROL_SLOT];
+    if (!measure || !write || !save_component(component)) return -1;
+    void *state = component->saved;
     if (!accept_call(component, ((int (*)(void *, void *, size_t *))measure)(component->instance, state, &size),
                      STATE_SIZE))
         return -1;
@@ -70,11 +70,11 @@ EXPORT int64_t gl_serialise(Kernel *kernel, int index, char *bytes, size_t capac
 EXPORT bool gl_deserialise(Kernel *kernel, int index, const char *bytes, size_t size) {
     Component *component = reach(kernel, index);
     Entry read = require(component, DESERIALISE), forget = require(component, FREE_STATE);
-    void **state = &component->saved[CONTROL_SLOT];
+    void **state = &component->saved;
     if (!read || !forget) return false;
     if (*state) ((int (*)(void *, void **))forget)(component->instance, state);
     *state = NULL;
     kernel->resend = true;
     int status = ((int (*)(void *, const char *, size_t, void **))read)(component->instance, bytes, size, state);
-    return accept_call(component, status, DESERIALISE) && restore_component(component, CONTROL_SLOT);
+    return accept_call(component, status, DESERIALISE) && restore_component(component);
 }

@@ -3,11 +3,11 @@
 
 enum { MAX_MISSES = 100 }; /* in a row, at the shortest step: more than any jump explains */
 
-bool save_all(Kernel *kernel, int slot) {
+bool save_all(Kernel *kernel) {
     const Plan *plan = kernel->plan;
-    Snapshot *snapshot = kernel->snapshots + slot;
+    Snapshot *snapshot = &kernel->snapshot;
     for (int i = 0; i < plan->component_count; i++)
-        if (!save_component(kernel->components + i, slot)) return false;
+        if (!save_component(kernel->components + i)) return false;
     memcpy(snapshot->cells, kernel->cells, (size_t)plan->cell_count * sizeof(Cell));
     memcpy(snapshot->rates, kernel->rates, (size_t)plan->rate_count * sizeof(Rate));
     snapshot->now = kernel->now, snapshot->next_row = kernel->next_row, snapshot->span = kernel->span;
@@ -15,12 +15,12 @@ bool save_all(Kernel *kernel, int slot) {
     return snapshot->held = true;
 }
 
-bool restore_all(Kernel *kernel, int slot) {
+bool restore_all(Kernel *kernel) {
     const Plan *plan = kernel->plan;
-    const Snapshot *snapshot = kernel->snapshots + slot;
+    const Snapshot *snapshot = &kernel->snapshot;
     kernel->status->failure = FINE, kernel->status->loop = -1, kernel->status->stepping = 0;
     for (int i = 0; i < plan->component_count; i++)
-        if (!restore_component(kernel->components + i, slot)) return false;
+        if (!restore_component(kernel->components + i)) return false;
     memcpy(kernel->cells, snapshot->cells, (size_t)plan->cell_count * sizeof(Cell));
     memcpy(kernel->rates, snapshot->rates, (size_t)plan->rate_count * sizeof(Rate));
     kernel->now = snapshot->now, kernel->next_row = snapshot->next_row, kernel->span = snapshot->span;
@@ -37,7 +37,7 @@ static double try_step(Kernel *kernel, int64_t span) {
     int64_t from = kernel->now;
     if (!go_to(kernel, from + span)) return NAN;
     for (int i = 0; i < plan->watched_count; i++) kernel->coarse[i] = kernel->cells[plan->watched[i].source].real;
-    if (!restore_all(kernel, CONTROL_SLOT) || !go_to(kernel, from + span / 2)) return NAN;
+    if (!restore_all(kernel) || !go_to(kernel, from + span / 2)) return NAN;
     if (kernel->ended) return 0;
     if (!go_to(kernel, from + span)) return NAN;
     double worst = 0;
@@ -54,7 +54,7 @@ bool controlled_step(Kernel *kernel, int64_t limit) {
     Status *status = kernel->status;
     int64_t span = limit - kernel->now < kernel->span ? limit - kernel->now : kernel->span;
     if (span < 2) return go_to(kernel, limit);
-    if (!save_all(kernel, CONTROL_SLOT)) return false;
+    if (!save_all(kernel)) return false;
     for (;; span /= 2) {
         double error = try_step(kernel, span);
         bool shortest = span < 4;
@@ -64,11 +64,11 @@ bool controlled_step(Kernel *kernel, int64_t limit) {
             kernel->misses = error > 1 ? kernel->misses + 1 : 0;
             if (kernel->misses > MAX_MISSES) return fail(kernel, UNCONTROLLED, status->detail);
             if (error < 0.4 && span == kernel->span && span < kernel->plan->step) kernel->span *= 2;
-            kernel->snapshots[CONTROL_SLOT].held = false;
+            kernel->snapshot.held = false;
             return true;
         }
         status->rejected++;
-        if (!restore_all(kernel, CONTROL_SLOT)) return false;
-        kernel->span = kernel->snapshots[CONTROL_SLOT].span = span / 2;
+        if (!restore_all(kernel)) return false;
+        kernel->span = kernel->snapshot.span = span / 2;
     }
 }

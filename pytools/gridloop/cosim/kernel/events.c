@@ -11,10 +11,10 @@ bool create_events(Component *component) {
     size_t head = sizeof(Moment) + (size_t)plan->clock_count * sizeof(Ticks);
     size_t size = head + (size_t)plan->held_count * sizeof(Cell);
     Events *events = calloc(1, sizeof *events + 2 * (size_t)plan->indicators * sizeof(double));
-    char *moments = calloc(SLOTS + 1, size);
+    char *moments = calloc(2, size);
     if (!events || !moments) return free(events), free(moments), fail(component->kernel, NO_MEMORY, 0);
     events->now = (Moment *)moments, events->held = (Cell *)(moments + head), events->size = size;
-    for (int slot = 0; slot < SLOTS; slot++) events->saved[slot] = (Moment *)(moments + (size_t)(slot + 1) * size);
+    events->saved = (Moment *)(moments + size);
     events->now->time = component->kernel->plan->start, events->now->next_event = INFINITY;
     events->in_event_mode = events->event_due = events->restart = events->new_nominals = true;
     component->events = events;
@@ -28,13 +28,13 @@ void free_events(Component *component) {
     component->events = NULL;
 }
 
-void save_events(Component *component, int slot) {
-    memcpy(component->events->saved[slot], component->events->now, component->events->size);
+void save_events(Component *component) {
+    memcpy(component->events->saved, component->events->now, component->events->size);
 }
 
-void restore_events(Component *component, int slot) {
+void restore_events(Component *component) {
     Events *events = component->events;
-    memcpy(events->now, events->saved[slot], events->size);
+    memcpy(events->now, events->saved, events->size);
     events->in_event_mode = events->event_due = events->ended = events->unread = false;
     events->restart = events->new_nominals = true;
 }

@@ -15,7 +15,7 @@ typedef struct {
 } Moment;
 
 struct Events {
-    Moment *now, *saved[SLOTS];
+    Moment *now, *saved;
     Cell *held;
     size_t size; /* of a Moment */
     Integrator *integrator;

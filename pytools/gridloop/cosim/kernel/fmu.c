@@ -223,11 +223,9 @@ bool finish_step(Component *component, int status, bool terminate) {
 bool release(Component *component) {
     if (!component->instance) return true;
     enter(component);
-    for (int slot = 0; slot < SLOTS; slot++) {
-        if (component->saved[slot] && !component->dead && component->functions[FREE_STATE])
-            ((int (*)(void *, void **))component->functions[FREE_STATE])(component->instance, &component->saved[slot]);
-        component->saved[slot] = NULL;
-    }
+    if (component->saved && !component->dead && component->functions[FREE_STATE])
+        ((int (*)(void *, void **))component->functions[FREE_STATE])(component->instance, &component->saved);
+    component->saved = NULL;
     Entry terminate = component->running && !component->broken ? component->functions[TERMINATE] : NULL;
     int status = terminate ? ((int (*)(void *))terminate)(component->instance) : OK;
     free_events(component);
@@ -236,25 +234,25 @@ bool release(Component *component) {
     return status < ERROR_STATUS || accept_call(component, status, TERMINATE);
 }
 
-bool save_component(Component *component, int slot) {
+bool save_component(Component *component) {
     Entry get = require(component, GET_STATE), forget = require(component, FREE_STATE);
     if (!get || !forget || !settle(component)) return false;
-    if (component->events) save_events(component, slot);
+    if (component->events) save_events(component);
     component->onward = false;
     /* FMI lets a state be overwritten in place, but many FMUs then leak the old one. */
-    if (component->saved[slot]) ((int (*)(void *, void **))forget)(component->instance, &component->saved[slot]);
-    component->saved[slot] = NULL;
-    return accept_call(component, ((int (*)(void *, void **))get)(component->instance, &component->saved[slot]),
+    if (component->saved) ((int (*)(void *, void **))forget)(component->instance, &component->saved);
+    component->saved = NULL;
+    return accept_call(component, ((int (*)(void *, void **))get)(component->instance, &component->saved),
                        GET_STATE);
 }
 
-bool restore_component(Component *component, int slot) {
+bool restore_component(Component *component) {
     Entry set = require(component, SET_STATE);
     if (!set || !settle(component)) return false;
-    if (!accept_call(component, ((int (*)(void *, void *))set)(component->instance, component->saved[slot]), SET_STATE))
+    if (!accept_call(component, ((int (*)(void *, void *))set)(component->instance, component->saved), SET_STATE))
         return false;
     component->spoke = component->broken = false;
     component->time = NAN;
-    if (component->events) restore_events(component, slot);
+    if (component->events) restore_events(component);
     return true;
 }

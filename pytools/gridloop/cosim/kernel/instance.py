@@ -56,7 +56,7 @@ class Instance:
     def step(self, seconds: float) -> None:
         """Step this FMU alone, from its last communication point or its last such step.
 
-        The rest of the system stays behind, so do it within `Simulator.trial()` or `restore` the state.
+        The rest of the system stays behind, so `restore` the state afterwards.
         """
         self._call("gl_step", self._kernel.layout.rate_of[self._index], seconds)
 

@@ -20,9 +20,6 @@
 /* FMI 2 and FMI 3 number their statuses alike. */
 enum { OK, WARNING, DISCARD, ERROR_STATUS, FATAL };
 
-/* Saved states: one for error control, one for the caller's trials. */
-enum { CONTROL_SLOT, TRIAL_SLOT, SLOTS };
-
 /* The FMI functions in use, by their FMI 2 and FMI 3 names. */
 #define FUNCTIONS(X) \
     X(INSTANTIATE, "Instantiate", "InstantiateCoSimulation") \
@@ -80,7 +77,7 @@ typedef struct {
     Kernel *kernel;
     const ComponentPlan *plan;
     double time; /* where a direct step of the caller left it */
-    void *saved[SLOTS];
+    void *saved;
     Entry functions[FUNCTION_COUNT], getters[TYPES], setters[TYPES];
     fmi2CallbackFunctions callbacks;
     char warning[512];
@@ -131,7 +128,7 @@ struct Kernel {
     int64_t *cursors;
     History *histories;
     LoopWork *loops;
-    Snapshot snapshots[SLOTS];
+    Snapshot snapshot;
     double *coarse, *block;
     int64_t block_rows, filled;
     void **texts;
@@ -159,8 +156,8 @@ bool enter_initialisation(Component *component);
 bool exit_initialisation(Component *component);
 bool finish_step(Component *component, int status, bool terminate);
 bool release(Component *component);
-bool save_component(Component *component, int slot);
-bool restore_component(Component *component, int slot);
+bool save_component(Component *component);
+bool restore_component(Component *component);
 
 /* values.c. Getting and setting heed events and clocks; reading and writing go straight to the FMU. */
 bool read_values(Component *component, int type, const uint32_t *references, size_t count, Cell *cells, size_t size);
@@ -176,8 +173,8 @@ void forget_texts(Kernel *kernel);
 /* events.c */
 bool create_events(Component *component);
 void free_events(Component *component);
-void save_events(Component *component, int slot);
-void restore_events(Component *component, int slot);
+void save_events(Component *component);
+void restore_events(Component *component);
 bool settle(Component *component);
 bool before_output(Component *component);
 bool before_input(Component *component, bool discrete);
@@ -204,8 +201,8 @@ bool go_to(Kernel *kernel, int64_t tick);
 int64_t next_point(const Kernel *kernel);
 
 /* control.c */
-bool save_all(Kernel *kernel, int slot);
-bool restore_all(Kernel *kernel, int slot);
+bool save_all(Kernel *kernel);
+bool restore_all(Kernel *kernel);
 bool controlled_step(Kernel *kernel, int64_t limit);
 
 static inline void enter(Component *component) { component->kernel->status->component = component->number; }

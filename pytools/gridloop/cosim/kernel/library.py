@@ -20,8 +20,6 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gl_advance": (c_int, _KERNEL, c_int64),
     "gl_exchange": (c_bool, _KERNEL),
     "gl_finish": (c_bool, _KERNEL),
-    "gl_begin_trial": (c_bool, _KERNEL),
-    "gl_end_trial": (c_bool, _KERNEL),
     "gl_cells": (POINTER(Cell), _KERNEL),
     "gl_text_changes": (POINTER(TextChange), _KERNEL),
     "gl_warning": (c_char_p, _KERNEL, c_int),

@@ -94,8 +94,7 @@ static bool send(Kernel *kernel, const Channel *channel, History *history, int64
 
 bool send_all(Kernel *kernel) {
     int64_t oldest = kernel->now; /* the earliest time that a rollback may return to */
-    for (int slot = 0; slot < SLOTS; slot++)
-        if (kernel->snapshots[slot].held && kernel->snapshots[slot].now < oldest) oldest = kernel->snapshots[slot].now;
+    if (kernel->snapshot.held && kernel->snapshot.now < oldest) oldest = kernel->snapshot.now;
     for (int i = 0; i < kernel->plan->channel_count; i++)
         if (!send(kernel, kernel->plan->channels + i, kernel->histories + i, oldest)) return false;
     return true;

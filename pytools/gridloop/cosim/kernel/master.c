@@ -43,7 +43,7 @@ EXPORT void gl_destroy(Kernel *kernel) {
     forget_texts(kernel);
     for (int i = 0; kernel->histories && i < plan->channel_count; i++) free(kernel->histories[i].samples);
     for (int i = 0; kernel->loops && i < plan->loop_count; i++) free(kernel->loops[i].memory), free(kernel->loops[i].pivots);
-    for (int slot = 0; slot < SLOTS; slot++) free(kernel->snapshots[slot].cells), free(kernel->snapshots[slot].rates);
+    free(kernel->snapshot.cells), free(kernel->snapshot.rates);
     void *parts[] = {kernel->components, kernel->rates,  kernel->cells, kernel->cursors, kernel->histories,
                      kernel->loops, kernel->coarse, kernel->texts, kernel->changes, kernel->recorded_texts, kernel};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) free(parts[i]);
@@ -62,10 +62,8 @@ EXPORT Kernel *gl_create(const Plan *plan, Status *status) {
     kernel->loops = allocate(plan->loop_count, sizeof(LoopWork), &enough);
     kernel->coarse = allocate(plan->watched_count, sizeof(double), &enough);
     kernel->recorded_texts = allocate(plan->text_column_count, sizeof(Text *), &enough);
-    for (int slot = 0; slot < SLOTS; slot++) {
-        kernel->snapshots[slot].cells = allocate(plan->cell_count, sizeof(Cell), &enough);
-        kernel->snapshots[slot].rates = allocate(plan->rate_count, sizeof(Rate), &enough);
-    }
+    kernel->snapshot.cells = allocate(plan->cell_count, sizeof(Cell), &enough);
+    kernel->snapshot.rates = allocate(plan->rate_count, sizeof(Rate), &enough);
     if (!enough) return gl_destroy(kernel), NULL;
     for (int i = 0; i < plan->component_count; i++)
         bind_component(kernel, kernel->components + i, plan->components + i);
@@ -118,7 +116,7 @@ static void reset(Kernel *kernel) {
     for (int i = 0; i < plan->rate_count; i++) kernel->rates[i] = (Rate){.next = plan->rates[i].period, .due = true};
     for (int i = 0; i < plan->loop_count; i++) kernel->loops[i].factored = false;
     for (int i = 0; i < plan->range_count; i++) plan->ranges[i].time = NAN;
-    for (int slot = 0; slot < SLOTS; slot++) kernel->snapshots[slot].held = false;
+    kernel->snapshot.held = false;
     memset(kernel->cursors, 0, (size_t)plan->table_count * sizeof *kernel->cursors);
     start_channels(kernel);
 }
@@ -186,7 +184,6 @@ static inline bool record(Kernel *kernel) {
     const Plan *plan = kernel->plan;
     kernel->row_due = false;
     if (kernel->now == kernel->next_row) kernel->next_row += plan->row_period;
-    if (UNLIKELY(kernel->snapshots[TRIAL_SLOT].held)) return true;
     if (UNLIKELY(plan->text_column_count) && !record_texts(kernel)) return false;
     double *row = kernel->block + kernel->filled++ * (plan->column_count + 1);
     *row++ = kernel->time;
@@ -199,7 +196,6 @@ static inline bool record(Kernel *kernel) {
 /* Only settled values count: not a loop's guesses, nor those of a step that is taken back. */
 static void watch_ranges(Kernel *kernel) {
     const Plan *plan = kernel->plan;
-    if (kernel->snapshots[TRIAL_SLOT].held) return;
     for (Range *range = plan->ranges; range < plan->ranges + plan->range_count; range++) {
         double value = as_real(kernel->cells[range->cell], range->type);
         if ((value < range->lowest || value > range->highest) && isnan(range->time))
@@ -214,8 +210,7 @@ EXPORT int gl_advance(Kernel *kernel, int64_t until) {
     for (int stride = 1, left = 1;;) {
         if (UNLIKELY(plan->range_count)) watch_ranges(kernel);
         if (kernel->row_due) {
-            if (kernel->filled == kernel->block_rows && !kernel->snapshots[TRIAL_SLOT].held)
-                return kernel->filled = 0, BLOCK_FULL;
+            if (kernel->filled == kernel->block_rows) return kernel->filled = 0, BLOCK_FULL;
             if (!record(kernel)) return FAILED;
         }
         if (kernel->ended) return ENDED;
@@ -231,14 +226,6 @@ EXPORT int gl_advance(Kernel *kernel, int64_t until) {
         if (!(plan->tolerance > 0 ? controlled_step(kernel, next) : go_to(kernel, next))) return FAILED;
         kernel->row_due = kernel->now == kernel->next_row || kernel->now == plan->last_tick || kernel->ended;
     }
-}
-
-EXPORT bool gl_begin_trial(Kernel *kernel) { return save_all(kernel, TRIAL_SLOT); }
-
-EXPORT bool gl_end_trial(Kernel *kernel) {
-    kernel->snapshots[TRIAL_SLOT].held = kernel->snapshots[CONTROL_SLOT].held = kernel->row_due = false;
-    for (int i = 0; i < kernel->plan->component_count; i++) kernel->components[i].onward = true;
-    return restore_all(kernel, TRIAL_SLOT);
 }
 
 EXPORT const Cell *gl_cells(const Kernel *kernel) { return kernel->cells; }

@@ -74,16 +74,16 @@ static bool resend_inputs(Kernel *kernel, const Pause *pause) {
 EXPORT bool gl_restore_run(Kernel *kernel, Pause *pause, void **state) {
     int count = kernel->plan->component_count;
     kernel->status->failure = FINE, kernel->status->loop = -1, kernel->status->stepping = 0;
-    kernel->snapshots[CONTROL_SLOT].held = false;
+    kernel->snapshot.held = false;
     for (int i = 0; i < count; i++) {
         Component *component = kernel->components + i;
         enter(component);
         if (component->dead) return give_up(component, "no state can be restored after its fatal error.");
         if (component->broken && component->events) component->events->event_due = false;
-        void *own = component->saved[CONTROL_SLOT];
-        component->saved[CONTROL_SLOT] = state[i];
-        bool restored = restore_component(component, CONTROL_SLOT);
-        component->saved[CONTROL_SLOT] = own;
+        void *own = component->saved;
+        component->saved = state[i];
+        bool restored = restore_component(component);
+        component->saved = own;
         if (!restored) return false;
     }
     copy_master(kernel, pause, &(Copier){(char *)(state + count), 0, false});
@@ -96,8 +96,8 @@ EXPORT bool gl_save_run(Kernel *kernel, Pause *pause, void **state) {
     int count = kernel->plan->component_count;
     for (int i = 0; i < count; i++) {
         Component *component = kernel->components + i;
-        if (!save_component(component, CONTROL_SLOT)) return false;
-        state[i] = component->saved[CONTROL_SLOT], component->saved[CONTROL_SLOT] = NULL;
+        if (!save_component(component)) return false;
+        state[i] = component->saved, component->saved = NULL;
     }
     copy_master(kernel, pause, &(Copier){(char *)(state + count), 0, true});
     return gl_restore_run(kernel, pause, state);
