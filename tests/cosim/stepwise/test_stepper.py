@@ -78,6 +78,8 @@ def test_every_continuation_of_a_state_is_the_same(stepper, part, name):
     middle, whole = stepped.save(), drive(stepped, VALUES[4:])
     for _ in range(2):
         stepped.restore(start)
+        assert_array_equal(drive(stepped, VALUES[:4]), first)
+        stepped.restore(start)
         assert stepped.get("a.u") == 0
         assert not np.array_equal(drive(stepped, [0.5, -0.5] * 5), whole)
         stepped.restore(middle)
