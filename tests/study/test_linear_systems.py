@@ -325,3 +325,10 @@ def test_a_study_keeps_its_own_copy_of_a_system():
     study = study_of({"g": {"system": system}}, {"g.u[0]": 1.0})
     system.D[0, 0] = study.to_dict()["components"]["g"]["system"].D[0, 0] = 5.0
     assert set(trace_of(study.with_values({"g.u[0]": 3.0}))["g.y[0]"]) == {6}
+
+
+def test_a_sampled_system_ignores_its_input_between_samples():
+    components = {"g": {"system": control.tf([1, 0], [1, -1], 0.05)}}
+    trace = trace_of(study_of(components, {"g.u[0]": {"ramps": [[0, 0], [2, 40]]}}))
+    sample = np.arange(len(trace["time"])) // 5
+    np.testing.assert_allclose(trace["g.y[0]"], sample * (sample + 1) / 2, atol=1e-11)
