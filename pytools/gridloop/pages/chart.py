@@ -81,8 +81,13 @@ class Chart:
             layout = content["layout"]
             layout["title"] = {"text": _plain(self.title, _packed), "font": {"size": 15}, **place}
             room = 32 + max(0, self.legend_height - 30)
-            layout["margin"] = layout.get("margin", {}) | {"t": layout.get("margin", {}).get("t", 36) + room}
             layout["height"] += room
+            if layout.get("legend", {}).get("yref") == "container":
+                # It stands at the top edge, and Plotly widens the margin as far as it reaches.
+                layout["legend"]["y"] = 1 - room / layout["height"]
+            else:
+                margin = layout.get("margin", {})
+                layout["margin"] = margin | {"t": margin.get("t", 36) + room}
         return Figure(content)
 
     def _content(self, array: Callable[[NDArray[Any]], Any]) -> Any:
