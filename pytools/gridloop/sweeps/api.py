@@ -158,7 +158,7 @@ def sweep(
             notices,
             list(points.labels),
         )
-        runs.attrs = result.attrs()
+        runs.attrs.update(result.attrs().items())
         if out is not None:
             _write(result, folder)
     return runs

@@ -56,7 +56,7 @@ class Runs(ResultTable):
 
     def _repr_html_(self) -> str:
         is_whole = _has_its_columns(self) and len(self) == self.attrs.get("size")
-        return super()._repr_html_() if is_whole else pd.DataFrame(self)._repr_html_()  # type: ignore[operator, no-any-return]
+        return super()._repr_html_() if is_whole else pd.DataFrame(self)._repr_html_()  # type: ignore[operator]
 
 
 def _has_its_columns(runs: pd.DataFrame) -> bool:
@@ -86,7 +86,7 @@ def _chart(runs: pd.DataFrame, metrics: Sequence[str], *, is_chosen: bool) -> Ch
     else:
         charts = [
             figures.metric_figure(
-                axes, own, figures.to_show(own), name, name + f", {variant}" * (len(variants) > 1)
+                axes, own, figures.to_show(own), name, name + f", {variant!s}" * (len(variants) > 1)
             )
             for name in metrics
             for variant, own in variants.items()

@@ -121,7 +121,7 @@ def _summarise(runs: "pd.DataFrame") -> None:
     print_line()
     statuses = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
     print_line(f"{counted(len(runs), 'run')}: {statuses}{tally(runs)[1]}.")
-    for run, message in runs.loc[runs["status"] != "ok", "message"].head(3).items():
-        print_line(f"Run {run}: {message.splitlines()[0] if runs['status'][run] == 'diverged' else message}")
+    for run, status, message in runs.loc[runs["status"] != "ok", ["status", "message"]].head(3).itertuples():
+        print_line(f"Run {run}: {message.splitlines()[0] if status == 'diverged' else message}")
     for notice in notices(runs, 5):
         print_line(notice)
