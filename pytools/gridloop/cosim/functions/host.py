@@ -6,7 +6,7 @@ import math
 import pickle
 import reprlib
 import traceback
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_int32, c_size_t, c_void_p
 from dataclasses import dataclass, field
 from functools import partial
@@ -98,7 +98,7 @@ class Host:
         self.lost: BaseException | None = None
         self._starts = [one or 0.0 for one in call.inputs.values()] + [0.0] * len(call.outputs)
         self._starts += call.parameters.values()
-        self._values = (c_double * len(self._starts))()
+        self._values: Any = (c_double * len(self._starts))()
         self._copy: Copy | None = None
         self._before: Restore | None = None
         self._saved: dict[int, _State] = {}
@@ -204,7 +204,7 @@ class Host:
 
     def _save(self) -> None:
         shared, copy = self._shared, self._copy
-        now = copy and (_snapshot(copy) if self._call.remembers else lambda: copy)
+        now = None if copy is None else _snapshot(copy) if self._call.remembers else lambda: copy
         self._keep(_State(now, self._before, self._values[:], shared.time, shared.stale, shared.called))
 
     def _restore(self) -> None:
@@ -260,6 +260,7 @@ def _no_way_back(cause: str = "its inputs changed after it had taken this sample
 
 def _numbers(result: Any, names: tuple[str, ...]) -> list[float]:
     """A number for each output."""
+    items: Sequence[Any]
     if isinstance(result, np.ndarray):
         items = result.ravel().tolist()
     elif isinstance(result, tuple) and set(getattr(result, "_fields", "?")) == set(names):

@@ -60,7 +60,7 @@ def is_users(module: object) -> bool:
 @functools.cache
 def _lies_apart(file: str) -> bool:
     path = Path(file).resolve()
-    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), Path(__file__).parents[2]]
+    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), str(Path(__file__).parents[2])]
     is_installed = any(
         path.is_relative_to(Path(folder).resolve()) for folder in folders if folder != sys.prefix
     )
