@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import pytest
 
 from gridloop.cosim.functions.identity import identity
+from gridloop.cosim.functions.shipping import is_users
 
 CELL = """
 import numpy as np
@@ -60,6 +62,13 @@ def test_its_place_and_its_neighbours_do_not():
 def test_a_metric_function_may_reach_what_cannot_be_pickled():
     lock = threading.Lock()
     assert identity(lambda signals: lock and 1) != identity(lambda signals: lock and 2)
+
+
+def test_a_package_that_pip_put_beside_a_script_is_not_the_users(tmp_path):
+    (tmp_path / "kit-1.0.dist-info").mkdir()
+    (tmp_path / "kit-1.0.dist-info" / "RECORD").write_text("kit/core.py,sha256=0,1\n")
+    modules = (SimpleNamespace(__file__=str(tmp_path / name)) for name in ("kit/core.py", "laws.py"))
+    assert list(map(is_users, modules)) == [False, True]
 
 
 SCRIPT = """

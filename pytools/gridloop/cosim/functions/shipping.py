@@ -14,7 +14,7 @@ import sys
 import sysconfig
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -64,7 +64,20 @@ def _lies_apart(file: str) -> bool:
     is_installed = any(
         path.is_relative_to(Path(folder).resolve()) for folder in folders if folder != sys.prefix
     )
-    return not is_installed and not {"site-packages", "dist-packages"} & set(path.parts)
+    if is_installed or {"site-packages", "dist-packages"} & set(path.parts):
+        return False
+    return not any(path.relative_to(folder).as_posix() in _recorded(folder) for folder in path.parents)
+
+
+@functools.cache
+def _recorded(folder: Path) -> set[str]:
+    """The files that were installed into any folder, as by `pip install --target`."""
+    files: set[str] = set()
+    with suppress(OSError):
+        for record in folder.glob("*.dist-info/RECORD"):
+            lines = record.read_text(encoding="utf-8", errors="replace").splitlines()
+            files.update(line.partition(",")[0] for line in lines)
+    return files
 
 
 def attributes(module: object) -> dict[str, Any]:
