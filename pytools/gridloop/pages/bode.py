@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridloop.pages.chart import COLOURS, Chart
+from gridloop.pages.chart import Chart
+from gridloop.pages.layout import COLOURS
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,16 +12,11 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import NDArray
 
+from gridloop.pages.layout import COLOURS, INK
 from gridloop.pages.page import paragraphs
 
 if TYPE_CHECKING:
     from gridloop.pages.plotly_figure import Figure
-
-# The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1f2933", "#7b61c9", "#8c6d31")
-INK = "#1f2933"
-# In millimetres, of a journal with two columns.
-WIDTHS = {"column": 88.0, "page": 181.0}
 
 _AXIS = {"gridcolor": "#e9edf1", "zerolinecolor": "#cdd5dd", "linecolor": "#cdd5dd", "automargin": True}
 _AXIS_TITLE = {"standoff": 10, "font": {"size": 13}}

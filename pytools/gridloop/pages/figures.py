@@ -8,9 +8,9 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike, NDArray
 
-from gridloop.pages.chart import COLOURS as COLOURS
-from gridloop.pages.chart import INK as INK
 from gridloop.pages.chart import Chart
+from gridloop.pages.layout import COLOURS as COLOURS
+from gridloop.pages.layout import INK as INK
 
 GREY, GREEN, RED = "#8793a0", "#1a7f4b", "#c0322b"
 POINTS = 4000

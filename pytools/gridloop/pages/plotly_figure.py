@@ -12,7 +12,7 @@ import plotly.io as pio
 
 from gridloop.errors import InputError
 from gridloop.output import replacing
-from gridloop.pages.chart import WIDTHS
+from gridloop.pages.layout import WIDTHS
 
 _PIXEL = 25.4 / 96
 _PLOTLY_TYPE = "application/vnd.plotly.v1+json"

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from gridloop.errors import InputError, did_you_mean
 from gridloop.pages.chart import Chart
+from gridloop.pages.layout import with_domains
 
 _AXIS = re.compile(r"([xy])axis(\d*)")
 _REFERENCE = re.compile(r"([xy])(\d*)( domain)?")
@@ -26,21 +27,6 @@ def chosen(names: Sequence[str], known: Iterable[str], noun: str) -> list[str]:
         if name not in known:
             raise InputError(f'plot: there is no {noun} "{name}".{did_you_mean(name, known)}')
     return list(dict.fromkeys(names)) or known
-
-
-def with_domains(layout: Mapping[str, Any]) -> dict[str, Any]:
-    """A layout whose `grid` of independent panels, if it has one, is spelt as the domains of its axes."""
-    placed = dict(layout)
-    if grid := placed.pop("grid", None):
-        rows, columns = grid.get("rows", 1), grid.get("columns", 1)
-        for index in range(rows * columns):
-            n, (row, column) = index + 1 if index else "", divmod(index, columns)
-            for letter, other, cell, count in (("x", "y", column, columns), ("y", "x", rows - 1 - row, rows)):
-                gap = grid.get(f"{letter}gap", 0.2)
-                domain = [cell / (count - gap), min(1, (cell + 1 - gap) / (count - gap))]
-                own = placed.get(f"{letter}axis{n}", {})
-                placed[f"{letter}axis{n}"] = {"domain": domain, "anchor": f"{other}{n}", **own}
-    return placed
 
 
 def stacked(charts: Iterable[Chart]) -> Chart:

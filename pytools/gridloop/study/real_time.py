@@ -90,7 +90,7 @@ class RealTimeResult(Summarised):
             f"{counted(timing.overruns, 'overrun')}, "
             f"jitter up to {number(1e3 * timing.jitter.max(initial=0))} ms."
         )
-        return replace(run, title=f"Real-time run of {self.result.record.study}", notes=[pace, *run.notes])
+        return replace(run, title=f"Real-time run of {self.result.record.title}", notes=[pace, *run.notes])
 
 
 def _spread(seconds: cosim.trace.Array) -> dict[str, float | None]:

@@ -15,12 +15,11 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from gridloop.errors import InputError
-from gridloop.pages.chart import COLOURS, WIDTHS
+from gridloop.pages.layout import COLOURS, WIDTHS, with_domains
 from gridloop.pages.paper import marks, repertoire
 from gridloop.pages.paper.panels import Axis, Panel
 from gridloop.pages.paper.style import Properties, array, lettering, settings, words
 from gridloop.pages.paper.traces import Scale, coloured, draw
-from gridloop.pages.stacking import with_domains
 
 _INCH, _MOST_PIXELS = 25.4, 2e8
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}

@@ -213,7 +213,7 @@ class Result(Summarised):
         names = list(dict.fromkeys(name for run in record.variants.values() for name in run.signals))
         signals = [] if rows else [f"Signals: {abridged(names)[1:-1]}"]
         return Summary(
-            f"Result of {record.study}",
+            f"Result of {record.title}",
             (self.passed if passed else None, judgement(passed)),
             ["Metric", "Unit", *(self.values if len(own) > 1 else ["Value"])],
             rows,
