@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from gridloop.documents.wording import number
-from gridloop.pages.chart import COLOURS, INK, Chart
+from gridloop.pages.chart import Chart
 from gridloop.pages.figures import GREEN, GREY, RED, colour
+from gridloop.pages.layout import COLOURS, INK
 from gridloop.sweeps.report.axes import Axes
 
 _MOST_PANELS, _MOST_HEAT_MAPS, _ROW_HEIGHT, _MOST_DOTS = 12, 9, 290, 1500
