@@ -28,6 +28,7 @@ SIGNALS = {"p": "f", "q": "v"}
 KINDS = ("low_pass", "band_pass", "high_pass", "fixed")
 FEEDBACK = ("hinf", "lpv", "pid")
 
+_KEYS_OF_NOISE = ("noise", "set_point_noise")
 _KEYS_OF_CONTROL = "control measured min max rate limits margin bandwidth effort delay".split()  # noqa: SIM905
 
 _AS_STUDY = Key("As in a [study](study-file.md)")
@@ -50,6 +51,10 @@ def _ordered(value: list[float] | None) -> list[float] | None:
     if value is not None and not (len(value) == 2 and 0 <= value[0] < value[1] <= 1):
         raise ValueError("needs true, or the share's range [lowest, highest] within 0 and 1.")
     return value
+
+
+def _on_output(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"output": value}
 
 
 def _unit(value: str) -> str:
@@ -123,6 +128,18 @@ class ChannelTable(Section):
         dict[str, Positive],
         Key("`{ current = 0.2 }`: how far variables of the model may move", default="none"),
     ] = Field(default_factory=dict)
+    noise: Annotated[
+        dict[str, NotNegative],
+        BeforeValidator(_on_output),
+        Key(
+            "The RMS of the [noise](#noise) on the measured output, or a table of `output`, `signal` and "
+            "`measured` variables",
+            default="none",
+        ),
+    ] = Field(default_factory=dict)
+    set_point_noise: Annotated[
+        Positive | None, Key("The RMS that this noise may give on the set point", default="none")
+    ] = None
     margin: Annotated[Positive, Field(lt=1), Key("The least distance of the Nyquist curve from −1")] = 0.6
     bandwidth: Annotated[Positive, Key("An H∞ weight: below it (rad/s) errors count more")] = 2.0
     effort: Annotated[Positive, Key("An H∞ weight: more gives a calmer set point")] = 0.01
@@ -141,7 +158,9 @@ class ChannelTable(Section):
                 raise refuse(key, f"applies only to the factor {' or '.join(allowed[key])}.")
         if self.factor in allowed["tau"] and self.tau is None:
             raise refuse("factor", f'{self.factor} needs the key "tau", its time constant.')
-        if self.factor == "fixed" and (keys := [key for key in _KEYS_OF_CONTROL if key in given]):
+        if self.factor == "fixed" and (
+            keys := [key for key in (*_KEYS_OF_CONTROL, *_KEYS_OF_NOISE) if key in given]
+        ):
             raise refuse(keys[0], "does not apply: a fixed device cannot be controlled.")
         if {"share", "capacity"} <= given:
             raise refuse("capacity", 'give either "share" or "capacity".')
@@ -155,6 +174,10 @@ class ChannelTable(Section):
             raise refuse(
                 "measured" if self.measured else "limits", 'names variables of a model; give "input".'
             )
+        for name in self.noise.keys() - {"output", "signal", *self.measured}:
+            raise refuse("noise", f'"{name}" is neither "output", "signal" nor one of `measured`.')
+        if self.set_point_noise is not None and not any(self.noise.values()):
+            raise refuse("set_point_noise", 'needs "noise", the RMS of the noise on the measurements.')
         if self.min is not None and self.max is not None and self.min >= self.max:
             raise refuse("max", f"must be above min, {self.min:g}.")
         return self
