@@ -9,6 +9,7 @@ import typer
 from gridloop.errors import InputError
 
 if TYPE_CHECKING:
+    from gridloop.documents.document import Table
     from gridloop.study import Study
 
 
@@ -81,6 +82,17 @@ def load_study(
     if timeout is not None:
         loaded = loaded.with_values({"simulation.timeout": timeout}, place="--timeout")
     return loaded
+
+
+def assignments(settings: list[str] | None) -> "Table":
+    """The values of `--set` for a specification, each with its place."""
+    from gridloop.documents.document import Table, parse_value
+
+    values = Table("--set")
+    for text in settings or ():
+        key, value = assignment("--set", text, "KEY=VALUE")
+        values.put(key, parse_value(value, f"--set {text}"), f"--set {text}")
+    return values
 
 
 def assignment(option: str, text: str, form: str) -> tuple[str, str]:

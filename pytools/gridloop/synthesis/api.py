@@ -1,15 +1,16 @@
 """`gridloop.design`: from a specification to verified controllers."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from gridloop.progress import shows_progress
 from gridloop.synthesis import files
 from gridloop.synthesis.members import design_members
+from gridloop.synthesis.overrides import declared, with_values
 from gridloop.synthesis.result import Design
 from gridloop.synthesis.specification import Specification
 
@@ -21,6 +22,7 @@ def design(
     specification: str | PathLike[str],
     out: str | PathLike[str] | None = None,
     *,
+    values: Mapping[str, Any] | None = None,
     into: str | PathLike[str] | None = None,
     fmi: Literal[2, 3] = 2,
     platform: str | Sequence[str] | None = None,
@@ -34,6 +36,8 @@ def design(
     out
         The folder for the Modelica package, its FMUs, a study of the closed loop, its results and the report.
         Without it, the design is made and checked on the linear models only.
+    values
+        In place of the file's. A key is a constant, or a path such as ``devices.wind.p.tau``.
     into
         The folder of a Modelica package of yours, which gets the controllers as a package inside it.
     fmi, platform
@@ -56,7 +60,7 @@ def design(
     >>> made.passed, sorted(made.factors)
     (True, ['pv_p', 'statcom_p', 'wind_p'])
     """
-    spec = Specification.load(specification)
+    spec = declared(with_values(Specification.load(specification), values or {}))
     if into is not None:
         files.library_name(spec, Path(into))
     with nullcontext() if out is None else files.locked(spec, Path(out)):

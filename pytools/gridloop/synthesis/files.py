@@ -50,7 +50,8 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
     texts |= {f"{BENCH}.mo": bench_source(spec, members), STUDY: study_text(spec, members, folder)}
     fmus = {f"{FMUS}/{name}.fmu": f"{spec.package}.{name}" for name in package["package.order"].split()}
     files = [*texts, *fmus, RECORD]
-    texts[RECORD] = json.dumps({**made.record(), "files": [*files, RESULTS, REPORT]}, indent=2) + "\n"
+    record = {**made.record(), "overrides": spec.overrides, "files": [*files, RESULTS, REPORT]}
+    texts[RECORD] = json.dumps(record, indent=2, default=str) + "\n"
     design, loop = ResultFolder(folder, "design"), ResultFolder(folder / RESULTS, "run")
     design.check(files)
     with design.draft() as draft, loop.draft() as loop_draft:

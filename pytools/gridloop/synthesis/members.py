@@ -1,7 +1,7 @@
 """The devices of a specification, each with its factor, its model and its matching controllers."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from gridloop.synthesis.matching.controller import METHODS, Matching, match, methods, problem_of
@@ -10,6 +10,8 @@ from gridloop.synthesis.plant import Plant, plant
 from gridloop.synthesis.schema import FEEDBACK, SIGNALS, Channel, ChannelTable
 from gridloop.synthesis.shares import participation
 from gridloop.synthesis.specification import Specification, class_name
+
+PlantOf = Callable[[Specification, str, Channel], Plant]
 
 _log = logging.getLogger("gridloop")
 
@@ -81,9 +83,9 @@ class Member:
         return f"{class_name(self.device)}{'Active' if self.channel == 'p' else 'Reactive'}{further}"
 
 
-def design_members(spec: Specification) -> list[Member]:
+def design_members(spec: Specification, plant_of: PlantOf = plant) -> list[Member]:
     """Every member. All that can be refused without a controller is, before any is designed."""
-    members = [member for channel in spec.definition.channels for member in _shared_out(spec, channel)]
+    members = [one for channel in spec.definition.channels for one in _shared_out(spec, channel, plant_of)]
     problems = {}
     for member in members:
         if member.table.factor != "fixed":
@@ -102,9 +104,9 @@ def design_members(spec: Specification) -> list[Member]:
     return [done.get(member, member) for member in members]
 
 
-def _shared_out(spec: Specification, channel: Channel) -> Iterator[Member]:
+def _shared_out(spec: Specification, channel: Channel, plant_of: PlantOf) -> Iterator[Member]:
     tables = spec.definition.members(channel)
-    plants = {name: plant(spec, name, channel) for name in tables}
+    plants = {name: plant_of(spec, name, channel) for name in tables}
     fixed = {name: plants[name].response for name, table in tables.items() if table.factor == "fixed"}
     parts = participation(spec, channel, fixed)
     for name, table in tables.items():

@@ -18,6 +18,7 @@ from gridloop.documents.fields import (
     listed,
     refuse,
 )
+from gridloop.study.definition.sweep_schema import SweepTable
 
 MAX_DEVICES = 50
 
@@ -265,6 +266,9 @@ class Definition(Section):
             " be a formula that starts with `=`"
         ),
     ] = Field(default_factory=dict)
+    sweep: Annotated[
+        SweepTable | None, Key("What [`gridloop sweep`](sweeps.md#sweeping-a-design) varies")
+    ] = None
     desired: Annotated[DesiredTables, Key("The tables below")]
     devices: Annotated[
         dict[str, DeviceTable], Field(min_length=1, max_length=MAX_DEVICES), Key("The tables below")

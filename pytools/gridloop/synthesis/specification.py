@@ -12,6 +12,7 @@ from gridloop.documents.fields import validated
 from gridloop.errors import InputError, did_you_mean
 from gridloop.linear.rational import Rational, evaluated
 from gridloop.locations import STUDIES
+from gridloop.study.definition.overrides import normalised
 from gridloop.study.definition.schema import OVERRIDABLE
 from gridloop.synthesis.schema import KINDS, Channel, Definition
 
@@ -29,11 +30,12 @@ class PlacedError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Specification:
-    """A checked specification, with the place of each key."""
+    """A checked specification, with the place of each key. Its `document` includes the `overrides`."""
 
     path: Path
     document: Table
     definition: Definition
+    overrides: Table
 
     @classmethod
     def load(cls, specification: str | os.PathLike[str]) -> "Specification":
@@ -42,9 +44,18 @@ class Specification:
         document = read_toml(path)
         if "components" in document and "devices" not in document:
             raise InputError(f"{path}: this is a study, not a design specification; `gridloop run` takes it.")
-        loaded = cls(path, document, validated(Definition, document, _Constants(document).number))
-        loaded._check()
-        return loaded
+        return cls.of(path, normalised(document) if "sweep" in document else document, Table())
+
+    @classmethod
+    def of(cls, path: Path, document: Table, overrides: Table) -> "Specification":
+        """Raises for the first mistake in the document."""
+        spec = cls(path, document, validated(Definition, document, _Constants(document).number), overrides)
+        spec._check()
+        return spec
+
+    def place(self, *keys: str | int) -> str:
+        """Where the item at these keys was written, such as `site.toml:14`."""
+        return self.document.place_of(*keys)
 
     @property
     def package(self) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gridloop.cli.options import assignments
 from gridloop.cli.terminal import print_line, print_table
 
 
@@ -16,6 +17,12 @@ def command(
     out: Annotated[
         Path | None,
         typer.Option("--out", "-o", metavar="DIR", help="Where it all goes; by default results/SPEC/design."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="Set a constant, or a key such as devices.wind.p.tau."
+        ),
     ] = None,
     into: Annotated[
         Path | None,
@@ -32,7 +39,12 @@ def command(
     from gridloop.documents.wording import number
     from gridloop.synthesis.api import design
 
-    options: dict[str, Any] = {"into": into, "fmi": fmi, "platform": platform}
+    options: dict[str, Any] = {
+        "values": assignments(settings),
+        "into": into,
+        "fmi": fmi,
+        "platform": platform,
+    }
     made = design(specification, out or Path("results", Path(specification).stem, "design"), **options)
     print_table(("Device", "Participation factor"), made.record()["factors"].items())
     print_line()
