@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from gridloop.synthesis.dead_time import pade
 from gridloop.synthesis.matching.controller import METHODS, Matching, match, methods, problem_of
 from gridloop.synthesis.participation import Participation, Share
 from gridloop.synthesis.plant import Plant, plant
@@ -107,7 +108,12 @@ def design_members(spec: Specification, plant_of: PlantOf = plant) -> list[Membe
 def _shared_out(spec: Specification, channel: Channel, plant_of: PlantOf) -> Iterator[Member]:
     tables = spec.definition.members(channel)
     plants = {name: plant_of(spec, name, channel) for name in tables}
-    fixed = {name: plants[name].response for name, table in tables.items() if table.factor == "fixed"}
+    # A forming device's factor is the inverse of its response, and a dead time has none.
+    fixed = {
+        name: plants[name].response * pade(plants[name].delay * (not spec.is_forming(name, channel)), 4)
+        for name, table in tables.items()
+        if table.factor == "fixed"
+    }
     parts = participation(spec, channel, fixed)
     for name, table in tables.items():
         yield Member(name, parts, table, spec.definition.devices[name].scale, plants[name])

@@ -1,21 +1,20 @@
 """A device's linear model in one channel, from its transfer function or by linearising its FMU."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from gridloop.cosim.fmus.description import split_index
-from gridloop.documents.document import Table, table_of
 from gridloop.errors import InputError
 from gridloop.linear.rational import Rational
-from gridloop.linear.systems import Linear
-from gridloop.study import Study
-from gridloop.study.components import build
-from gridloop.synthesis.schema import SIGNALS, Channel, ChannelTable
+from gridloop.linear.systems import MAX_DELAY_SAMPLES, Linear
+from gridloop.synthesis import dead_time
+from gridloop.synthesis.device_model import device_model
+from gridloop.synthesis.schema import SIGNALS, Channel
 from gridloop.synthesis.specification import Specification
-
-MAX_DELAY_SAMPLES = 20
+from gridloop.units import base_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +22,13 @@ class Plant:
     """From the set point to the controlled output, then the `measured` and the limited variables.
 
     All are deviations from the operating point. A power is in the unit of the whole plant: the device's own
-    times `scale`. `response` is the continuous transfer function to the controlled output, without the delay.
+    times `scale`. `prompt` is the sampled model and `response` the continuous transfer function to the
+    controlled output. Both lack the dead time, `delay`, which is the specification's plus the model's own.
     `levels` and `units` are the device's own, for the outputs in order. `settling` is the time that its model
     needs to get from its start to the operating point.
     """
 
-    sampled: Linear
+    prompt: Linear
     response: Rational
     scale: float
     set_point: float
@@ -39,6 +39,23 @@ class Plant:
     limits: Mapping[str, float] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     settling: float = 0.0
+    delay: float = 0.0
+
+    @property
+    def dead_samples(self) -> int:
+        """The dead time, rounded up."""
+        return math.ceil(self.delay / self.prompt.period - 1e-6)
+
+    @cached_property
+    def sampled(self) -> Linear:
+        """With the dead time, at a state for each sample of it."""
+        return self.prompt.delayed(self.dead_samples)
+
+    def compact(self, order: int = 3) -> "Plant":
+        """With an all-pass of `order` states in place of a longer dead time."""
+        if self.dead_samples <= order:
+            return self
+        return replace(self, prompt=dead_time.approximated(self.prompt, self.dead_samples, order), delay=0.0)
 
     @property
     def sensed(self) -> Linear:
@@ -58,21 +75,27 @@ def plant(spec: Specification, name: str, channel: Channel) -> Plant:
             raise spec.fault("must be a proper transfer function, and not zero.", *keys, "plant")
         signal, power = (
             (desired.nominal, desired.signal_unit),
-            (0.0, desired.power_unit if scale == 1 else ""),
+            (0.0, desired.power_unit if abs(scale) == 1 else ""),
         )
         given = signal if is_forming else power
         taken = (power if is_forming else signal) if is_fixed else given
         found = Plant(response.realised().sampled(period), response, scale, *taken, given[:1], given[1:])
     else:
         with spec.about(*keys):
-            found = _linearised(spec, name, table, scale)
+            found = _linearised(spec, name, channel, scale)
         _check_units(spec, name, channel, found)
+        found = replace(found, notices=found.notices + _frequency_notices(spec, name, channel, found))
     if is_fixed and is_forming:
-        return replace(found, response=found.response / Rational(device.scale))
-    samples = round(table.delay / period)
-    if samples > MAX_DELAY_SAMPLES or abs(samples * period - table.delay) > 1e-6 * period:
-        raise spec.fault(f"must be a whole number of samples, {MAX_DELAY_SAMPLES} at most.", *keys, "delay")
-    return replace(found, sampled=found.sampled.delayed(samples))
+        found = replace(found, response=found.response / Rational(device.scale))
+    delay = found.delay + table.delay
+    if delay > (MAX_DELAY_SAMPLES + 1e-6) * period:
+        raise spec.fault(
+            f"a dead time of {delay:g} s is more than {MAX_DELAY_SAMPLES} samples. "
+            f"Raise sample_period to {delay / MAX_DELAY_SAMPLES:.3g} or more.",
+            *keys,
+            *["delay"] * bool(table.delay),
+        )
+    return replace(found, delay=delay)
 
 
 def _check_units(spec: Specification, name: str, channel: Channel, found: Plant) -> None:
@@ -86,7 +109,9 @@ def _check_units(spec: Specification, name: str, channel: Channel, found: Plant)
             f"the model counts {SIGNALS[channel]} in {signal}, but signal_unit is {desired.signal_unit}."
         )
         raise spec.fault(message, "devices", name, channel)
-    if power and power != desired.power_unit and "scale" not in device.model_fields_set:
+    own, whole = base_unit(power), base_unit(desired.power_unit)
+    is_only_turned = device.scale == -1 and bool(own and whole and own.factor != whole.factor)
+    if power and power != desired.power_unit and (is_only_turned or "scale" not in device.model_fields_set):
         raise spec.fault(
             f"the model's power is in {power}, but power_unit is {desired.power_unit}. Change that, or give "
             'the device a "scale": the power of the plant for one unit of its own.',
@@ -94,23 +119,12 @@ def _check_units(spec: Specification, name: str, channel: Channel, found: Plant)
         )
 
 
-def _linearised(spec: Specification, name: str, table: ChannelTable, scale: float) -> Plant:
-    from gridloop.linear import linearization
-
-    period = spec.definition.sample_period
-    names = [f"{name}.{variable}" for variable in (table.output, *table.measured, *table.limits)]
-    found = linearization(
-        _alone(spec, name), [f"{name}.{table.input}"], list(dict.fromkeys(names)), trim=True
-    )
-    rows = [found.outputs.index(output) for output in names]
-    system, weights = found.linear.part(rows), np.array([scale] + [1.0] * (len(names) - 1))[:, None]
-    system = replace(system, C=weights * system.C, D=weights * system.D).minimal()
+def _linearised(spec: Specification, name: str, channel: Channel, scale: float) -> Plant:
+    table, period = spec.definition.devices[name].channels[channel], spec.definition.sample_period
+    found = device_model(spec, name, channel)
+    weights = np.array([scale] + [1.0] * (len(found.system.C) - 1))[:, None]
+    system = replace(found.system, C=weights * found.system.C, D=weights * found.system.D)
     response = Rational.of_system(system)
-    if not response.gain:
-        raise InputError(
-            f'"{table.output}" does not answer "{table.input}" at the operating point. '
-            "Does the device sit on a limit, or in a dead band?"
-        )
     if system.period and table.factor != "fixed":
         # The bilinear map spells each sample of delay as a zero at 2/T, which is not the device's to share.
         for zero in [zero for zero in response.zeros if abs(zero * system.period / 2 - 1) < 1e-3]:
@@ -122,44 +136,26 @@ def _linearised(spec: Specification, name: str, table: ChannelTable, scale: floa
         system.slowed(samples) if system.period else system.sampled(period),
         response,
         scale,
-        found.levels[found.inputs[0]],
-        found.units[found.inputs[0]],
-        tuple(found.levels[output] for output in names),
-        tuple(found.units[output] for output in names),
+        found.levels[0],
+        found.units[0],
+        found.levels[1:],
+        found.units[1:],
         tuple(table.measured),
         table.limits,
-        tuple(found.warnings),
-        system.settling() if found.has_moved else 0.0,
+        found.notices,
+        (system.settling() + found.delay) * found.has_moved,
+        found.delay,
     )
 
 
-def _alone(spec: Specification, name: str) -> Study:
-    """A study of the device by itself, whose errors point into the specification."""
-    written, period = spec.document["devices"][name], spec.definition.sample_period
-    device = spec.definition.devices[name]
-
-    def placed(key: str, prefix: str = "") -> Table:
-        """The values with their formulas worked out, since the study lacks the specification's constants."""
-        table = Table(written.place_of(key))
-        for item, value in getattr(device, key).items():
-            table.put(prefix + item, value, written.place_of(key, item))
-        return table
-
-    component, components = Table(written.place), Table(written.place)
-    for key in written.keys() & {"model", "source", "fmu"}:
-        component.put(key, written[key], written.places[key])
-    component.put("parameters", placed("parameters"), written.place_of("parameters"))
-    components.put(name, component, written.place)
-    document = table_of({"simulation": {"step": period, "stop": 1000 * period}}, written.place)
-    document.put("components", components, written.place)
-    document.put("inputs", placed("inputs", f"{name}."), written.place_of("inputs"))
-    document.put("libraries", spec.definition.libraries, spec.document.place_of("libraries"))
-    study = Study(spec.path.absolute(), document, {})
-    for variable in build(study.base, name).description.inputs:
-        if variable.required and not {variable.name, split_index(variable.name)[0]} & device.inputs.keys():
-            raise spec.fault(
-                f'the input "{variable.name}" has no start value. Give its value at the operating point, as '
-                f"in inputs = {{ {variable.name} = 0.5 }}.",
-                *("devices", name),
-            )
-    return study
+def _frequency_notices(spec: Specification, name: str, channel: Channel, found: Plant) -> tuple[str, ...]:
+    """A model for 50 Hz in a plant for 60 Hz, or the reverse."""
+    desired = spec.definition.channels[channel]
+    own = found.levels[0] if spec.is_forming(name, channel) else found.set_point
+    has_frequency = spec.is_forming(name, channel) or spec.definition.members(channel)[name].factor == "fixed"
+    if not has_frequency or desired.signal_unit != "Hz" or {round(own), round(desired.nominal)} != {50, 60}:
+        return ()
+    return (
+        f"The model rests at {own:.4g} Hz, but the plant at {desired.nominal:g} Hz. Only changes of the "
+        "frequency pass between them: set the model's own rated frequency and its start value.",
+    )

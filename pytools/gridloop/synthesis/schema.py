@@ -30,7 +30,7 @@ KINDS = ("low_pass", "band_pass", "high_pass", "fixed")
 FEEDBACK = ("hinf", "lpv", "pid")
 
 _KEYS_OF_NOISE = ("noise", "set_point_noise")
-_KEYS_OF_CONTROL = "control measured min max rate limits margin bandwidth effort delay".split()  # noqa: SIM905
+_KEYS_OF_CONTROL = "control measured min max rate limits margin bandwidth effort".split()  # noqa: SIM905
 
 _AS_STUDY = Key("As in a [study](study-file.md)")
 _AS_COMPONENT = Key("As for a study's component. It is [linearised](linearization.md) at its steady state")
@@ -114,7 +114,7 @@ class ChannelTable(Section):
     plant: Annotated[FormulaText | None, Key("In their place, that transfer function", default='`"1"`')] = (
         None
     )
-    delay: Annotated[NotNegative, Key("Of the set point, in seconds: a whole number of samples")] = 0.0
+    delay: Annotated[NotNegative, Key("Dead time of the input in seconds, besides any in the model")] = 0.0
     control: Annotated[
         Annotated[list[Method], BeforeValidator(listed), Field(min_length=1)] | None,
         Key("A method, or a list of them to compare; the first is the one to use", default="see below"),
@@ -197,7 +197,8 @@ class DeviceTable(Section):
         Key("The operating point, such as `{ p_set = 2, wind_speed = 9 }`. By default each input's `start`"),
     ] = Field(default_factory=dict)
     scale: Annotated[
-        Positive, Key("The plant's power for one unit of the device's; needed if their units differ")
+        Number,
+        Key("The plant's power for one unit of the device's; needed if their units differ. `-1` for a load"),
     ] = 1.0
     forming: Annotated[
         bool,
@@ -220,6 +221,10 @@ class DeviceTable(Section):
     def _fits_together(self) -> Self:
         if not self.channels:
             raise ValueError("needs a table p or q, with the device's factor in that channel.")
+        if not self.scale:
+            raise refuse(
+                "scale", "must not be 0. It is 1 for a source in the plant's unit, and -1 for a load."
+            )
         if self.model and self.fmu:
             raise refuse("fmu", 'give either "model" or "fmu".')
         has_model, is_named = bool(self.model or self.fmu), any(t.input for t in self.channels.values())

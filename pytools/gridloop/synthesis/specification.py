@@ -71,6 +71,22 @@ class Specification:
         """Whether the device imposes the channel's signal, rather than answering it with power."""
         return channel == "p" and self.definition.devices[device].forming
 
+    def signal_step(self, channel: Channel) -> float:
+        """The lasting change of the frequency or voltage in the design's disturbance."""
+        table = self.definition.channels[channel]
+        return table.step * (self._steady(channel) if table.forming else 1.0)
+
+    def power_step(self, channel: Channel) -> float:
+        """The size of the lasting change of the whole plant's power."""
+        table = self.definition.channels[channel]
+        return abs(table.step * (1.0 if table.forming else self._steady(channel)))
+
+    def _steady(self, channel: Channel) -> float:
+        table = self.definition.channels[channel]
+        keys = ("desired", channel, "forming" if table.forming else "following")
+        written = self.function(str(table.forming or table.following), *keys)
+        return written.steady if written.steady and not written.lasting_poles else float(abs(written(1j)))
+
     def fault(self, message: str, *keys: str) -> InputError:
         """The error for the item at `keys`."""
         return PlacedError(f"{self.document.place_of(*keys)}: {'.'.join(keys)}: {message}")
