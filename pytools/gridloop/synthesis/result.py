@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,10 @@ from gridloop import __version__
 from gridloop.documents.wording import counted, number
 from gridloop.pages.summary import Summarised, Summary
 from gridloop.study import Result
+from gridloop.synthesis.checks.linear import noise_figures, noise_notice, transient_checks
+from gridloop.synthesis.checks.timing import by_channel
 from gridloop.synthesis.figures import design_chart
-from gridloop.synthesis.matching.controller import Check
+from gridloop.synthesis.matching.controller import Check, Matching
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.participation import Participation
 from gridloop.synthesis.specification import Specification
@@ -49,12 +52,17 @@ class Design(Summarised):
 
     @property
     def controllers(self) -> "pd.DataFrame":
-        """A row for each device, channel and method, with its errors and margin on the linear model."""
+        """A row for each device, channel and method, with errors, margin and noise on the linear model."""
         import pandas as pd
 
         return pd.DataFrame(self._rows()).set_index(["device", "channel", "method"])
 
-    @property
+    @cached_property
+    def noise(self) -> dict[Matching, dict[str, float]]:
+        """The columns of `controllers` that are about noise."""
+        return {one: noise_figures(one) for member in self.members for one in member.matchings}
+
+    @cached_property
     def checks(self) -> list[tuple[str, str, Check]]:
         """What was verified on the linear models, each after its subject and its method."""
         checks = [
@@ -65,15 +73,24 @@ class Design(Summarised):
             )
             for parts in self.channels
         ]
+        for parts, own in by_channel(self.members).items():
+            checks += [(f"channel {parts.channel}", *found) for found in transient_checks(own)]
         for member in self.members:
-            checks += [(member.name, one.method, check) for one in member.matchings for check in one.checks]
+            for one in member.matchings:
+                checks += [(member.name, one.method, check) for check in one.checks]
+                if (allowed := member.table.set_point_noise) is not None:
+                    noise = Check(
+                        "RMS of the noise on the set point", self.noise[one]["set_point_noise"], allowed
+                    )
+                    checks.append((member.name, one.method, noise))
         return checks
 
     @property
     def notices(self) -> list[str]:
-        return list(
-            dict.fromkeys(f"{one.name}: {notice}" for one in self.members for notice in one.plant.notices)
-        )
+        notices = [f"{one.name}: {notice}" for one in self.members for notice in one.plant.notices]
+        for member in self.members:
+            notices += [noise_notice(member, one, self.noise[one]["noise_gain"]) for one in member.matchings]
+        return list(dict.fromkeys(filter(None, notices)))
 
     @property
     def verdicts(self) -> list[bool]:
@@ -126,13 +143,14 @@ class Design(Summarised):
                 "step_error": one.step_error,
                 "margin": one.margin,
                 "binding": list(one.binding),
+                **self.noise[one],
             }
             for member in self.members
             for one in member.matchings
         ]
 
     def _summary(self) -> Summary:
-        columns = ("device", "channel", "method", "peak_error", "step_error", "margin")
+        columns = ("device", "channel", "method", "peak_error", "step_error", "margin", "noise_gain")
         failures = [
             f"Fails for {subject}: {check.what} is {number(check.value)}"
             for subject, _, check in self.checks

@@ -87,6 +87,11 @@ class DesiredTable(Section):
     tolerance: Annotated[
         Positive, Key("For the largest gap in that sum over frequency, and for the study's `matching_error`")
     ] = 0.05
+    transient_tolerance: Annotated[Positive, Key("For the RMS error over the [transient](#the-checks)")] = 0.1
+    peak_tolerance: Annotated[Positive, Key("For the largest error, and for a kick or windup")] = 0.2
+    duration: Annotated[
+        Positive | None, Key("How long the study follows the step, in seconds", default="until all settles")
+    ] = None
 
     @model_validator(mode="after")
     def _has_one_causality(self) -> Self:

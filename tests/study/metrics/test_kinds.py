@@ -64,6 +64,12 @@ def test_a_sine():
     assert kinds.largest_rate(trajectory, over=1) == pytest.approx(4)
 
 
+def test_travel_adds_up_rises_and_falls():
+    zigzag = Trajectory.of(range(5), [0, 3, 1, 1, 2])
+    assert kinds.travel(zigzag) == 6
+    assert kinds.travel(replace(zigzag, start=1, stop=3)) == 5
+
+
 def test_a_window_is_cut_between_samples():
     ramp = Trajectory.of([0, 1, 2, 3], [0, 10, 20, 30])
     assert kinds.integral(replace(ramp, start=0.5, stop=2.25)) == pytest.approx(5 * (2.25**2 - 0.25))

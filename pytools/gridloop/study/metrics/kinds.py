@@ -171,6 +171,13 @@ def integral(trajectory: Trajectory) -> float:
     return sum(_area(rows[0], rows[1]) for rows in trajectory)
 
 
+@kind("travel", "All rises and falls added up", optional=("window", "base"), lower_is_better=True)
+def travel(trajectory: Trajectory) -> float:
+    """A jump at the window's start counts."""
+    jump = abs(trajectory.ends[1][1] - trajectory.ends[0])
+    return float(jump + sum(np.abs(np.diff(rows[1])).sum() for rows in trajectory))
+
+
 @kind("time_of_min", "When the lowest value is first reached", optional=("window",), unit="s")
 def time_of_min(trajectory: Trajectory) -> float:
     return time_of(trajectory, minimum(trajectory))

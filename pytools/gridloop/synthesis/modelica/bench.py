@@ -12,6 +12,9 @@ from gridloop.synthesis.participation import Participation
 from gridloop.synthesis.schema import SIGNALS
 from gridloop.synthesis.specification import BENCH, Specification
 
+# Frequency is measured over about five cycles, which delays it as this lag does. Less is a jump of the angle.
+METER_LAG = 0.05
+
 
 def bench_source(spec: Specification, members: Sequence[Member]) -> str:
     """The block `Bench`."""
@@ -71,7 +74,12 @@ def _add_network(block: Block, spec: Specification, members: Sequence[Member]) -
     radians = 2 * math.pi * (1.0 if table.signal_unit == "Hz" else spec.definition.rated_frequency)
     following = [(-1.0, f"{member.device}_dp") for member in members if not member.is_forming]
     block.protected.append('Real rest "Load that the following devices leave";')
+    desired = "df_shared" if table.roll_off else "df_desired"
+    block.ports.append(Port("df_error", "Frequency less the desired, as a meter reads it", table.signal_unit))
+    block.protected.append('Real metered(start = 0, fixed = true) "State of the meter";')
     block.equations += [
+        f"{number(METER_LAG)}*der(metered) = df - {desired} - metered;",
+        "df_error = metered;",
         f"df = {total(*((weight, f'{name}_df') for name, weight in weights.items()))};",
         f"rest = {total((1, step_input(members[0].parts)), *following)};",
     ]

@@ -1,0 +1,75 @@
+"""The whole plant's step response and each set point's noise, judged on the linear models."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gridloop.linear.systems import Array
+from gridloop.synthesis.checks.timing import largest_response, settling, transient
+from gridloop.synthesis.matching.closed_loop import ACHIEVED, DESIRED, ERROR
+from gridloop.synthesis.matching.controller import METHODS, Check, Matching
+from gridloop.synthesis.matching.noise import noise_gains, set_point_noise
+from gridloop.synthesis.members import Member
+
+# Above it, a transducer's noise of 0.1 % of the rating moves the set point by more than 1 % at its peaks.
+LARGE_NOISE_GAIN = 3.0
+
+
+def choices(members: Sequence[Member]) -> dict[str, dict[Member, Matching]]:
+    """Each controlled member's first matching, its second and so on, by the methods that are compared."""
+    controlled, found = [member for member in members if member.matchings], {}
+    for n in range(max((len(member.matchings) for member in controlled), default=1)):
+        chosen = {member: member.matchings[min(n, len(member.matchings) - 1)] for member in controlled}
+        name = "_".join(dict.fromkeys(one.method for member, one in chosen.items() if member.matchings[1:]))
+        found[f"{name}_{n + 1}" if name in found else name] = chosen
+    return found
+
+
+def transient_checks(members: Sequence[Member]) -> Iterator[tuple[str, Check]]:
+    """Those of a following channel at its nominal shares, each after the methods that it is about."""
+    parts, period = members[0].parts, members[0].plant.sampled.period
+    if parts.forming:  # the network decides how forming devices share a step, and only the study has one
+        return
+    span, first, table = settling(members), transient(parts, period), parts.table
+    time, (desired,) = parts.shared_out.realised().sampled(period).step(span)
+    base = largest_response(parts, period, span)
+    fixed = sum(member.plant.sampled.step(span)[1][0] for member in members if not member.matchings)
+    for name, chosen in choices(members).items():
+        before_and_after = np.array([fixed - desired] * 2) + sum(_given(one, span) for one in chosen.values())
+        errors = before_and_after * parts.signal_step / (base or 1.0)
+        errors[0, 0] = 0.0  # the step has not yet come
+        squares, is_early = (errors[1, :-1] ** 2 + errors[0, 1:] ** 2) / 2, time[1:] < first + period / 2
+        rms = float(np.sqrt(np.average(squares, weights=np.diff(time) * is_early)))
+        yield name, Check("RMS error over the transient", rms, table.transient_tolerance)
+        yield name, Check("largest error after the step", float(abs(errors).max()), table.peak_tolerance)
+
+
+def _given(matching: Matching, span: float) -> Array:
+    """A device's response to a unit step, just before and just after each sample's set point acts."""
+    outputs = matching.problem.closed(matching.law, matching.problem.nominal).step(span)[1]
+    return np.array([outputs[ERROR] + outputs[DESIRED], outputs[ACHIEVED]])
+
+
+def noise_figures(matching: Matching) -> dict[str, float]:
+    """The set point's RMS for an RMS of 1 on the measured output and signal, and for the specified noise."""
+    arguments = matching.problem, matching.law, matching.problem.points
+    gains, is_specified = noise_gains(*arguments), bool(matching.problem.table.noise)
+    return {
+        "noise_gain": gains["output"],
+        "signal_noise_gain": gains["signal"],
+        "set_point_noise": set_point_noise(*arguments) if is_specified else np.nan,
+    }
+
+
+def noise_notice(member: Member, matching: Matching, gain: float) -> str:
+    """A remark on a large `gain` from the measured output that the specification does not bound."""
+    plant, table = member.plant, member.table
+    # Set point and output may be unlike quantities, so the gain is weighed by what the set point does.
+    effect = abs(plant.response.steady / plant.scale)
+    effect = effect if 0 < effect < np.inf else 1.0
+    if gain * effect <= LARGE_NOISE_GAIN or (table.set_point_noise is not None and table.noise.get("output")):
+        return ""
+    return (
+        f"{member.name}: its {METHODS[matching.method]} controller passes noise on the measured output "
+        f"to the set point with a gain of {gain:.3g}. Give `noise` and `set_point_noise` to bound that."
+    )
