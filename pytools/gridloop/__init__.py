@@ -32,6 +32,7 @@ _PUBLIC = {
     "design": "synthesis",
     "linearize": "linear",
     "linearization": "linear",
+    "modulation_margins": "linear.modulation",
     "sweep": "sweeps",
     "prequalify": "gridcode",
     "Prequalification": "gridcode",

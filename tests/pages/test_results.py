@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import control
 import numpy as np
 import plotly.graph_objects as go
 import pytest
@@ -50,6 +51,10 @@ KINDS = {
     ("linearization",): (
         lambda: gridloop.linearization(turbine(), ["turbine.gate"], ["turbine.power"]),
         "Gain (dB re 1 MW)",
+    ),
+    ("modulation_margins",): (
+        lambda: gridloop.modulation_margins([control.tf(1, [1, 1])] * 2, [[0, 2], [2, 0]], m=0.5, T_pred=0.1),
+        "T_pred (s)",
     ),
     ("verify",): (verified, "x (m)"),
     ("sweep",): (lambda: gridloop.sweep(turbine(), {"turbine.At": [1.0, 1.1]}, jobs=1), "peak_power (MW)"),
