@@ -1,6 +1,6 @@
 """One device's matching controller in one channel, as a sampled block. It is `laws` with the limits added."""
 
-import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,11 +9,15 @@ from gridloop.modelica_text.writer import number, total
 from gridloop.synthesis.matching.controller import METHODS, Matching
 from gridloop.synthesis.matching.laws import Direct, Inverse, Observer, Pid, StateFeedback
 from gridloop.synthesis.members import Member
-from gridloop.synthesis.modelica.filters import add_filter, scheduled
+from gridloop.synthesis.modelica.dispatch import CLAMP, add_feedforward, limited, scaled
+from gridloop.synthesis.modelica.filters import add_filter, scheduled, times
+from gridloop.synthesis.modelica.switching import add_state, add_weights, enable_ports
+from gridloop.synthesis.participation import Share
 
 NO_LIMIT = 1e9
-CLAMP = "GridLoop.Blocks.clamp"
 NOUNS = {"p": "active power", "q": "reactive power", "f": "frequency", "v": "voltage"}
+
+_INTEGRAL = "Integral of the error; it rests while it would push further into a limit"
 
 
 def period_line(period: float) -> str:
@@ -21,48 +25,53 @@ def period_line(period: float) -> str:
     return f'constant GridLoop.Units.Time T = {number(period)} "Sample period that the design is for";'
 
 
-def controller_block(member: Member, matching: Matching) -> Block:
-    """The block for one of a member's matchings. All of them have the same connectors."""
-    y, plant, law = member.given, member.plant, matching.law
+def controller_block(member: Member, matching: Matching, peers: Sequence[Member]) -> Block:
+    """The block for one of a member's matchings. All of them have the same connectors.
+
+    `peers` are the devices that can be switched, the member among them. Without any there are no switches.
+    """
+    y, law = member.given, matching.law
     method = METHODS[matching.method].replace("∞", "-infinity")
     block = Block(
         member.class_of(matching), f"Matching control of the {NOUNS[y]} of {member.device} ({method})"
     )
-    block.ports += _ports(member)
+    shares = member.parts.adaptive if peers else member.shares
+    block.ports += _ports(member, shares) + (enable_ports(peers) if peers else [])
     block.protected.append(period_line(matching.problem.sizes.period))
-    _add_signals(block, member)
-    add_filter(block, matching.problem.reference, "r", "w", f"d{y}_desired", "the reference model")
-    if member.has_feedback:
-        offset = member.base - plant.levels[0]
-        deviation = total((1, y), (-1, member.base_port), (offset, ""))
+    add_state(block, member, peers)
+    _add_signals(block, member, shares)
+    own, weight = ("r", "weight*") if peers else (f"d{y}_desired", "")
+    if peers:
+        block.discrete(own, "The device's own part of the response")
+    add_filter(block, matching.problem.reference, "r", "w", own, "the reference model")
+    add_feedforward(block, member, matching, add_weights(block, member, peers) if peers else [])
+    gate = "if not on then 0 else " * bool(peers)
+    if isinstance(law, Pid | StateFeedback):
         block.discrete("e", "Measured less desired response")
-        block.sampled.append(f"e = {_scaled(plant.scale, deviation)} - d{y}_desired;")
+        block.sampled.append(f"e = {gate}dy[1] - {weight}{own};")
     match law:
         case Direct():
-            wanted = total((law.gain, f"d{y}_desired"))
+            wanted = total((law.gain, weight + own))
         case Inverse():
             block.discrete("u_inverse", "Set point that the inverse model asks for")
             add_filter(block, law.filter, "i", "w", "u_inverse", "the reference model over the device's")
-            wanted = "u_inverse"
+            wanted = f"{weight}u_inverse"
         case Pid():
-            wanted = _add_pid(block, law)
+            wanted = _add_pid(block, law, gate)
         case StateFeedback():
-            wanted = _add_state_feedback(block, member, law, matching.problem.reference.order)
-    _add_limits(block, member, wanted)
+            wanted = _add_state_feedback(block, law, matching.problem.reference.order, weight)
+    _add_limits(block, member, gate + wanted, gate)
     if isinstance(law, Pid):
-        _add_integral(block, "(-ki)")
+        _add_pid_integral(block, y, gate)
     if isinstance(law, StateFeedback):
-        _add_integral(block, "k_integral")
-        _add_observer(block, member, law.estimate)
+        block.discrete("integral", _INTEGRAL)
+        block.sampled.append(f"integral = {gate}{_integrated('k_integral')};")
+        _add_observer(block, law.estimate, bool(peers))
     block.paragraphs += _paragraphs(member, matching)
     return block
 
 
-def _scaled(scale: float, expression: str) -> str:
-    return expression if scale == 1 else f"{number(scale)}*({expression})"
-
-
-def _ports(member: Member) -> list[Port]:
+def _ports(member: Member, shares: Mapping[str, Share]) -> list[Port]:
     plant, table, desired = member.plant, member.table, member.parts.table
     w, y, unit = member.taken, member.given, plant.set_point_unit
     if member.is_forming:
@@ -88,31 +97,26 @@ def _ports(member: Member) -> list[Port]:
         *ports,
         Port(f"{y}_min", "Lowest set point", unit, -NO_LIMIT if table.min is None else table.min),
         Port(f"{y}_max", "Highest set point", unit, NO_LIMIT if table.max is None else table.max),
-        *(
-            Port(f"mu_{name}", f"Share of {name}", "1", share.nominal)
-            for name, share in member.shares.items()
-        ),
+        *(Port(f"mu_{name}", f"Share of {name}", "1", share.nominal) for name, share in shares.items()),
         Port(f"{y}_set", "Set point", unit),
         Port(f"d{y}_desired", f"Change of the {NOUNS[y]} that is wanted of the device", member.unit),
     ]
 
 
-def _base(member: Member) -> str:
-    """The set point that gives the base."""
-    plant, steady = member.plant, member.plant.response.steady
-    slope = plant.scale / steady if steady and math.isfinite(steady) else 0.0
-    offset = plant.set_point - slope * member.base
-    return total((slope, member.base_port), (offset * (abs(offset) > 1e-9 * abs(plant.set_point)), ""))
-
-
-def _add_signals(block: Block, member: Member) -> None:
+def _add_signals(block: Block, member: Member, shares: Mapping[str, Share]) -> None:
     w, y = member.taken, member.given
     block.discrete("w", f"Change of the {NOUNS[w]}")
-    change = _scaled(member.scale, "p - p_base") if member.is_forming else f"{w} - {w}_ref"
-    block.sampled.append(f"w = {change};")
+    if member.is_forming:
+        block.sampled.append(f"w = {scaled(member.scale, 'p - p_base')};")
+    else:
+        block.discrete("w_start", "What is still held back of the change that was there at the start")
+        block.sampled += [
+            f"w_start = keep*(if pre(started) then pre(w_start) else {w} - {w}_ref);",
+            f"w = {w} - {w}_ref - w_start;",
+        ]
     held = {
         name: f"{CLAMP}(mu_{name}, {number(share.lowest)}, {number(share.highest)})"
-        for name, share in member.shares.items()
+        for name, share in shares.items()
     }
     if (whole := member.parts.fixed_sum(member.device)) is not None:
         block.discrete("scaling", "Factor that keeps the sum of the shares")
@@ -121,10 +125,10 @@ def _add_signals(block: Block, member: Member) -> None:
     for name, value in held.items():
         block.discrete(f"share_{name}", f"Share of {name}, within the range of the design")
         block.sampled.append(f"share_{name} = {value};")
-    block.initial += [f"{y}_set = {CLAMP}({_base(member)}, {y}_min, {y}_max);", f"d{y}_desired = 0;"]
+    block.initial.append(f"d{y}_desired = 0;")
 
 
-def _add_pid(block: Block, law: Pid) -> str:
+def _add_pid(block: Block, law: Pid, gate: str) -> str:
     block.parameters += [
         f'parameter GridLoop.Units.PerUnit kp = {number(law.kp)} "Proportional gain";',
         f'parameter GridLoop.Units.Rate ki = {number(law.ki)} "Integral gain";',
@@ -133,29 +137,22 @@ def _add_pid(block: Block, law: Pid) -> str:
     ]
     block.discrete("lagged", "Error behind the derivative's filter")
     block.discrete("slope", "Filtered derivative of the error")
-    block.sampled += ["slope = (e - pre(lagged))/(T_d + T);", "lagged = pre(lagged) + T*slope;"]
+    block.sampled += ["slope = (e - pre(lagged))/(T_d + T);", f"lagged = {gate}pre(lagged) + T*slope;"]
     return "-(kp*e + ki*pre(integral) + kd*slope)"
 
 
-def _measurements(member: Member) -> str:
-    others = [
-        total((1, f"y{n}"), (-member.plant.levels[n], "")) for n in range(1, 1 + len(member.plant.measured))
-    ]
-    return "{" + ", ".join([f"e + d{member.given}_desired", *others]) + "}"
-
-
-def _add_state_feedback(block: Block, member: Member, law: StateFeedback, references: int) -> str:
+def _add_state_feedback(block: Block, law: StateFeedback, references: int, weight: str) -> str:
     """Each part of the state is counted from the value at which the present w would leave it."""
     gains, steady = law.gain.terms[:, 0], law.steady.terms[..., 0]
     order = gains.shape[1] - references - 2
     if order and not isinstance(law.estimate, Observer):
         block.constant("M", law.estimate, "The device's states from its measurements")
         block.discrete("x", "States of the device", order)
-        block.sampled.append(f"x = M*{_measurements(member)};")
+        block.sampled.append("x = M*dy;")
     parts = {
         "x": (slice(order), "pre(x)" if isinstance(law.estimate, Observer) else "x", "the device's states"),
         "u": (order, "pre(u)", "the last set point"),
-        "r": (slice(order + 1, -1), "pre(x_r)", "the reference model's states"),
+        "r": (slice(order + 1, -1), f"{weight}pre(x_r)", "the reference model's states"),
     }
     pairs = []
     for name, (where, value, what) in parts.items():
@@ -163,7 +160,7 @@ def _add_state_feedback(block: Block, member: Member, law: StateFeedback, refere
         final = scheduled(
             block, f"S_{name}", law.steady.shares, steady[:, where], f"Steady value of {what}, per w"
         )
-        pairs.append((gain, f"({value} - {final}*w)" if final else value))
+        pairs.append((gain, f"({value} - {final}*{weight}w)" if final else value))
     on_integral = scheduled(block, "K_e", law.gain.shares, gains[:, -1], "Gain on the integral of the error")
     block.discrete("k_integral", "Present gain on the integral of the error")
     block.discrete("slope", "Wanted rate of the set point")
@@ -175,31 +172,37 @@ def _add_state_feedback(block: Block, member: Member, law: StateFeedback, refere
     return "pre(u) + T*slope"
 
 
-def _add_limits(block: Block, member: Member, wanted: str) -> None:
-    y, base, limited = member.given, _base(member), "u_wanted"
-    block.discrete("u_wanted", "Change of the set point, before the limits")
-    block.discrete("u", "Change of the set point")
-    if (rate := member.table.rate) is not None:
-        block.constant("rate", rate, "Fastest change of the set point, per second")
-        limited = f"{CLAMP}(u_wanted, pre(u) - T*rate, pre(u) + T*rate)"
-    less = base if base.isidentifier() else f"({base})"
+def _add_limits(block: Block, member: Member, wanted: str, gate: str) -> None:
+    y = member.given
+    block.discrete("u_wanted", "What the law adds to the set point, before the limits")
+    block.discrete("u", "What it adds")
+    block.discrete("excess", "What the limits take off")
     block.sampled += [
         f"u_wanted = {wanted};",
-        f"u = {CLAMP}({limited}, {y}_min - {less}, {y}_max - {less});",
-        f"{y}_set = {base} + u;",
+        f"{y}_set = {limited(member, 'forward + u_wanted', f'pre({y}_set)')};",
+        f"excess = forward + u_wanted - {y}_set;",
+        f"u = {gate}u_wanted - excess;",
     ]
 
 
-def _add_integral(block: Block, gain: str) -> None:
-    block.discrete("integral", "Integral of the error; it rests while it would push further into a limit")
-    block.sampled.append(f"integral = pre(integral) + (if (u_wanted - u)*{gain}*e > 0 then 0 else T*e);")
+def _integrated(gain: str) -> str:
+    return f"pre(integral) + (if excess*{gain}*e > 0 then 0 else T*e)"
 
 
-def _add_observer(block: Block, member: Member, observer: object) -> None:
+def _add_pid_integral(block: Block, y: str, gate: str) -> None:
+    """It alone holds the set point, so it must also give way to a limit that closes in."""
+    block.discrete("integral", _INTEGRAL)
+    held = f"{CLAMP}(-ki*({_integrated('(-ki)')}), {y}_min - forward, {y}_max - forward)"
+    block.sampled.append(
+        f"integral = {gate}if abs(ki) > 0 then -{held}/ki else 0;".replace("else if", "elseif")
+    )
+
+
+def _add_observer(block: Block, observer: object, is_gated: bool) -> None:
     if not isinstance(observer, Observer) or not observer.model.order:
         return
     model = observer.model
-    block.constant("A", model.A, "State matrix of the device")
+    own = times(block, "A", model.A, "pre(x{})", "State matrix of the device")
     block.constant("B", model.B[:, 0], "Input vector of the device")
     block.constant("C", model.C, "Output matrix of the device")
     through = (
@@ -207,9 +210,8 @@ def _add_observer(block: Block, member: Member, observer: object) -> None:
     )
     block.constant("L", observer.gain, "Gain of the observer")
     block.discrete("x", "Estimated states of the device", model.order)
-    block.sampled.append(
-        f"x = pre(x) + T*(A*pre(x) + B*u + L*({_measurements(member)} - C*pre(x){through}));"
-    )
+    gate = f"if not on then zeros({model.order}) else " * is_gated
+    block.sampled.append(f"x = {gate}pre(x) + T*({own} + B*u + L*(dy - C*pre(x){through}));")
 
 
 def _paragraphs(member: Member, matching: Matching) -> list[str]:
@@ -235,6 +237,8 @@ def _paragraphs(member: Member, matching: Matching) -> list[str]:
         f" {relation}\nT_des = {parts.desired}\nm = {parts.factors[member.device]}",
         f"The design takes the device as {member.plant.response}, with a delay of {member.table.delay:g} s. "
         f"{law} It stays between {y}_min and {y}_max, which may move.",
+        f"A change of {member.base_port} goes straight to the set point, within the limits. "
+        "Any feedback acts only on what differs from the device's expected answer to it.",
         found and f"On that model the {found}.",
         "Matrices are in delta form: a state x becomes x + T (A x + B u) at each sample.",
     ]

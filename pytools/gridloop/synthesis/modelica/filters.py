@@ -8,6 +8,8 @@ from gridloop.modelica_text.block import Block
 from gridloop.modelica_text.writer import total
 from gridloop.synthesis.matching.reference import Filter, Scheduled
 
+_SPARSE_FROM = 12
+
 
 def scheduled(block: Block, name: str, shares: tuple[str, ...], terms: Array, description: str) -> str:
     """Declare a matrix with its term for each share, and give their sum as a factor; empty if it is zero."""
@@ -17,6 +19,14 @@ def scheduled(block: Block, name: str, shares: tuple[str, ...], terms: Array, de
             slope = block.constant(f"{name}_{share}", term, f"Change of {name} with the share of {share}")
             parts.append(f"share_{share}*{slope}")
     return f"({' + '.join(parts)})" if len(parts) > 1 else "".join(parts)
+
+
+def times(block: Block, name: str, matrix: Array, vector: str, description: str) -> str:
+    """A matrix times a vector, whose `{}` takes an index. That of a dead time is spelt term by term."""
+    if len(matrix) < _SPARSE_FROM or np.count_nonzero(matrix) > matrix.size / 4:
+        return f"{block.constant(name, matrix, description)}*{vector.format('')}"
+    rows = (total(*((row[n], vector.format(f"[{n + 1}]")) for n in np.flatnonzero(row))) for row in matrix)
+    return "{" + ",\n      ".join(rows) + "}"
 
 
 def _products(*pairs: tuple[str, str]) -> str:

@@ -1,0 +1,154 @@
+"""Starting a controller, switching it or a device in and out, and who then gives that device's part.
+
+Each device has a weight on its part of the response. Those that sustain raise theirs until the steady state
+is whole again, and a stand-in gives all that the weighted parts still lack. Every weight follows its goal
+through the same lag, so the sum stays whole while they move.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gridloop.modelica_text.block import Block, Port
+from gridloop.modelica_text.writer import number, total
+from gridloop.synthesis.matching.reference import following_filter
+from gridloop.synthesis.members import Member
+from gridloop.synthesis.modelica.filters import add_filter
+
+FADE = 'parameter GridLoop.Units.Time T_fade(min = 0) = 1 "Time constant of starting and of switching";'
+STAND_INS = 3
+
+_LEAST_HELD = 0.05  # of the steady state: keeps a weight finite while an adaptive share goes to zero
+_SPEED = {"high_pass": 0, "band_pass": 1, "low_pass": 3}
+
+
+def enable_ports(peers: Sequence[Member]) -> list[Port]:
+    """The switch of the controller, and one for each device."""
+    return [
+        Port("enable", "Above 0.5 while the controller is to give its service", "1", 1.0),
+        *(
+            Port(f"enable_{peer.device}", f"Above 0.5 while {peer.device} takes part", "1", 1.0)
+            for peer in peers
+        ),
+    ]
+
+
+def add_state(block: Block, member: Member, peers: Sequence[Member]) -> None:
+    """`started`, `switched` and `keep`, and `on` if the block has switches."""
+    flags = {"started": ("true", "Whether there has been a sample")}
+    if peers:
+        flags["on"] = f"enable > 0.5 and enable_{member.device} > 0.5", "Whether the service is on"
+    flags["switched"] = "not pre(started)" + " or on <> pre(on)" * bool(peers), "At a start or a stop"
+    for name, (value, description) in flags.items():
+        block.protected.append(f'discrete Boolean {name}(start = false, fixed = true) "{description}";')
+        block.sampled.append(f"{name} = {value};")
+    if not member.is_forming:
+        block.parameters.append(FADE)
+        block.protected.append('parameter Real keep = T_fade/(T_fade + T) "What a sample leaves of a fade";')
+
+
+def add_weights(block: Block, member: Member, peers: Sequence[Member]) -> list[str]:
+    """`weight` on the device's own part `r`, and the desired change. Gives the terms to feed forward."""
+    desired, order = f"d{member.given}_desired", stand_ins(peers)
+    for n, peer in enumerate(peers, 1):
+        block.discrete(f"out{n}", f"1 while {peer.device} is switched out")
+        block.sampled.append(f"out{n} = if enable_{peer.device} > 0.5 then 0 else 1;")
+    if any(map(_sustains, peers)):
+        shares = [(n, peer, _steady_share(peer)) for n, peer in enumerate(peers, 1) if _lasts(peer)]
+        lost = " + ".join(f"out{n}*({share})" for n, _, share in shares)
+        held = " + ".join(f"(1 - out{n})*({share})" for n, peer, share in shares if _sustains(peer))
+        least = _LEAST_HELD if member.parts.adaptive else 1e-9
+        block.discrete("boost", "Factor by which the sustaining devices make up for the others")
+        block.sampled.append(f"boost = 1 + ({lost})/max({held}, {number(least)});")
+    _add_fading(block, "weight", _goal(member, peers), "Weight of the device's own part", is_gated=True)
+    block.discrete("fading", "What is left of the desired change since the service was switched off")
+    block.discrete("u_fading", "The same of the set point")
+    last = "pre(u)" + " + pre(u_extra)" * (member in order)
+    block.sampled += [
+        f"fading = keep*(if on then pre(fading) else pre({desired}));",
+        f"u_fading = keep*(pre(u_fading) + (if on then 0 else {last}));",
+    ]
+    if member not in order:
+        block.sampled.append(f"{desired} = weight*r + fading;")
+        return ["u_fading"]
+    _add_stand_in(block, member, peers, order[: order.index(member)])
+    block.sampled.append(f"{desired} = weight*r + extra + fading;")
+    return ["u_fading", "u_extra"]
+
+
+def stand_ins(peers: Sequence[Member]) -> list[Member]:
+    """The devices that give what the others leave, in the order in which they are called on."""
+    if len(peers) < 2 or peers[0].parts.forming:  # a forming device does so by its nature
+        return []
+
+    def rank(peer: Member) -> tuple[int, float, float]:
+        return _SPEED.get(peer.table.factor, 2), peer.table.tau or 0.0, -(peer.table.capacity or 0.0)
+
+    return sorted((peer for peer in peers if _follows_its_set_point(peer)), key=rank)[:STAND_INS]
+
+
+def _follows_its_set_point(peer: Member) -> bool:
+    """Whether a step of it neither goes far the wrong way first, nor overshoots by more than half."""
+    response, sampled = peer.plant.response, peer.plant.sampled.part([0])
+    if not peer.matchings or response.lasting_poles or not response.steady:
+        return False
+    step = sampled.step(response.realised().settling() + peer.table.delay)[1] / response.steady
+    return bool(step.min() > -0.2 and step.max() < 1.5)
+
+
+def _lasts(peer: Member) -> bool:
+    factor = peer.parts.factors[peer.device]
+    is_fast = peer.table.factor in ("high_pass", "band_pass")
+    return not is_fast and any(abs(m.steady) > 1e-9 for m in (factor.base, *factor.slopes.values()))
+
+
+def _sustains(peer: Member) -> bool:
+    return bool(peer.matchings) and _lasts(peer)
+
+
+def _steady_share(peer: Member) -> str:
+    factor = peer.parts.factors[peer.device]
+    return total(
+        (factor.base.steady, ""), *((m.steady, f"share_{name}") for name, m in factor.slopes.items())
+    )
+
+
+def _goal(peer: Member, peers: Sequence[Member]) -> str:
+    return f"(1 - out{peers.index(peer) + 1})" + "*boost" * _sustains(peer)
+
+
+def _add_fading(block: Block, name: str, goal: str, description: str, is_gated: bool = False) -> None:
+    block.discrete(name, description)
+    value = f"if pre(started) then keep*pre({name}) + (1 - keep)*{goal} else {goal}"
+    block.sampled.append(f"{name} = {'if not on then 0 else' * is_gated}{value};")
+
+
+def _add_stand_in(block: Block, member: Member, peers: Sequence[Member], before: Sequence[Member]) -> None:
+    """The extra part is fed forward, with a lead that makes up for the device's mean delay."""
+    parts, period, lacking = member.parts, member.plant.sampled.period, []
+    for n, peer in enumerate(peers, 1):
+        part = "r" if peer is member else f"r{n}"
+        if peer is not member:
+            block.discrete(part, f"Part of {peer.device}")
+            reference = following_filter(parts.factors[peer.device], parts.desired, period)
+            add_filter(block, reference, part, "w", part, f"the part of {peer.device}")
+        _add_fading(block, f"weight{n}", _goal(peer, peers), f"Weight of the part of {peer.device}")
+        lacking.append(f"(1 - weight{n})*{part}")
+    called = "*".join(f"out{peers.index(peer) + 1}" for peer in before) or "1"
+    _add_fading(block, "duty", called, "1 while this device is the one to stand in", is_gated=True)
+    block.constant("T_lead", _mean_delay(member), "Mean delay of the device")
+    block.discrete("extra", "What the weighted parts lack of the whole")
+    block.discrete("extra_slope", "Its filtered derivative")
+    block.discrete("u_extra", "Change of the set point that gives it")
+    block.sampled += [
+        f"extra = duty*({' + '.join(lacking)});",
+        "extra_slope = if on then (T_lead/2*pre(extra_slope) + extra - pre(extra))/(T_lead/2 + T) else 0;",
+        f"u_extra = {total((1 / member.plant.response.steady, '(extra + T_lead*extra_slope)'))};",
+    ]
+
+
+def _mean_delay(member: Member) -> float:
+    sampled = member.plant.sampled.part([0])
+    omega = 1e-2 / max(sampled.settling(), member.table.delay, sampled.period)
+    phase = np.angle(sampled.response(omega)[0, 0, 0] / member.plant.response.steady)
+    return max(float(f"{-phase / omega:.3g}"), 0.0)
