@@ -5,15 +5,25 @@ block Modulator "Set point modulation of one unit, alone or coordinated with its
   parameter Units.PerUnit m(min = 0) = 0.5 "Scaling factor (assumed)";
   parameter Units.Time T_pred(min = 0) = 0.017 "Prediction horizon (assumed)";
   parameter Units.Time T(min = 1e-7) = 0.001 "Sample period (assumed)";
-  parameter Integer n(min = 1) = 8 "Number of inputs for neighbours";
-  parameter Units.PerUnit a[n](each min = 0) = ones(n) "This unit's row of the adjacency matrix";
+  parameter Integer n(min = 1) = 8 "Number of inputs for neighbours"
+    annotation(Dialog(group = "Links"));
+  parameter Units.PerUnit a[n](each min = 0) = ones(n) "This unit's row of the adjacency matrix"
+    annotation(Dialog(group = "Links"));
   parameter Units.PerUnit g(min = 0, max = 1) = 1
-    "Pinning gain: 1 if the aggregator's set point reaches this unit, else 0";
-  parameter Units.Time T_delay(min = 0) = 0 "Delay of the links that leave this unit";
-  parameter Units.Time T_exchange(min = 1e-7) = 60 "Length of the exchange after a command (assumed)";
-  parameter Units.Time T_silent(min = 0) = 0.05 "Silence after which a neighbour is left out (assumed)";
-  parameter Real p_min(unit = "1") = -1e15 "Lowest modulated set point, in the unit of the powers";
-  parameter Real p_max(unit = "1") = 1e15 "Highest modulated set point, in the unit of the powers";
+    "Pinning gain: 1 if the aggregator's set point reaches this unit, else 0"
+    annotation(Dialog(group = "Set point"));
+  parameter Units.Time T_delay(min = 0) = 0 "Delay of the links that leave this unit"
+    annotation(Dialog(group = "Links"));
+  parameter Units.Time T_exchange(min = 1e-7) = 60 "Length of the exchange after a command (assumed)"
+    annotation(Dialog(group = "Exchange"));
+  parameter Units.PerUnit fade(min = 0, max = 1) = 0.25 "Share of the exchange, at its end, in which it fades out (assumed)"
+    annotation(Dialog(group = "Exchange"));
+  parameter Units.Time T_silent(min = 0) = 0.05 "Silence after which a neighbour is left out (assumed)"
+    annotation(Dialog(group = "Links"));
+  parameter Real p_min(unit = "1") = -1e15 "Lowest modulated set point, in the unit of the powers"
+    annotation(Dialog(group = "Set point"));
+  parameter Real p_max(unit = "1") = 1e15 "Highest modulated set point, in the unit of the powers"
+    annotation(Dialog(group = "Set point"));
   Interfaces.RealInput p_sp(start = 0) "Set point from the aggregator"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p(start = 0) "Measured power of the unit"
@@ -62,7 +72,7 @@ algorithm
     stamp := if level < 2 then 0
       elseif abs(command - pre(command)) > 0 then ceil(pre(stamp)) + min(T/T_exchange, 1)
       else max(min(pre(stamp) + T/T_exchange, ceil(pre(stamp))), pre(newest));
-    e_sent := if stamp < ceil(stamp) then e_pred else 0;
+    e_sent := min((ceil(stamp) - stamp)/max(fade, min(T/T_exchange, 1)), 1)*e_pred;
   end when;
 algorithm
   when sample(0, T) then
@@ -89,13 +99,14 @@ p_mod = g p_sp + m e_pred + m &sum; a[j] e_in[j],  within p_min and p_max
 Each may span up to 2,000 samples.</p>
 <h4>The exchange</h4>
 <p>A link from unit j joins its <code>e_out</code> and <code>stamp_out</code> to <code>e_in[j]</code> and <code>stamp_in[j]</code>.
-A change of the set point opens an exchange that lasts <code>T_exchange</code>. Outside it, <code>e_out</code> is 0 and
+A change of the set point opens an exchange that lasts <code>T_exchange</code>. Over the last share <code>fade</code> of it, the weight of <code>e_out</code> falls in a straight line to 0,
+so that an error which lasts leaves the neighbours' set points without a jump. Outside the exchange, <code>e_out</code> is 0 and
 <code>stamp_out</code> stands still, so a link that sends changes only is idle.</p>
 <p>The stamp's whole part counts the commands, and its fraction is the share of the exchange that has passed. A unit takes over any stamp that is ahead
 of its own. So a command to one unit draws in all that the graph reaches, the exchange ends in spite of delays, and no common clock is needed.</p>
 <p>A neighbour whose stamp has stood still for <code>T_silent</code> drops out of the sum until it is heard again. With none left, the block
 is on level I. An unconnected input is never heard.</p>
-<p>The paper gives the equations and says that a command triggers the exchange. The stamp and the time-out are ours.</p>
+<p>The paper gives the equations and says that a command triggers the exchange. The stamp, the fading and the time-out are ours.</p>
 <p>Source: eq. 2 and 4 to 12 of Syed et al., cited in <a href=\"modelica://GridLoop.Controllers.SPM\">Controllers.SPM</a>.</p>
 </html>"));
 end Modulator;
