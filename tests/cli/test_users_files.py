@@ -31,7 +31,7 @@ INPUTS = {
 }
 PLANT = "hybrid_plant/slow_hydro --frequency hydro.f --power hydro.p"
 
-READ_ONLY = {"doctor", "inspect", "list"}
+READ_ONLY = {"doctor", "list"}
 QUICK = [
     "new out",
     "run study.toml --csv --mat -o out",
@@ -45,6 +45,8 @@ SLOW = [
     "export study.toml -o out/system.ssp",
     "linearize study.toml --input m.u --output m.y -o out/model.json",
     "linearize study.toml --input m.u --output m.y -o out/model.mat --report out/report.html",
+    "inspect log.csv --plot -o out/log.png",
+    "inspect log.csv --plot -o out/log.html",
     "compare study.toml -o out",
     "calibrate study.toml --fit m.k=0.5:2 -o out",
     f"prequalify {PLANT} --service fcr-d-up --capacity 10 -o out",

@@ -66,7 +66,7 @@ class LinearPart(Part):
         by_states, by_inputs = np.hsplit(self.rows, [len(self.own)])
         unread = np.zeros((len(self.rows), len(self.outputs) + len(self.inputs)))
         slopes = np.hstack([by_states, unread, by_inputs])
-        return slopes - np.eye(*slopes.shape)
+        return np.asarray(slopes - np.eye(*slopes.shape), float)
 
     def flow(self, point: Array) -> Array:
         return np.asarray(self.flow_slopes() @ point + (0.0 if self.clocks else self.offset))

@@ -70,7 +70,7 @@ class Trajectory:
         first, last = piece[:, 0], piece[:, -1]
         for _, piece in pieces:
             last = piece[:, -1]
-        return before, first, last
+        return before, first.copy(), last.copy()  # Views would keep their pieces.
 
     @property
     def has_reference(self) -> bool:
@@ -88,7 +88,8 @@ class Trajectory:
 
     def errors(self) -> Iterator[tuple[Array, Array]]:
         """Time, and the signal less its target: the reference or, without one, the signal's last value."""
-        return ((rows[0], rows[1] - (rows[2] if len(rows) > 2 else self.ends[2][1])) for rows in self)
+        last = self.ends[2][1]  # Read now, and not while another reading holds its pieces.
+        return ((rows[0], rows[1] - (rows[2] if len(rows) > 2 else last)) for rows in self)
 
 
 def _between(rows: Array, after: int, time: float) -> Array:
