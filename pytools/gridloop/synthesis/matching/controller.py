@@ -57,6 +57,7 @@ class Matching:
     margin: float
     checks: tuple[Check, ...]
     binding: tuple[str, ...]
+    notices: tuple[str, ...] = ()
 
 
 def methods(table: ChannelTable, plant: Plant, is_adaptive: bool, is_forming: bool) -> list[Method]:
@@ -118,9 +119,8 @@ def match(parts: Participation, device: str, problem: Problem, method: Method) -
         )
         step_error = problem.step_error(time, outputs)
         checks += _checks(problem, outputs, peak, claims)
-    return Matching(
-        problem, method, law, peak, step_error, margin, tuple(checks), claims.binding if claims else ()
-    )
+    binding, notices = (claims.binding, claims.notices) if claims else ((), ())
+    return Matching(problem, method, law, peak, step_error, margin, tuple(checks), binding, notices)
 
 
 def _law(parts: Participation, device: str, problem: Problem, method: Method) -> "tuple[Law, Claims | None]":
@@ -171,7 +171,7 @@ def _inverse(parts: Participation, device: str, response: Rational, period: floa
 def _checks(
     problem: Problem, outputs: np.typing.NDArray[np.float64], peak: float, claims: "Claims | None"
 ) -> Iterator[Check]:
-    if claims:
+    if claims and claims.norm is not None:
         yield Check("H∞ norm of the error, against the claimed bound", peak, claims.norm)
     for limit in problem.limits:
         values = outputs[limit.output]
@@ -181,6 +181,6 @@ def _checks(
             )
         if np.isfinite(limit.high):
             yield Check(f"highest {limit.name}", limit.level + float(values.max()), limit.level + limit.high)
-        if claims and limit.name in claims.binding:
+        if claims and limit.name in claims.reach:
             swing = float(abs(values - values[:, -1:]).max())
             yield Check(f"swing of the {limit.name}, against its ellipsoid", swing, claims.reach[limit.name])

@@ -9,13 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
 
 from gridloop.linear.systems import Array, Linear
-
-# Gains grow without bound at the optimum itself, so the solution is taken from just above it.
-_BACK_OFF = 1.05
+from gridloop.synthesis.matching.riccati import BACK_OFF
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +50,8 @@ def synthesise(
     vertices: Sequence[Vertex], bounds: Sequence[Bound] = (), near: Solution | None = None
 ) -> Solution | None:
     """The feedback of least gain; None if there is none. Bounds need a solution to start `near`."""
+    import cvxpy as cp
+
     Q, Y = _unknowns(vertices)
     a, b = cp.Variable(), cp.Variable()
     held = _ellipsoid(vertices, Q, Y, bounds)
@@ -63,7 +62,7 @@ def synthesise(
         if not _solved(a / sizes[0] + b / sizes[1], constraints if bounds else [*constraints, a == b]):
             return None
         sizes = np.maximum([float(a.value), float(b.value)], 1e-12)
-    sizes *= _BACK_OFF
+    sizes *= BACK_OFF
     if not _solved(0, [*held, *(_bounded_real(vertex, Q, Y, *sizes) for vertex in vertices)]):
         return None
     if np.linalg.eigvalsh(Q.value).min() <= 0:
@@ -75,6 +74,8 @@ def synthesise(
 
 
 def _unknowns(vertices: Sequence[Vertex]) -> tuple[Any, Any]:
+    import cvxpy as cp
+
     order = vertices[0].system.order
     return cp.Variable((order, order), symmetric=True), cp.Variable((len(vertices[0].weights), order))
 
@@ -111,12 +112,16 @@ def _ellipsoid(vertices: Sequence[Vertex], Q: Any, Y: Any, bounds: Sequence[Boun
 
 
 def _symmetric(blocks: list[list[Any]]) -> Any:
+    import cvxpy as cp
+
     matrix = cp.bmat(blocks)
     return (matrix + matrix.T) / 2
 
 
 def _solved(objective: Any, constraints: Sequence[Any]) -> bool:
     """An inaccurate solution will do, since every claim is checked on the closed loop."""
+    import cvxpy as cp
+
     problem = cp.Problem(cp.Minimize(objective), constraints)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
