@@ -89,6 +89,7 @@ class Design(Summarised):
     def notices(self) -> list[str]:
         notices = [f"{one.name}: {notice}" for one in self.members for notice in one.plant.notices]
         for member in self.members:
+            notices += [f"{member.name}: {notice}" for one in member.matchings for notice in one.notices]
             notices += [noise_notice(member, one, self.noise[one]["noise_gain"]) for one in member.matchings]
         return list(dict.fromkeys(filter(None, notices)))
 

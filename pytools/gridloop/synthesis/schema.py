@@ -30,7 +30,7 @@ KINDS = ("low_pass", "band_pass", "high_pass", "fixed")
 FEEDBACK = ("hinf", "lpv", "pid")
 
 _KEYS_OF_NOISE = ("noise", "set_point_noise")
-_KEYS_OF_CONTROL = "control measured min max rate limits margin bandwidth effort".split()  # noqa: SIM905
+_KEYS_OF_CONTROL = "control measured min max rate limits margin bandwidth effort time_limit".split()  # noqa: SIM905
 
 _AS_STUDY = Key("As in a [study](study-file.md)")
 _AS_COMPONENT = Key("As for a study's component. It is [linearised](linearization.md) at its steady state")
@@ -149,6 +149,9 @@ class ChannelTable(Section):
     margin: Annotated[Positive, Field(lt=1), Key("The least distance of the Nyquist curve from −1")] = 0.6
     bandwidth: Annotated[Positive, Key("An H∞ weight: below it (rad/s) errors count more")] = 2.0
     effort: Annotated[Positive, Key("An H∞ weight: more gives a calmer set point")] = 0.01
+    time_limit: Annotated[
+        Positive, Key("Seconds for the H∞ search. Then the best controller so far is taken, with a notice")
+    ] = 60.0
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

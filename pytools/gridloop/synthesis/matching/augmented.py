@@ -41,6 +41,7 @@ class Augmented:
         ]
         scales = np.hstack([*swings, problem.size * _OFFSET / self.bandwidth])
         self.scales = np.where(scales > 0, scales, 1.0)
+        self.estimates = list(_estimates(problem))
         self.vertices = [self._vertex(shares) for shares in problem.vertices]
 
     def _steady(self, shares: Shares) -> Array:
@@ -111,10 +112,9 @@ class Augmented:
         return lmi.Bound(self.row(limit) * self.scales, radius)
 
     def law(self, gains: Array) -> StateFeedback:
-        """The law in the device's own units. Its states are those that an exact observer would give."""
-        plant = self.problem.plant.sensed
+        """The law in the device's own units. On its model, every estimate gives the same step response."""
         gain = Scheduled(self.shares, (self.unit * gains / self.scales)[:, None])
-        return StateFeedback(gain, self.steady, Observer(plant, np.zeros(plant.C.T.shape)))
+        return StateFeedback(gain, self.steady, self.estimates[0])
 
     def reach(self, solution: lmi.Solution, limit: Limit) -> float:
         """How far the solution's ellipsoid lets a limited output be from its final value."""
@@ -131,7 +131,7 @@ def _swings(system: Linear, duration: float) -> Array:
     return np.asarray(abs(values[:, time <= max(duration, system.period * system.order)]).max(axis=1))
 
 
-def estimates(problem: Problem) -> Iterator[Observer | Array]:
+def _estimates(problem: Problem) -> Iterator[Observer | Array]:
     """The measurements themselves if they give every state, and then Kalman filters, the fastest first."""
     plant = problem.plant.sensed
     if not plant.order or (not plant.D.any() and np.linalg.matrix_rank(plant.C) == plant.order):
@@ -144,6 +144,8 @@ def estimates(problem: Problem) -> Iterator[Observer | Array]:
         try:
             P = linalg.solve_discrete_are(A.T, plant.C.T, trust * B @ B.T, noise)
         except (linalg.LinAlgError, ValueError) as error:
+            if trust < 1e-2:  # a mode that hardly decays leaves so slow a filter no room
+                return
             raise InputError("the measurements do not show every lasting mode; add to `measured`.") from error
         yield Observer(
             plant, A @ P @ plant.C.T @ np.linalg.inv(plant.C @ P @ plant.C.T + noise) / plant.period

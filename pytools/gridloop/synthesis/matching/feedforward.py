@@ -19,7 +19,7 @@ _RIDGE = 1e-7
 
 
 def retuned(problem: Problem, law: StateFeedback, effort: float) -> StateFeedback | None:
-    """The law with the best such gains; None if none keep the limits. `effort` weighs the set point's rate."""
+    """With the best such gains; None if none keep the limits. `effort` weighs the set point's rate."""
     terms = law.gain.terms
     free = np.zeros(terms.shape, bool)
     free[..., -1 - problem.reference.order : -1] = True

@@ -13,7 +13,7 @@ import numpy as np
 
 from gridloop.errors import InputError
 from gridloop.synthesis.matching import lmi, riccati
-from gridloop.synthesis.matching.augmented import Augmented, estimates
+from gridloop.synthesis.matching.augmented import Augmented
 from gridloop.synthesis.matching.closed_loop import Limit, Problem
 from gridloop.synthesis.matching.feedforward import retuned
 from gridloop.synthesis.matching.laws import StateFeedback
@@ -22,11 +22,13 @@ from gridloop.synthesis.matching.noise import noise_use
 MAX_STATES = 100
 
 _MOST_STATES_OF_INEQUALITIES = 10
+# A longer dead time is approximated in the design and in the observer, though never in a check.
+_MOST_DEAD_SAMPLES, _ORDER_OF_DEAD_TIME = 25, 8
 _SLOWER = (1.0, 3.0, 10.0, 30.0)
 _SLOWEST = (*_SLOWER, 100.0, 300.0, 1000.0)
 _ATTEMPTS = ((4.0, 0.0), (2.0, 0.0), (1.0, 0.0), *((1.0, 0.05 * 2.5**n) for n in range(8)))
 _WEIGHTS = (0.0, *(0.03 * 2.0**n for n in range(12)))
-_HALVINGS = 5
+_HALVINGS = 7
 # The fastest filter is taken that keeps this part of the margin of the most robust one.
 _KEPT_MARGIN = 0.9
 _SECONDS_BETWEEN_LINES = 3.0
@@ -56,6 +58,8 @@ def synthesise(problem: Problem, is_scheduled: bool) -> tuple[StateFeedback, Cla
             'with an adaptive share or none at all is not: use control = "pid" or "direct".'
         )
     model = problem
+    if problem.plant.dead_samples > _MOST_DEAD_SAMPLES:
+        model = replace(problem, plant=problem.plant.compact(_ORDER_OF_DEAD_TIME))
     if (order := model.plant.sampled.order + problem.reference.order + 2) > MAX_STATES:
         raise InputError(
             f"device, delay and reference have {order} states; H∞ control takes {MAX_STATES} at most. "
@@ -109,7 +113,7 @@ class _Search:
         """The limits that the step response breaks."""
         outputs = judge.steps(law, judge.points)[1]
         uses = {limit: limit.use(outputs[limit.output]) for limit in judge.limits}
-        if broken := [limit for limit, use in uses.items() if use > 1]:
+        if broken := [limit for limit, use in uses.items() if not use <= 1]:
             worst = max(broken, key=uses.__getitem__)
             self._miss(
                 (2, uses[worst]),
@@ -121,23 +125,25 @@ class _Search:
     def step_error(self, law: StateFeedback, judge: Problem) -> float:
         return judge.step_error(*judge.steps(law, judge.vertices))
 
-    def offer(self, law: StateFeedback, claims: Claims, model: Problem) -> None:
+    def offer(self, law: StateFeedback, claims: Claims, augmented: Augmented) -> None:
         """Keep the law, with the fastest estimate that meets every requirement, if it is the best so far."""
-        for estimate in estimates(model):
+        for estimate in augmented.estimates:
             self.go_on()
-            if fit := self._fit(replace(law, estimate=estimate), model, self.problem.table.margin):
+            if fit := self._fit(
+                replace(law, estimate=estimate), augmented.problem, self.problem.table.margin
+            ):
                 if (error := self.step_error(fit, self.problem)) < self.error:
                     self.best, self.error = (fit, claims), error
                 return
 
-    def make_robust(self, model: Problem) -> None:
+    def make_robust(self, augmented: Augmented) -> None:
         """Give the best law a slower filter, if that gains much margin."""
         assert self.best
         (law, claims), problem = self.best, self.problem
-        laws = [replace(law, estimate=estimate) for estimate in estimates(model)]
+        laws = [replace(law, estimate=estimate) for estimate in augmented.estimates]
         wanted = _KEPT_MARGIN * max(problem.margin(one, problem.vertices) for one in laws)
         if problem.margin(law, problem.vertices) < wanted:
-            fits = (self._fit(one, model, wanted) for one in laws)
+            fits = (self._fit(one, augmented.problem, wanted) for one in laws)
             self.best = next(filter(None, fits), law), claims
 
     def _fit(self, law: StateFeedback, model: Problem, margin: float) -> StateFeedback | None:
@@ -163,9 +169,10 @@ class _Search:
 
 def _by_inequalities(search: _Search, model: Problem, is_scheduled: bool) -> None:
     for slower in _SLOWER:
-        if not (found := _within_ellipsoids(search, Augmented(model, is_scheduled, slower))):
+        augmented = Augmented(model, is_scheduled, slower)
+        if not (found := _within_ellipsoids(search, augmented)):
             return
-        search.offer(*found, model)
+        search.offer(*found, augmented)
         # What a limit withholds, the integral pays back later. A slower one then often errs less.
         if search.best and not found[1].binding:
             return
@@ -202,14 +209,14 @@ def _within_ellipsoids(search: _Search, augmented: Augmented) -> tuple[StateFeed
 def _by_riccati(search: _Search, model: Problem, is_scheduled: bool) -> None:
     """Ever slower weights, for as long as they bring a controller or a better one."""
     for slower in _SLOWEST:
-        before = search.error
-        for law, claims in _weighted_laws(search, Augmented(model, is_scheduled, slower)):
+        before, augmented = search.error, Augmented(model, is_scheduled, slower)
+        for law, claims in _weighted_laws(search, augmented):
             if search.step_error(law, model) < search.error:
-                search.offer(law, claims, model)
+                search.offer(law, claims, augmented)
         if search.best and (search.error > 0.98 * before or not search.best[1].binding):
             break
     if search.best:
-        search.make_robust(model)
+        search.make_robust(augmented)
 
 
 def _weighted_laws(search: _Search, augmented: Augmented) -> Iterator[tuple[StateFeedback, Claims]]:
