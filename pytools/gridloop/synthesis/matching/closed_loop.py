@@ -71,7 +71,9 @@ class Problem:
     @cached_property
     def duration(self) -> float:
         """Long enough to see a step through."""
-        return max(self.reference.at(self.nominal).settling(), 256 * self.reference.period)
+        return max(
+            self.reference.at(self.nominal).settling(), 256 * self.reference.period, 10 * self.plant.delay
+        )
 
     @cached_property
     def size(self) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from gridloop.errors import InputError
 from gridloop.synthesis.matching import lmi, riccati
 from gridloop.synthesis.matching.augmented import Augmented
-from gridloop.synthesis.matching.closed_loop import Limit, Problem
+from gridloop.synthesis.matching.closed_loop import ERROR, Limit, Problem
 from gridloop.synthesis.matching.feedforward import retuned
 from gridloop.synthesis.matching.laws import StateFeedback
 from gridloop.synthesis.matching.noise import noise_use
@@ -29,9 +29,12 @@ _SLOWEST = (*_SLOWER, 100.0, 300.0, 1000.0)
 _ATTEMPTS = ((4.0, 0.0), (2.0, 0.0), (1.0, 0.0), *((1.0, 0.05 * 2.5**n) for n in range(8)))
 _WEIGHTS = (0.0, *(0.03 * 2.0**n for n in range(12)))
 _HALVINGS = 7
+_ARRIVED = 0.1
 # The fastest filter is taken that keeps this part of the margin of the most robust one.
 _KEPT_MARGIN = 0.9
 _SECONDS_BETWEEN_LINES = 3.0
+# How near a miss came: one of noise kept limits and margin.
+_NOISE, _MARGIN, _LIMIT, _NONE = range(4)
 
 _log = logging.getLogger("gridloop")
 
@@ -95,7 +98,7 @@ class _Search:
     problem: Problem
     best: tuple[StateFeedback, Claims] | None = None
     error: float = np.inf
-    nearest: tuple[tuple[int, float], str] = (3, np.inf), ""
+    nearest: tuple[tuple[int, float], str] = (_NONE, np.inf), ""
     began: float = field(default_factory=time.monotonic)
     lines: int = 0
 
@@ -116,14 +119,11 @@ class _Search:
         if broken := [limit for limit, use in uses.items() if not use <= 1]:
             worst = max(broken, key=uses.__getitem__)
             self._miss(
-                (2, uses[worst]),
+                (_LIMIT, uses[worst]),
                 f"the limit on the {worst.name} binds; the best found needs {uses[worst]:.3g} times its "
                 "room. Widen it, or lower the step or the share.",
             )
         return broken
-
-    def step_error(self, law: StateFeedback, judge: Problem) -> float:
-        return judge.step_error(*judge.steps(law, judge.vertices))
 
     def offer(self, law: StateFeedback, claims: Claims, augmented: Augmented) -> None:
         """Keep the law, with the fastest estimate that meets every requirement, if it is the best so far."""
@@ -132,7 +132,8 @@ class _Search:
             if fit := self._fit(
                 replace(law, estimate=estimate), augmented.problem, self.problem.table.margin
             ):
-                if (error := self.step_error(fit, self.problem)) < self.error:
+                error = self.problem.step_error(*self.problem.steps(fit, self.problem.vertices))
+                if error < self.error:
                     self.best, self.error = (fit, claims), error
                 return
 
@@ -151,7 +152,9 @@ class _Search:
         problem = self.problem
         if (found := problem.margin(law, problem.points)) < margin:
             reached = np.floor(100 * found) / 100
-            self._miss((1, -found), f"the margin of {margin:g} binds; the best found has {reached:.2f}.")
+            self._miss(
+                (_MARGIN, -found), f"the margin of {margin:g} binds; the best found has {reached:.2f}."
+            )
             return None
         if model is not problem and self.broken(law, problem):
             law = retuned(problem, law, problem.table.effort) or law
@@ -159,7 +162,7 @@ class _Search:
             return None
         if (use := noise_use(problem, law, problem.points)) > 1:
             times = f"the best found has {use:.3g} times set_point_noise."
-            self._miss((0, use), f"the noise on the set point binds; {times}")
+            self._miss((_NOISE, use), f"the noise on the set point binds; {times}")
             return None
         return law
 
@@ -211,9 +214,14 @@ def _by_riccati(search: _Search, model: Problem, is_scheduled: bool) -> None:
     for slower in _SLOWEST:
         before, augmented = search.error, Augmented(model, is_scheduled, slower)
         for law, claims in _weighted_laws(search, augmented):
-            if search.step_error(law, model) < search.error:
+            times, outputs = model.steps(law, model.vertices)
+            # A law can keep any limit by doing nothing for as long as the step is watched.
+            arrives = abs(outputs[ERROR, :, -1]).max() <= _ARRIVED * abs(model.step * model.size)
+            if arrives and model.step_error(times, outputs) < search.error:
                 search.offer(law, claims, augmented)
         if search.best and (search.error > 0.98 * before or not search.best[1].binding):
+            break
+        if not search.best and slower >= _SLOWER[1] and search.nearest[0][0] >= _LIMIT:
             break
     if search.best:
         search.make_robust(augmented)
