@@ -1,7 +1,7 @@
-"""The study that closes a design's loops on the devices' own models."""
+"""The studies that close a design's loops on the devices' own models."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 import tomlkit
 
 from gridloop.synthesis.checks.linear import choices
-from gridloop.synthesis.checks.step import Entry, step_metrics, step_plots
+from gridloop.synthesis.checks.scenarios import scenarios
+from gridloop.synthesis.checks.step import Entry, response_of, step_metrics, step_plots
 from gridloop.synthesis.checks.timing import by_channel, rounded, timing
 from gridloop.synthesis.matching.controller import METHODS, Matching
 from gridloop.synthesis.members import Member
@@ -23,18 +24,42 @@ SHIFTED = "shifted_shares"
 
 def study_text(spec: Specification, members: Sequence[Member], folder: Path) -> str:
     """The study file, for a place in `folder` beside the bench and the package."""
-    definition, period = spec.definition, spec.definition.sample_period
     channels, times, variants = by_channel(members), timing(members), _variants(spec, members)
     judged = [name for n, name in enumerate(variants) if n == 0 or name == SHIFTED]
     metrics: dict[str, Entry] = {}
     for parts, own in channels.items():
         metrics |= step_metrics(own, times, f"_{parts.channel}" * (parts is not members[0].parts), judged)
-    links = [link for member in members for link in _connections(member)]
-    steps = {
-        f"bench.{step_input(parts)}": {"steps": [[0, 0.0], [times.event, parts.signal_step]]}
-        for parts in channels
+    study = _rig(spec, members, folder, times.stop)
+    for parts in channels:
+        study["inputs"][f"bench.{step_input(parts)}"] = {
+            "steps": [[0, 0.0], [times.event, parts.signal_step]]
+        }
+    plots = [plot for own in channels.values() for plot in step_plots(own, times)]
+    return _text(study | {"variants": variants, "metrics": metrics, "plots": plots})
+
+
+def scenarios_text(spec: Specification, members: Sequence[Member], folder: Path) -> str:
+    """The study of dispatch, saturation and losses on the same FMUs; empty if every channel is forming."""
+    runs, plots = scenarios(members)
+    if not runs:
+        return ""
+    study = _rig(spec, members, folder, max(run.stop for run in runs))
+    study["title"] += ": dispatch, saturation and losses"
+    study["simulation"]["record"] = [response_of(parts)[0] for parts in by_channel(members)]
+    study["inputs"] |= {f"bench.{step_input(parts)}": {"value": 0.0} for parts in by_channel(members)}
+    variants = {
+        run.name: {"description": run.description, "simulation.stop": run.stop}
+        | _models(spec, run.chosen)
+        | {target: {"steps": steps} for target, steps in run.steps.items()}
+        | {f"metrics.{name}": metric for name, metric in run.metrics.items()}
+        for run in runs
     }
-    study: Entry = {
+    return _text(study | {"variants": variants, "plots": plots})
+
+
+def _rig(spec: Specification, members: Sequence[Member], folder: Path, stop: float) -> Entry:
+    definition, links = spec.definition, [link for member in members for link in _connections(member)]
+    return {
         "format": 1,
         "title": spec.title,
         "description": definition.description,
@@ -42,14 +67,10 @@ def study_text(spec: Specification, members: Sequence[Member], folder: Path) -> 
         "assumptions": definition.assumptions,
         "libraries": [_relative(path, folder) for path in definition.libraries],
         "connections": links,
-        "simulation": {"stop": times.stop, "step": period},
+        "simulation": {"stop": stop, "step": definition.sample_period},
         "components": dict(_components(spec, members, folder)),
-        "inputs": steps | _held_inputs(spec, {link["to"] for link in links}),
-        "variants": variants,
-        "metrics": metrics,
-        "plots": [plot for own in channels.values() for plot in step_plots(own, times)],
+        "inputs": _held_inputs(spec, {link["to"] for link in links}),
     }
-    return _text(study)
 
 
 def _text(study: Entry) -> str:
@@ -113,23 +134,33 @@ def _model(spec: Specification, member: Member, matching: Matching) -> str:
     return f"{spec.package}.{member.class_of(matching)}"
 
 
+def _models(spec: Specification, chosen: Mapping[Member, Matching]) -> Entry:
+    """A variant's keys for the controllers that are not the first."""
+    return {
+        f"components.{member.name}.model": _model(spec, member, one)
+        for member, one in chosen.items()
+        if one is not member.matchings[0]
+    }
+
+
 def _connections(member: Member) -> Iterator[Entry]:
     name, table, y = member.device, member.table, member.given
     source = f"bench.{name}_p" if member.is_forming else f"bench.{SIGNALS[member.channel]}"
     output = f"bench.{name}_{y}" if table.input is None else f"{name}.{table.output}"
+    delay = {"delay": table.delay} if table.delay else {}
     if table.input is not None:
         yield {"from": output, "to": f"bench.{name}_{y}"}
     if not member.matchings:
         if table.input is not None:
             offset = member.plant.set_point - (0.0 if member.is_forming else member.parts.table.nominal)
             link = {"from": source, "to": f"{name}.{table.input}", "convert_units": False}
-            yield link | ({"offset": offset} if offset else {})
+            yield link | ({"offset": offset} if offset else {}) | delay
         return
     yield {"from": source, "to": f"{member.name}.{member.taken}"} | (
         {"convert_units": False} if member.is_forming else {}
     )
     target = f"bench.{name}_{y}_set" if table.input is None else f"{name}.{table.input}"
-    yield {"from": f"{member.name}.{y}_set", "to": target} | ({"delay": table.delay} if table.delay else {})
+    yield {"from": f"{member.name}.{y}_set", "to": target} | delay
     if member.has_feedback:
         yield {"from": output, "to": f"{member.name}.{y}"}
         for n, variable in enumerate(table.measured, 1):
@@ -143,11 +174,7 @@ def _methods(spec: Specification, members: Sequence[Member]) -> dict[str, Entry]
         compared = {member: one for member, one in chosen.items() if member.matchings[1:]}
         if compared:
             words = ", ".join(f"{member.name}: {METHODS[one.method]}" for member, one in compared.items())
-            variants[name] = {"description": words} | {
-                f"components.{member.name}.model": _model(spec, member, one)
-                for member, one in compared.items()
-                if one is not member.matchings[0]
-            }
+            variants[name] = {"description": words} | _models(spec, compared)
     return variants
 
 

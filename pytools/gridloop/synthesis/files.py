@@ -4,7 +4,7 @@ import hashlib
 import json
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from gridloop.modelica_text.source_file import read
 from gridloop.output import PACKAGE_MARK, RECORDS, ResultFolder, move, writing
 from gridloop.study import Result, Study
 from gridloop.study.results_folder import files_of, run_plans
-from gridloop.synthesis.bench_study import study_text
+from gridloop.synthesis.bench_study import scenarios_text, study_text
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.bench import bench_source
 from gridloop.synthesis.modelica.package import package_files
@@ -24,64 +24,85 @@ from gridloop.synthesis.result import Design
 from gridloop.synthesis.specification import BENCH, Specification
 
 RECORD, REPORT = RECORDS["design"], output.REPORT
-STUDY, FMUS, RESULTS = "study.toml", "fmus", "results"
+STUDY, SCENARIOS, FMUS = "study.toml", "scenarios.toml", "fmus"
+RESULTS = {STUDY: "results", SCENARIOS: "scenario_results"}
 
 _log = logging.getLogger("gridloop")
 
 
 @contextmanager
 def locked(spec: Specification, folder: Path) -> Iterator[None]:
-    """Hold a design's folder and that of its closed loop. Refuse them if a user's file is in the way."""
-    names = (RECORD, STUDY, f"{BENCH}.mo", f"{spec.package}/package.mo", REPORT)
+    """Hold a design's folder and those of its studies. Refuse them if a user's file is in the way."""
+    names = (RECORD, *RESULTS, f"{BENCH}.mo", f"{spec.package}/package.mo", REPORT)
     with (
         ResultFolder(folder, "design").locked(names),
-        ResultFolder(folder / RESULTS, "run").locked(files_of([REPORT])),
+        ResultFolder(folder / RESULTS[STUDY], "run").locked(files_of([REPORT])),
+        ResultFolder(folder / RESULTS[SCENARIOS], "run").locked(files_of([REPORT])),
     ):
         yield
 
 
 def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) -> Design:
-    """The package, the bench, the study and its results, the FMUs, the record and the report, or none."""
+    """The package, the bench, the studies and their results, the FMUs, the record and the report, or none."""
     from gridloop.synthesis.report import write_design_report
 
     spec, members = made.specification, made.members
     package = package_files(spec, members)
     texts = {f"{spec.package}/{name}": text for name, text in package.items()}
-    texts |= {f"{BENCH}.mo": bench_source(spec, members), STUDY: study_text(spec, members, folder)}
+    studies = _studies(made, folder)
+    texts |= {f"{BENCH}.mo": bench_source(spec, members), **studies}
     fmus = {f"{FMUS}/{name}.fmu": f"{spec.package}.{name}" for name in package["package.order"].split()}
     files = [*texts, *fmus, RECORD]
-    record = {**made.record(), "overrides": spec.overrides, "files": [*files, RESULTS, REPORT]}
+    listed = [*files, *(RESULTS[name] for name in studies), REPORT]
+    record = {**made.record(), "overrides": spec.overrides, "files": listed}
     texts[RECORD] = json.dumps(record, indent=2, default=str) + "\n"
-    design, loop = ResultFolder(folder, "design"), ResultFolder(folder / RESULTS, "run")
+    design = ResultFolder(folder, "design")
     design.check(files)
-    with design.draft() as draft, loop.draft() as loop_draft:
-        # Until it has run, the study names the devices' models by their paths from the draft.
-        for name, text in (texts | {STUDY: study_text(spec, members, draft)}).items():
+    with design.draft() as draft, ExitStack() as stack:
+        # Until it has run, a study names the devices' models by their paths from the draft.
+        for name, text in (texts | _studies(made, draft)).items():
             (draft / name).parent.mkdir(exist_ok=True)
             (draft / name).write_text(text, encoding="utf-8", newline="\n")
         _log.info("Building the FMUs")
         for name, model in fmus.items():
             compiler.export(model, draft / name, source=draft / spec.package, **export_options)
+        loops = {name: ResultFolder(folder / RESULTS[name], "run") for name in studies}
+        drafts = {name: stack.enter_context(loop.draft()) for name, loop in loops.items()}
         with design.rescuing(draft):
             _log.info("Closing the loop")
-            result = _close_the_loop(draft, folder / STUDY, texts[STUDY])
-            made = replace(made, fmus=[folder / name for name in fmus], result=result, report=folder / REPORT)
-            write_design_report(made, draft / REPORT)
-            loop.check(result.record.files)
-        (draft / STUDY).write_text(texts[STUDY], encoding="utf-8", newline="\n")
+            results = {name: _close_the_loop(draft, folder / name, texts[name]) for name in studies}
+            made = replace(made, fmus=[folder / name for name in fmus], report=folder / REPORT)
+            write_design_report(_with(made, results), draft / REPORT)
+            for name, result in results.items():
+                loops[name].check(result.record.files)
+        for name in studies:
+            (draft / name).write_text(texts[name], encoding="utf-8", newline="\n")
         design.publish(draft, [*files, REPORT])
-        for name in result.record.files:
-            move(result.folder / name, loop_draft / name)
-        loop.publish(loop_draft, result.record.files)
-    return replace(made, result=Result(loop.path, result.record, result.values))
+        for name, result in results.items():
+            for file in result.record.files:
+                move(result.folder / file, drafts[name] / file)
+            loops[name].publish(drafts[name], result.record.files)
+    if SCENARIOS not in studies:
+        ResultFolder(folder / RESULTS[SCENARIOS], "run").clear()
+    return _with(made, {name: Result(loops[name].path, r.record, r.values) for name, r in results.items()})
+
+
+def _studies(made: Design, folder: Path) -> dict[str, str]:
+    arguments = made.specification, made.members, folder
+    texts = {STUDY: study_text(*arguments), SCENARIOS: scenarios_text(*arguments)}
+    return {name: text for name, text in texts.items() if text}
+
+
+def _with(made: Design, results: Mapping[str, Result]) -> Design:
+    return replace(made, result=results[STUDY], scenarios=results.get(SCENARIOS))
 
 
 def _close_the_loop(draft: Path, study: Path, text: str) -> Result:
-    """Run the draft's study, and record it as the file `study` that it becomes, with this `text`."""
-    loaded, study = Study.load(draft / STUDY), study.resolve()
+    """Run a study of the draft, and record it as the file `study` that it becomes, with this `text`."""
+    loaded, results, study = Study.load(draft / study.name), draft / RESULTS[study.name], study.resolve()
     plans = [loaded.plan(variant) for variant in loaded.variants]
     origin = {"study": study.parent.name, "sha256": {str(study): hashlib.sha256(text.encode()).hexdigest()}}
-    return run_plans(plans, loaded.heading(plans) | origin, draft / RESULTS, [REPORT], False, None)
+    return run_plans(plans, loaded.heading(plans) | origin, results, [REPORT], False, None)
 
 
 def library_name(spec: Specification, library: Path) -> str:

@@ -33,9 +33,12 @@ def write_design_report(design: Design, path: Path) -> Path:
         )
         for parts in design.channels
     ]
+    remarks = [notice for run in (result, design.scenarios) if run for notice in run.record.notices]
     sections = [
-        Section("Notices", [page.notices([*design.notices, *(result.record.notices if result else ())])]),
+        Section("Failures", [page.bullets(design.failures)]),
+        Section("Notices", [page.notices(list(dict.fromkeys([*design.notices, *remarks])))]),
         Section("Closed loop", [_metrics(result), *study_figures(result)] if result else []),
+        Section("Dispatch, saturation and losses", list(_scenarios(design))),
         Section("Controllers", list(_controllers(design))),
         *channels,
         Section("Checks", list(_checks(design))),
@@ -68,11 +71,21 @@ def _metrics(result: Result) -> Markup:
     return page.paragraphs(words) + page.table(header, rows)
 
 
+def _scenarios(design: Design) -> Iterator[page.Block]:
+    if any(parts.forming for parts in design.channels):
+        yield page.paragraphs("These are not tried in a channel with forming devices.")
+    if run := design.scenarios:
+        rows = [[page.code(name), entry.description] for name, entry in run.record.variants.items()]
+        yield page.table(["Run", "In it"], rows)
+        yield from study_figures(run)
+
+
 def _controllers(design: Design) -> Iterator[Markup]:
     yield page.paragraphs(
         "On the linear models, at the worst of the shares. The peak error is the largest gain from the "
         "disturbance to the error, and the step error the RMS after a step, both over the device's largest "
-        "desired response. The margin is the least distance of the Nyquist curve from −1."
+        "desired response. The margin is the least distance of the Nyquist curve from −1. A noise gain is "
+        "the RMS of the set point for white noise with an RMS of 1 on the measured output, or on the signal."
     )
     rows: list[list[Cell]] = [
         [
@@ -80,13 +93,15 @@ def _controllers(design: Design) -> Iterator[Markup]:
             METHODS[one.method],
             page.link(member.class_of(one), f"{design.specification.package}/{member.class_of(one)}.mo"),
             *(float(f"{value:.3g}") for value in (one.peak_error, one.step_error, one.margin)),
+            *(float(f"{value:.3g}") for value in design.noise[one].values()),
             ", ".join(one.binding),
         ]
         for member in design.members
         for one in member.matchings
     ]
+    noise = ["Noise gain", "From the signal", "Noise, RMS"]
     yield page.table(
-        ["Device", "Method", "Class", "Peak error", "Step error", "Margin", "Binding limits"], rows
+        ["Device", "Method", "Class", "Peak error", "Step error", "Margin", *noise, "Binding limits"], rows
     )
 
 
@@ -120,16 +135,18 @@ def _checks(design: Design) -> Iterator[Markup]:
             page.badge(v.passed),
             "closed loop",
             v.variant,
-            v.condition,
+            page.code(v.condition) + page.remark(v.description),
             ", ".join(map(number, v.values.values())),
             "",
         ]
-        for v in (design.result.record.verdicts if design.result else ())
+        for v in design.simulated
     ]
     for subject, method, check in design.checks:
         bound = f"{'≥' if check.is_floor else '≤'} {number(check.bound)}"
         found = number(round(check.value, 12))
-        rows.append([page.badge(check.passed), subject, METHODS.get(method, ""), check.what, found, bound])
+        rows.append(
+            [page.badge(check.passed), subject, METHODS.get(method, method), check.what, found, bound]
+        )
     yield page.table(["", "Subject", "Method", "Check", "Found", "Bound"], rows)
 
 
@@ -138,6 +155,11 @@ def _files(design: Design) -> Markup:
         *((f"fmus/{fmu.name}", f"{design.specification.package}.{fmu.stem}") for fmu in design.fmus),
         ("study.toml", "The closed loop, for gridloop run"),
         ("results/report.html", "That study's own report, with wiring and parameters"),
+        *[
+            ("scenarios.toml", "Dispatch, saturation and losses, for gridloop run"),
+            ("scenario_results/report.html", "Its own report"),
+        ]
+        * bool(design.scenarios),
         ("design.json", "Factors, figures and checks"),
     ]
     return page.table(["File", "Holds"], [(page.link(name, name), what) for name, what in rows])

@@ -11,7 +11,9 @@ from gridloop import __version__
 from gridloop.documents.wording import counted, number
 from gridloop.pages.summary import Summarised, Summary
 from gridloop.study import Result
+from gridloop.study.results.record import Verdict
 from gridloop.synthesis.checks.linear import noise_figures, noise_notice, transient_checks
+from gridloop.synthesis.checks.scenarios import loss_notices
 from gridloop.synthesis.checks.timing import by_channel
 from gridloop.synthesis.figures import design_chart
 from gridloop.synthesis.matching.controller import Check, Matching
@@ -30,13 +32,17 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design(Summarised):
-    """A specification's factors and controllers. With a folder, also `fmus` and the study's `result`."""
+    """A specification's factors and controllers.
+
+    With a folder, also `fmus`, the `result` of the step, and that of the other `scenarios`.
+    """
 
     specification: Specification
     members: Sequence[Member]
     fmus: Sequence[Path] = ()
     result: Result | None = None
     report: Path | None = None
+    scenarios: Result | None = None
 
     @property
     def channels(self) -> list[Participation]:
@@ -91,13 +97,32 @@ class Design(Summarised):
         for member in self.members:
             notices += [f"{member.name}: {notice}" for one in member.matchings for notice in one.notices]
             notices += [noise_notice(member, one, self.noise[one]["noise_gain"]) for one in member.matchings]
-        return list(dict.fromkeys(filter(None, notices)))
+        return list(dict.fromkeys(filter(None, [*notices, *loss_notices(self.members)])))
+
+    @property
+    def simulated(self) -> list[Verdict]:
+        """The expectations of both studies."""
+        return [verdict for run in (self.result, self.scenarios) if run for verdict in run.record.verdicts]
+
+    @property
+    def failures(self) -> list[str]:
+        """Each check and expectation that fails, in words."""
+        checks = [
+            f"Fails for {subject}{method and f' ({method})'}: {check.what} is {number(check.value)}, "
+            f"{'below' if check.is_floor else 'above'} {number(check.bound)}"
+            for subject, method, check in self.checks
+            if not check.passed
+        ]
+        return checks + [
+            f"Fails in {one.variant}: {one.condition}, but it is {number(one.values[one.metric])}"
+            for one in self.simulated
+            if not one.passed
+        ]
 
     @property
     def verdicts(self) -> list[bool]:
-        """Of the checks, and then of the study's expectations."""
-        simulated = self.result.record.verdicts if self.result else ()
-        return [*(check.passed for *_, check in self.checks), *(verdict.passed for verdict in simulated)]
+        """Of the checks, and then of the studies' expectations."""
+        return [*(check.passed for *_, check in self.checks), *(verdict.passed for verdict in self.simulated)]
 
     @property
     def passed(self) -> bool:
@@ -152,18 +177,12 @@ class Design(Summarised):
 
     def _summary(self) -> Summary:
         columns = ("device", "channel", "method", "peak_error", "step_error", "margin", "noise_gain")
-        failures = [
-            f"Fails for {subject}: {check.what} is {number(check.value)}"
-            for subject, _, check in self.checks
-            if not check.passed
-        ]
-        simulated = self.result.record.verdicts if self.result else ()
         return Summary(
             f"Design of {self.specification.title}",
             (self.passed, self.verdict),
             [column.replace("_", " ").capitalize() for column in columns],
             [[row[column] for column in columns] for row in self._rows()],
-            [*failures, *(f"Fails: {one.condition}" for one in simulated if not one.passed), *self.notices],
+            [*self.failures, *self.notices],
         )
 
 

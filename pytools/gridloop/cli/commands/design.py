@@ -54,11 +54,12 @@ def command(
             one.method,
             member.class_of(one),
             *(_short(v) for v in (one.peak_error, one.step_error, one.margin)),
+            _short(made.noise[one]["noise_gain"]),
         )
         for member in made.members
         for one in member.matchings
     ]
-    print_table(("Device", "Method", "Class", "Peak error", "Step error", "Margin"), rows)
+    print_table(("Device", "Method", "Class", "Peak error", "Step error", "Margin", "Noise gain"), rows)
     failed = [
         ("FAIL", subject, method, check.what, number(check.value), number(check.bound))
         for subject, method, check in made.checks
@@ -71,6 +72,17 @@ def command(
         print_line("Every check on the linear models holds.")
     if made.result:
         print_result(made.result)
+    if made.scenarios:
+        verdicts = made.scenarios.record.verdicts
+        missed = [
+            ("FAIL", one.variant, one.condition, number(one.values[one.metric]))
+            for one in verdicts
+            if not one.passed
+        ]
+        if missed:
+            print_table(("", "Run", "Check", "Found"), missed)
+        else:
+            print_line("Every check of dispatch, saturation and losses holds.")
     print_line(f"Report: {made.report}")
     if not made.passed:
         raise typer.Exit(1)

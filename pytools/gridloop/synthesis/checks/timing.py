@@ -48,7 +48,8 @@ def settling(members: Sequence[Member]) -> float:
     own = [matching.problem.duration for member in members for matching in member.matchings]
     fixed = [member.plant.sampled.settling() for member in members if not member.matchings]
     own += [factor.at(parts.nominal).realised().settling() for factor in parts.factors.values()]
-    return max(parts.wanted.realised().settling(), 256 * members[0].plant.sampled.period, *own, *fixed)
+    dead = [5 * member.plant.delay for member in members]
+    return max(parts.wanted.realised().settling(), 256 * members[0].plant.sampled.period, *own, *fixed, *dead)
 
 
 def transient(parts: Participation, period: float) -> float:

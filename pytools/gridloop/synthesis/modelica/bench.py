@@ -15,10 +15,14 @@ from gridloop.synthesis.specification import BENCH, Specification
 # Frequency is measured over about five cycles, which delays it as this lag does. Less is a jump of the angle.
 METER_LAG = 0.05
 
+_RADIANS = {"Hz": 2 * math.pi, "mHz": 2e-3 * math.pi, "rad/s": 1.0}
+
 
 def bench_source(spec: Specification, members: Sequence[Member]) -> str:
     """The block `Bench`."""
     block = Block(BENCH, "Common bus of the plant, with its disturbances and desired responses", icon="Grid")
+    for name in dict.fromkeys(member.device for member in members if not member.parts.forming):
+        block.ports.append(Port(f"{name}_connected", f"0 takes the response of {name} off the bus", "1", 1.0))
     for parts in dict.fromkeys(member.parts for member in members):
         own = [member for member in members if member.parts is parts]
         _add_channel(block, parts, own)
@@ -63,7 +67,8 @@ def _add_channel(block: Block, parts: Participation, members: Sequence[Member]) 
         f"{signal} = {total((table.nominal, ''), (1, 'df' if parts.forming else step))};",
     ]
     if not parts.forming:
-        block.equations.append(f"d{channel} = {' + '.join(f'{one.device}_d{channel}' for one in members)};")
+        given_by = (f"{one.device}_connected*{one.device}_d{channel}" for one in members)
+        block.equations.append(f"d{channel} = {' + '.join(given_by)};")
 
 
 def _add_network(block: Block, spec: Specification, members: Sequence[Member]) -> None:
@@ -71,7 +76,7 @@ def _add_network(block: Block, spec: Specification, members: Sequence[Member]) -
     forming = [member for member in members if member.is_forming]
     couplings = {member.device: spec.definition.devices[member.device].coupling or 0.0 for member in forming}
     weights = {name: coupling / sum(couplings.values()) for name, coupling in couplings.items()}
-    radians = 2 * math.pi * (1.0 if table.signal_unit == "Hz" else spec.definition.rated_frequency)
+    radians = _RADIANS.get(table.signal_unit, 2 * math.pi * spec.definition.rated_frequency)
     following = [(-1.0, f"{member.device}_dp") for member in members if not member.is_forming]
     block.protected.append('Real rest "Load that the following devices leave";')
     desired = "df_shared" if table.roll_off else "df_desired"
@@ -116,6 +121,8 @@ def _add_device(block: Block, member: Member) -> None:
         source = f"{name}_dp"
     else:
         source = "df" if member.parts.forming else step_input(member.parts)
+    if member.table.delay and not member.matchings:
+        source = f"delay({source}, {number(member.table.delay)})"
     block.ports.append(Port(own, f"The {NOUNS[y]} of {name}", plant.units[0]))
     output = add_function(block, plant.response, f"{own}_x", source, name)
     block.equations += [
