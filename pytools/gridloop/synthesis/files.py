@@ -32,12 +32,11 @@ _log = logging.getLogger("gridloop")
 
 @contextmanager
 def locked(spec: Specification, folder: Path) -> Iterator[None]:
-    """Hold a design's folder and those of its studies. Refuse them if a user's file is in the way."""
+    """Hold a design's folder and that of its closed loop. Refuse them if a user's file is in the way."""
     names = (RECORD, *RESULTS, f"{BENCH}.mo", f"{spec.package}/package.mo", REPORT)
     with (
         ResultFolder(folder, "design").locked(names),
         ResultFolder(folder / RESULTS[STUDY], "run").locked(files_of([REPORT])),
-        ResultFolder(folder / RESULTS[SCENARIOS], "run").locked(files_of([REPORT])),
     ):
         yield
 
@@ -58,7 +57,10 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
     texts[RECORD] = json.dumps(record, indent=2, default=str) + "\n"
     design = ResultFolder(folder, "design")
     design.check(files)
+    loops = {name: ResultFolder(folder / RESULTS[name], "run") for name in studies}
     with design.draft() as draft, ExitStack() as stack:
+        if SCENARIOS in loops:
+            stack.enter_context(loops[SCENARIOS].locked(files_of([REPORT])))
         # Until it has run, a study names the devices' models by their paths from the draft.
         for name, text in (texts | _studies(made, draft)).items():
             (draft / name).parent.mkdir(exist_ok=True)
@@ -66,7 +68,6 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
         _log.info("Building the FMUs")
         for name, model in fmus.items():
             compiler.export(model, draft / name, source=draft / spec.package, **export_options)
-        loops = {name: ResultFolder(folder / RESULTS[name], "run") for name in studies}
         drafts = {name: stack.enter_context(loop.draft()) for name, loop in loops.items()}
         with design.rescuing(draft):
             _log.info("Closing the loop")
@@ -82,7 +83,7 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
             for file in result.record.files:
                 move(result.folder / file, drafts[name] / file)
             loops[name].publish(drafts[name], result.record.files)
-    if SCENARIOS not in studies:
+    if SCENARIOS not in loops and (folder / RESULTS[SCENARIOS]).is_dir():
         ResultFolder(folder / RESULTS[SCENARIOS], "run").clear()
     return _with(made, {name: Result(loops[name].path, r.record, r.values) for name, r in results.items()})
 
