@@ -323,3 +323,13 @@ def test_halving_the_step_leaves_a_stated_sample_period_alone():
     )
     plan = _halved(made.plan())
     assert (plan.settings.step, plan.system.components[0].step) == (0.05, 0.1)
+
+
+def test_an_input_that_is_left_open_is_zero_with_a_notice_and_can_be_set_by_hand(caplog):
+    rule = {"function": lambda time, f: 2 * f + 1, "inputs": ["f"], "outputs": ["p"]}
+    left = gridloop.Study.from_dict({"simulation": {"stop": 1, "step": 0.1}, "components": {"rule": rule}})
+    assert (left.run().signals["rule.p"] == 1).all()
+    assert '"rule.f" is not connected and has no default' in caplog.text
+    with left.simulation() as simulation:
+        simulation.set({"rule.f": 3.0})
+        assert simulation.get("rule.p") == 7

@@ -21,6 +21,8 @@ def cautions(system: System, settings: Settings) -> Iterator[str]:
     catalogue = wiring.catalogue
     for component in wiring.components:
         yield from _uneven_steps(component, component.step or settings.step)
+    for signal in wiring.missing_inputs():
+        yield f'Input "{catalogue.name(signal)}" is not connected and has no default, so it is 0 until set.'
     for target, link in wiring.links.items():
         wanted, name = catalogue.variable(target.port), catalogue.name(target)
         if isinstance(link.driver, Input):

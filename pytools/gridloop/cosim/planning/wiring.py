@@ -1,7 +1,7 @@
 """Checking a system and resolving its names, before any FMU's code runs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -168,21 +168,25 @@ class Wiring:
                 + f" Its names are {names}." * bool(names),
             )
 
-    def _check_required(self) -> None:
+    def missing_inputs(self) -> Iterator[Signal]:
+        """Those that have no default, and that nothing drives or sets."""
         assigned = {name for name, _ in self.assignments.origins}
         for number in self.catalogue.listed:
-            component = self.components[number]
-            for port in (
-                Port(number, variable.name) for variable in component.description.inputs if variable.required
-            ):
-                for signal in self.catalogue.elements(port):
-                    if signal not in self.links and self.catalogue.port_name(port) not in assigned:
-                        raise fault(
-                            component.place,
-                            f'input "{self.catalogue.name(signal)}" is not connected and has no default. '
-                            "Connect it, or give it a value under [inputs] or with "
-                            f"--set {self.catalogue.port_name(port)}=VALUE.",
-                        )
+            for variable in self.components[number].description.inputs:
+                port = Port(number, variable.name)
+                if variable.required and self.catalogue.port_name(port) not in assigned:
+                    yield from (one for one in self.catalogue.elements(port) if one not in self.links)
+
+    def _check_required(self) -> None:
+        """A function's input is 0 instead, with a notice: it may be left for `Simulation.set`."""
+        for signal in self.missing_inputs():
+            if not (component := self.components[signal.port.component]).description.is_function:
+                raise fault(
+                    component.place,
+                    f'input "{self.catalogue.name(signal)}" is not connected and has no default. '
+                    "Connect it, or give it a value under [inputs] or with "
+                    f"--set {self.catalogue.port_name(signal.port)}=VALUE.",
+                )
 
     def _check_rollback(self) -> None:
         for component in self.components:
