@@ -11,7 +11,7 @@ from gridloop.synthesis.matching.laws import Direct, Inverse, Observer, Pid, Sta
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.dispatch import CLAMP, add_feedforward, limited, scaled
 from gridloop.synthesis.modelica.filters import add_filter, scheduled, times
-from gridloop.synthesis.modelica.switching import add_state, add_weights, enable_ports
+from gridloop.synthesis.modelica.switching import add_fade, add_state, add_weights, enable_ports
 from gridloop.synthesis.participation import Share
 
 NO_LIMIT = 1e9
@@ -109,11 +109,11 @@ def _add_signals(block: Block, member: Member, shares: Mapping[str, Share]) -> N
     if member.is_forming:
         block.sampled.append(f"w = {scaled(member.scale, 'p - p_base')};")
     else:
-        block.discrete("w_start", "What is still held back of the change that was there at the start")
-        block.sampled += [
-            f"w_start = keep*(if pre(started) then pre(w_start) else {w} - {w}_ref);",
-            f"w = {w} - {w}_ref - w_start;",
-        ]
+        at_start = f"if pre(started) then 0 else {w} - {w}_ref"
+        add_fade(
+            block, "w_start", at_start, "What is still held back of a change that was there at the start"
+        )
+        block.sampled.append(f"w = {w} - {w}_ref - w_start;")
     held = {
         name: f"{CLAMP}(mu_{name}, {number(share.lowest)}, {number(share.highest)})"
         for name, share in shares.items()
@@ -235,7 +235,7 @@ def _paragraphs(member: Member, matching: Matching) -> list[str]:
         f"With w the change of the {NOUNS[member.taken]}, the device is to follow "
         "its part m of the desired response:",
         f" {relation}\nT_des = {parts.desired}\nm = {parts.factors[member.device]}",
-        f"The design takes the device as {member.plant.response}, with a delay of {member.table.delay:g} s. "
+        f"The design takes the device as {member.plant.response}, with a delay of {member.plant.delay:g} s. "
         f"{law} It stays between {y}_min and {y}_max, which may move.",
         f"A change of {member.base_port} goes straight to the set point, within the limits. "
         "Any feedback acts only on what differs from the device's expected answer to it.",

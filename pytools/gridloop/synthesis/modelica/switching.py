@@ -2,7 +2,7 @@
 
 Each device has a weight on its part of the response. Those that sustain raise theirs until the steady state
 is whole again, and a stand-in gives all that the weighted parts still lack. Every weight follows its goal
-through the same lag, so the sum stays whole while they move.
+through the same two lags, so the sum stays whole while they move.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from gridloop.synthesis.matching.reference import following_filter
 from gridloop.synthesis.members import Member
 from gridloop.synthesis.modelica.filters import add_filter
 
-FADE = 'parameter GridLoop.Units.Time T_fade(min = 0) = 1 "Time constant of starting and of switching";'
+FADE = 'parameter GridLoop.Units.Time T_fade(min = 0) = 1 "Mean duration of starting and of switching";'
 STAND_INS = 3
 
 _LEAST_HELD = 0.05  # of the steady state: keeps a weight finite while an adaptive share goes to zero
@@ -44,7 +44,9 @@ def add_state(block: Block, member: Member, peers: Sequence[Member]) -> None:
         block.sampled.append(f"{name} = {value};")
     if not member.is_forming:
         block.parameters.append(FADE)
-        block.protected.append('parameter Real keep = T_fade/(T_fade + T) "What a sample leaves of a fade";')
+        block.protected.append(
+            'final parameter Real keep = T_fade/(T_fade + 2*T) "What a sample leaves of a lag";'
+        )
 
 
 def add_weights(block: Block, member: Member, peers: Sequence[Member]) -> list[str]:
@@ -60,20 +62,31 @@ def add_weights(block: Block, member: Member, peers: Sequence[Member]) -> list[s
         least = _LEAST_HELD if member.parts.adaptive else 1e-9
         block.discrete("boost", "Factor by which the sustaining devices make up for the others")
         block.sampled.append(f"boost = 1 + ({lost})/max({held}, {number(least)});")
-    _add_fading(block, "weight", _goal(member, peers), "Weight of the device's own part", is_gated=True)
-    block.discrete("fading", "What is left of the desired change since the service was switched off")
-    block.discrete("u_fading", "The same of the set point")
-    last = "pre(u)" + " + pre(u_extra)" * (member in order)
+    _add_weight(block, "weight", _goal(member, peers), "Weight of the device's own part", is_gated=True)
+    asked, set_point, further = "weight*r", "pre(u)", ["u_left"]
+    if member in order:
+        _add_stand_in(block, member, peers, order[: order.index(member)])
+        asked, set_point, further = f"{asked} + extra", f"{set_point} + pre(u_extra)", [*further, "u_extra"]
+    block.discrete("asked", "Change that is wanted of the device while it is on")
+    add_fade(
+        block, "u_left", f"if on then 0 else {set_point}", "What is left of the service in the set point"
+    )
+    add_fade(block, "left", "if on then 0 else pre(asked)", "The same in the desired change")
+    _add_tail(block, "tail", member, "pre(left) + left_new - left")
+    block.sampled += [f"asked = {asked};", f"{desired} = asked + left + tail;"]
+    return further
+
+
+def add_fade(block: Block, name: str, added: str, description: str) -> None:
+    """A value that takes up `added` at once, and fades to zero."""
+    block.discrete(name, description)
+    block.discrete(f"{name}_new", "What this sample adds to it")
+    block.discrete(f"{name}_ahead", "Its first lag")
     block.sampled += [
-        f"fading = keep*(if on then pre(fading) else pre({desired}));",
-        f"u_fading = keep*(pre(u_fading) + (if on then 0 else {last}));",
+        f"{name}_new = {added};",
+        f"{name}_ahead = keep*(pre({name}_ahead) + {name}_new);",
+        f"{name} = keep*(pre({name}) + {name}_new) + (1 - keep)*{name}_ahead;",
     ]
-    if member not in order:
-        block.sampled.append(f"{desired} = weight*r + fading;")
-        return ["u_fading"]
-    _add_stand_in(block, member, peers, order[: order.index(member)])
-    block.sampled.append(f"{desired} = weight*r + extra + fading;")
-    return ["u_fading", "u_extra"]
 
 
 def stand_ins(peers: Sequence[Member]) -> list[Member]:
@@ -92,7 +105,7 @@ def _follows_its_set_point(peer: Member) -> bool:
     response, sampled = peer.plant.response, peer.plant.sampled.part([0])
     if not peer.matchings or response.lasting_poles or not response.steady:
         return False
-    step = sampled.step(response.realised().settling() + peer.table.delay)[1] / response.steady
+    step = sampled.step(response.realised().settling() + peer.plant.delay)[1] / response.steady
     return bool(step.min() > -0.2 and step.max() < 1.5)
 
 
@@ -117,10 +130,24 @@ def _goal(peer: Member, peers: Sequence[Member]) -> str:
     return f"(1 - out{peers.index(peer) + 1})" + "*boost" * _sustains(peer)
 
 
-def _add_fading(block: Block, name: str, goal: str, description: str, is_gated: bool = False) -> None:
+def _add_weight(block: Block, name: str, goal: str, description: str, is_gated: bool = False) -> None:
+    """A value that starts at its goal, and then follows it."""
     block.discrete(name, description)
-    value = f"if pre(started) then keep*pre({name}) + (1 - keep)*{goal} else {goal}"
-    block.sampled.append(f"{name} = {'if not on then 0 else' * is_gated}{value};")
+    block.discrete(f"{name}_ahead", "Its first lag")
+    start = "if not on then 0 elseif" if is_gated else "if"
+    for lag, fed in ((f"{name}_ahead", goal), (name, f"{name}_ahead")):
+        block.sampled.append(
+            f"{lag} = {start} pre(started) then keep*pre({lag}) + (1 - keep)*{fed} else {fed};"
+        )
+
+
+def _add_tail(block: Block, name: str, peer: Member, fall: str) -> None:
+    """A device that leaves has no feedback to hurry it, so it trails its set point by its mean delay."""
+    delay = _mean_delay(peer) if _follows_its_set_point(peer) else 0.0
+    block.discrete(name, f"By how much {peer.device} trails while it leaves")
+    block.sampled.append(
+        f"{name} = {number(delay / (delay + peer.plant.sampled.period))}*(pre({name}) + {fall});"
+    )
 
 
 def _add_stand_in(block: Block, member: Member, peers: Sequence[Member], before: Sequence[Member]) -> None:
@@ -132,10 +159,11 @@ def _add_stand_in(block: Block, member: Member, peers: Sequence[Member], before:
             block.discrete(part, f"Part of {peer.device}")
             reference = following_filter(parts.factors[peer.device], parts.desired, period)
             add_filter(block, reference, part, "w", part, f"the part of {peer.device}")
-        _add_fading(block, f"weight{n}", _goal(peer, peers), f"Weight of the part of {peer.device}")
-        lacking.append(f"(1 - weight{n})*{part}")
+        _add_weight(block, f"weight{n}", _goal(peer, peers), f"Weight of the part of {peer.device}")
+        _add_tail(block, f"tail{n}", peer, f"out{n}*(pre(weight{n}) - weight{n})")
+        lacking.append(f"(1 - weight{n} - tail{n})*{part}")
     called = "*".join(f"out{peers.index(peer) + 1}" for peer in before) or "1"
-    _add_fading(block, "duty", called, "1 while this device is the one to stand in", is_gated=True)
+    _add_weight(block, "duty", called, "1 while this device is the one to stand in", is_gated=True)
     block.constant("T_lead", _mean_delay(member), "Mean delay of the device")
     block.discrete("extra", "What the weighted parts lack of the whole")
     block.discrete("extra_slope", "Its filtered derivative")
@@ -149,6 +177,6 @@ def _add_stand_in(block: Block, member: Member, peers: Sequence[Member], before:
 
 def _mean_delay(member: Member) -> float:
     sampled = member.plant.sampled.part([0])
-    omega = 1e-2 / max(sampled.settling(), member.table.delay, sampled.period)
+    omega = 1e-2 / max(sampled.settling(), member.plant.delay, sampled.period)
     phase = np.angle(sampled.response(omega)[0, 0, 0] / member.plant.response.steady)
     return max(float(f"{-phase / omega:.3g}"), 0.0)
