@@ -185,7 +185,7 @@ def odd_site(tmp_path_factory):
     tables = {
         "late": slow | {"capacity": 2, "delay": 0.4, "adaptive": True},
         "tank": slow | {"adaptive": True},
-        "pump": slow | {"control": "inverse"},
+        "pump": slow | {"control": "inverse", "drifting_base": True},
         "cell": {"factor": "high_pass", "control": "direct"},
     }
     devices = {name: {"p": table | {"plant": ODD[name]}} for name, table in tables.items()}
@@ -197,8 +197,16 @@ def odd_site(tmp_path_factory):
 @pytest.mark.slow
 def test_dispatch_passes_a_dead_time_and_brings_an_integrator_to_its_level(odd_site):
     signals = odd_site(20, **{f"{name}_p_base": step(0, 1, 2) for name in ODD}).loc[1 - T / 2 :]
-    assert_allclose(signals[["ctl.late_p_set", "ctl.pump_p_set", "ctl.cell_p_set"]], 2, atol=1e-5)
+    assert_allclose(signals[["ctl.late_p_set", "ctl.cell_p_set"]], 2, atol=1e-5)
     assert_allclose(signals["tank.y"], 2 - 2 * np.exp(1 - signals.index), atol=0.02)
+
+
+@pytest.mark.slow
+def test_only_a_drifting_base_is_followed_without_lag(odd_site):
+    ramp = {"formula": "0.1*time"}
+    last = odd_site(10, late_p_base=ramp, pump_p_base=ramp).iloc[-1]
+    assert last["pump.y"] == pytest.approx(1, abs=1e-3)
+    assert last["late.y"] == pytest.approx(1 - 0.1 * (0.4 + 0.3 + T / 2), abs=1e-3)
 
 
 @pytest.mark.slow

@@ -30,7 +30,10 @@ KINDS = ("low_pass", "band_pass", "high_pass", "fixed")
 FEEDBACK = ("hinf", "lpv", "pid")
 
 _KEYS_OF_NOISE = ("noise", "set_point_noise")
-_KEYS_OF_CONTROL = "control measured min max rate limits margin bandwidth effort time_limit".split()  # noqa: SIM905
+_KEYS_OF_CONTROL = (
+    *("control", "measured", "min", "max", "rate", "drifting_base", "limits"),
+    *("margin", "bandwidth", "effort", "time_limit"),
+)
 
 _AS_STUDY = Key("As in a [study](study-file.md)")
 _AS_COMPONENT = Key("As for a study's component. It is [linearised](linearization.md) at its steady state")
@@ -130,6 +133,10 @@ class ChannelTable(Section):
     min: Annotated[Number | None, _SET_POINT_LIMITS] = None
     max: Annotated[Number | None, _SET_POINT_LIMITS] = None
     rate: Annotated[Positive | None, _SET_POINT_LIMITS] = None
+    drifting_base: Annotated[
+        bool,
+        Key("`true` if the base drifts, as with the weather, and is to be [followed without lag](#dispatch)"),
+    ] = False
     limits: Annotated[
         dict[str, Positive],
         Key("`{ current = 0.2 }`: how far variables of the model may move", default="none"),

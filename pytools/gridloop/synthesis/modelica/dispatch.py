@@ -5,6 +5,7 @@ however high the gains are, and the loop that was verified stays as it was.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import linalg
@@ -40,10 +41,43 @@ def limited(member: Member, wanted: str, last: str) -> str:
     return f"{CLAMP}({wanted}, {member.given}_min, {member.given}_max)"
 
 
+@lru_cache(maxsize=128)
+def mean_delay(member: Member) -> float | None:
+    """By how long the device trails a ramp. None unless a set point alone steers it well.
+
+    That needs a step which neither goes a fifth of its size the wrong way, nor overshoots by half.
+    """
+    response, sampled = member.plant.response, member.plant.sampled.part([0])
+    if not member.matchings or response.lasting_poles or not response.steady:
+        return None
+    duration = max(response.realised().settling() + member.plant.delay, sampled.period)
+    step = sampled.step(duration)[1] / response.steady
+    if step.min() < -0.2 or step.max() > 1.5:
+        return None
+    omega = 1e-2 / duration
+    phase = np.angle(sampled.response(omega)[0, 0, 0] / response.steady)
+    return max(float(f"{-phase / omega:.3g}"), 0.0)
+
+
+def add_lead(block: Block, member: Member, name: str, condition: str) -> str:
+    """The variable `name`, ahead by the device's mean delay while `condition` holds. A step is tripled."""
+    if not (delay := mean_delay(member)):
+        return name
+    lead, slope = block.constant(f"T_{name}", delay, "Mean delay of the device"), f"{name}_slope"
+    block.discrete(slope, f"Filtered derivative of {name}")
+    value = f"({lead}/2*pre({slope}) + {name} - pre({name}))/({lead}/2 + T)"
+    block.sampled.append(f"{slope} = if {condition} then {value} else 0;")
+    return f"{name} + {lead}*{slope}"
+
+
 def add_feedforward(block: Block, member: Member, matching: Matching, further: list[str]) -> None:
     """`forward`, the base with the `further` terms. For feedback also `dy`, which that does not explain."""
     y, plant, model = member.given, member.plant, _model(member, matching)
     terms, moved = [base_set_point(member), *further], total((1, member.base_port), (-member.base, ""))
+    if member.table.drifting_base:
+        block.discrete("base", "Set point that gives the base")
+        block.sampled.append(f"base = {terms[0]};")
+        terms[0] = add_lead(block, member, "base", "pre(started)")
     measured = [
         scaled(plant.scale, total((1, y), (-plant.levels[0], ""))),
         *(total((1, f"y{n}"), (-plant.levels[n], "")) for n in range(1, len(model.D) if model else 1)),

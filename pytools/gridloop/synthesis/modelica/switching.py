@@ -7,12 +7,11 @@ through the same two lags, so the sum stays whole while they move.
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from gridloop.modelica_text.block import Block, Port
 from gridloop.modelica_text.writer import number, total
 from gridloop.synthesis.matching.reference import following_filter
 from gridloop.synthesis.members import Member
+from gridloop.synthesis.modelica.dispatch import add_lead, mean_delay
 from gridloop.synthesis.modelica.filters import add_filter
 
 FADE = 'parameter GridLoop.Units.Time T_fade(min = 0) = 1 "Mean duration of starting and of switching";'
@@ -97,16 +96,7 @@ def stand_ins(peers: Sequence[Member]) -> list[Member]:
     def rank(peer: Member) -> tuple[int, float, float]:
         return _SPEED.get(peer.table.factor, 2), peer.table.tau or 0.0, -(peer.table.capacity or 0.0)
 
-    return sorted((peer for peer in peers if _follows_its_set_point(peer)), key=rank)[:STAND_INS]
-
-
-def _follows_its_set_point(peer: Member) -> bool:
-    """Whether a step of it neither goes far the wrong way first, nor overshoots by more than half."""
-    response, sampled = peer.plant.response, peer.plant.sampled.part([0])
-    if not peer.matchings or response.lasting_poles or not response.steady:
-        return False
-    step = sampled.step(response.realised().settling() + peer.plant.delay)[1] / response.steady
-    return bool(step.min() > -0.2 and step.max() < 1.5)
+    return sorted((peer for peer in peers if mean_delay(peer) is not None), key=rank)[:STAND_INS]
 
 
 def _lasts(peer: Member) -> bool:
@@ -143,7 +133,7 @@ def _add_weight(block: Block, name: str, goal: str, description: str, is_gated: 
 
 def _add_tail(block: Block, name: str, peer: Member, fall: str) -> None:
     """A device that leaves has no feedback to hurry it, so it trails its set point by its mean delay."""
-    delay = _mean_delay(peer) if _follows_its_set_point(peer) else 0.0
+    delay = mean_delay(peer) or 0.0
     block.discrete(name, f"By how much {peer.device} trails while it leaves")
     block.sampled.append(
         f"{name} = {number(delay / (delay + peer.plant.sampled.period))}*(pre({name}) + {fall});"
@@ -164,19 +154,8 @@ def _add_stand_in(block: Block, member: Member, peers: Sequence[Member], before:
         lacking.append(f"(1 - weight{n} - tail{n})*{part}")
     called = "*".join(f"out{peers.index(peer) + 1}" for peer in before) or "1"
     _add_weight(block, "duty", called, "1 while this device is the one to stand in", is_gated=True)
-    block.constant("T_lead", _mean_delay(member), "Mean delay of the device")
     block.discrete("extra", "What the weighted parts lack of the whole")
-    block.discrete("extra_slope", "Its filtered derivative")
+    block.sampled.append(f"extra = duty*({' + '.join(lacking)});")
+    led = add_lead(block, member, "extra", "on")
     block.discrete("u_extra", "Change of the set point that gives it")
-    block.sampled += [
-        f"extra = duty*({' + '.join(lacking)});",
-        "extra_slope = if on then (T_lead/2*pre(extra_slope) + extra - pre(extra))/(T_lead/2 + T) else 0;",
-        f"u_extra = {total((1 / member.plant.response.steady, '(extra + T_lead*extra_slope)'))};",
-    ]
-
-
-def _mean_delay(member: Member) -> float:
-    sampled = member.plant.sampled.part([0])
-    omega = 1e-2 / max(sampled.settling(), member.plant.delay, sampled.period)
-    phase = np.angle(sampled.response(omega)[0, 0, 0] / member.plant.response.steady)
-    return max(float(f"{-phase / omega:.3g}"), 0.0)
+    block.sampled.append(f"u_extra = {total((1 / member.plant.response.steady, f'({led})'))};")
