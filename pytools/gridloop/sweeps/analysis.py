@@ -17,10 +17,13 @@ _BLOCK = 256
 _MOST_BINS = 16
 
 
-def directions(case: Case, metrics: Mapping[str, Any]) -> dict[str, int]:
+def directions(
+    case: Case, metrics: Mapping[str, Any], trade: Mapping[str, list[list[str]]]
+) -> dict[str, int]:
     """The metrics that trade against each other: 1 where lower is better, -1 where higher is.
 
-    Unless `[sweep]` lists them, they are those bounded on one side, and the errors, overshoots and times.
+    Unless `[sweep]` lists them, they are those of a design's `trade`, or else those bounded on one side,
+    and the errors, overshoots and times.
     """
     table, found = case.definition.sweep, {}
     for key, sign in (("lower_is_better", 1), ("higher_is_better", -1)):
@@ -30,6 +33,7 @@ def directions(case: Case, metrics: Mapping[str, Any]) -> dict[str, int]:
                     f'{case.place("sweep", key)}: there is no metric "{name}".{did_you_mean(name, metrics)}'
                 )
             found[name] = sign
+    found = found or {name: 1 for error, rows in trade.items() for row in ([error], *rows) for name in row}
     for name, metric in () if found else case.definition.metrics.items():
         bound = (metric.expect.max is not None) - (metric.expect.min is not None) if metric.expect else 0
         if name in metrics and (sign := bound or int(KINDS[metric.kind].lower_is_better)):

@@ -1,13 +1,14 @@
 """A sweep from end to end: points, plans, workers, the journal, the table of runs and the report."""
 
 import logging
+import math
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -16,15 +17,17 @@ from gridloop.native.cores import usable_cores
 from gridloop.output import REPORT, ResultFolder, check_results_folder
 from gridloop.progress import Progress, shows_progress
 from gridloop.study import Study
+from gridloop.study.definition.case import Case
 from gridloop.study.definition.sweep_schema import RangeTable
 from gridloop.sweeps import analysis, search
 from gridloop.sweeps.fingerprint import Fingerprint
 from gridloop.sweeps.job import OWN_COLUMNS, Job, MetricFunction, make_job
 from gridloop.sweeps.journal import open_journal
-from gridloop.sweeps.options import with_sweep
-from gridloop.sweeps.points import MAX_POINTS, make_points, method_of
+from gridloop.sweeps.options import with_sweep, with_sweep_table
+from gridloop.sweeps.points import MAX_POINTS, Points, make_points, method_of
 from gridloop.sweeps.result import RUNS, SweepResult
 from gridloop.sweeps.run_table import RunTable
+from gridloop.sweeps.subject import specification_in
 from gridloop.sweeps.work import Work
 from gridloop.sweeps.workers.payload import pack
 from gridloop.sweeps.workers.pool import LocalPool, Pool
@@ -33,6 +36,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from gridloop.sweeps.runs import Runs
+    from gridloop.synthesis.specification import Specification
 
 MAX_JOBS = 1024
 
@@ -41,7 +45,7 @@ _log = logging.getLogger("gridloop")
 
 @shows_progress("Preparing the sweep", kept="runs")
 def sweep(
-    study: str | PathLike[str] | Study,
+    study: "str | PathLike[str] | Study | Specification",
     vary: Mapping[str, Any] | None = None,
     *,
     out: str | PathLike[str] | None = None,
@@ -55,14 +59,16 @@ def sweep(
     keep_signals: bool = False,
     jobs: int | None = None,
     cluster: str | None = None,
+    timeout: float | None = None,
     progress: Progress | None = None,
 ) -> "Runs":
-    """Run a study at many points.
+    """Run a study, or design and judge the controllers of a specification, at many points.
 
     Parameters
     ----------
     study : str, path or Study
-        A study file, its folder, a bundled name, or a loaded study.
+        A study file, its folder, a bundled name, or a loaded study. Or a design specification, whose keys
+        are its constants and paths such as ``devices.wind.p.tau``.
     vary : mapping, optional
         For each key, such as ``dvpp.D``: a list, a dict as in ``[sweep.vary]``, or text as for ``--vary``.
         By default the study's own ``[sweep]``.
@@ -80,6 +86,8 @@ def sweep(
         The number of processes; by default one for each core.
     cluster : str, optional
         The address of a Dask scheduler, whose workers then do the runs.
+    timeout : float, optional
+        The seconds after which a run or a design is stopped; by default the study's own.
     progress : callable, optional
         Called with a label and the fraction done.
 
@@ -112,17 +120,27 @@ def sweep(
         )
     check_results_folder(out, "sweep")
     keys = {"method": method, "samples": samples, "seed": seed, "cases": cases, "variants": variants}
-    study = with_sweep(Study.load(study), vary, keys)
-    table, timeout = study.definition.sweep, study.definition.simulation.timeout
+    if timeout is not None and not 0 < timeout < math.inf:
+        raise InputError(f"--timeout {timeout}: needs a number of seconds above 0.")
+    if spec := specification_in(study):
+        from gridloop.sweeps.designs.job import make_design_job
+        from gridloop.sweeps.designs.result import DesignSweepResult
+
+        spec = spec.of(spec.path, with_sweep_table(spec.document, vary, keys), spec.overrides)
+        ranges, points = _points(spec, minimize)
+        study, job = make_design_job(spec, points, metrics or {}, keep_signals)
+        kind_of_result: type[SweepResult] = DesignSweepResult
+    else:
+        study = with_sweep(Study.load(cast("Study", study)), vary, keys)
+        ranges, points = _points(study.base, minimize)
+        job, kind_of_result = make_job(study, points, metrics or {}, keep_signals), SweepResult
+    table, timeout = study.definition.sweep, timeout or study.definition.simulation.timeout
     assert table is not None
-    ranges = search.search_ranges(study.base) if minimize is not None else {}
-    points = search.diagonal(ranges) if ranges else make_points(study.base)
-    job = make_job(study, points, metrics or {}, keep_signals)
     for name in points.labels.keys() & {*OWN_COLUMNS, *job.units}:
         raise InputError(
             f'{table.cases}: "{name}" is no key, and names another column of the runs. Rename it.'
         )
-    directions = analysis.directions(study.base, job.units)
+    directions = analysis.directions(study.base, job.units, job.trade)
     packed = pack(job, with_fmus=cluster is not None)
     notices = list(dict.fromkeys(notice for plan in job.usable for notice in plan.notices()))
     for notice in notices:
@@ -147,7 +165,7 @@ def sweep(
         pool.close()
         runs = work.run_table.frame(points, writer.journal.signals_file)
         _annotate(runs, job, directions, best, is_search=cost is not None)
-        result = SweepResult(
+        result = kind_of_result(
             study,
             job,
             runs,
@@ -162,6 +180,12 @@ def sweep(
         if out is not None:
             _write(result, folder)
     return runs
+
+
+def _points(base: "Case | Specification", minimize: str | None) -> tuple[dict[str, RangeTable], Points]:
+    """The ranges of a search, if it is one, and the points to prepare for."""
+    ranges = search.search_ranges(base) if minimize is not None else {}
+    return ranges, search.diagonal(ranges) if ranges else make_points(base)
 
 
 def _pool(packed: bytes, timeout: float | None, jobs: int | None, cluster: str | None) -> Pool:

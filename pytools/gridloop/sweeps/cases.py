@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +25,9 @@ from gridloop.study.components import require_file
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.schema import OVERRIDABLE, STUDY_WIDE
 
+if TYPE_CHECKING:
+    from gridloop.synthesis.specification import Specification
+
 Columns = dict[str, list[Any]]
 
 _DOTTED = re.compile(r"[^\W\d]\w*\.[\w']\S*")
@@ -32,18 +35,19 @@ _TITLE_ROWS = 20
 _log = logging.getLogger("gridloop")
 
 
-def read_cases(source: Source, case: Case) -> tuple[Columns, Columns]:
+def read_cases(source: Source, case: "Case | Specification") -> tuple[Columns, Columns]:
     """The values of each key, and the text of each column of labels."""
     if isinstance(source, Path):
         require_file(source, case.place("sweep", "cases"))
-    names = [*case.definition.constants, *STUDY_WIDE]
+    if isinstance(case, Case):
+        names, owners = [*case.definition.constants, *STUDY_WIDE], [*case.definition.components, *OVERRIDABLE]
+    else:
+        names = [*case.definition.constants, "sample_period", "rated_frequency"]
+        owners = ["constants", "desired", "devices"]
 
     def is_key(header: str) -> bool:
         owner, dot, _ = header.partition(".")
-        is_path = bool(dot and _DOTTED.fullmatch(header)) and owner in (
-            *case.definition.components,
-            *OVERRIDABLE,
-        )
+        is_path = bool(dot and _DOTTED.fullmatch(header)) and owner in owners
         return is_path or header.partition("[")[0] in names
 
     table, keys, labels = _table(source, is_key), Columns(), Columns()

@@ -10,6 +10,7 @@ import numpy as np
 import gridloop
 from gridloop import locations
 from gridloop.compiler.fmu_cache import files_used
+from gridloop.compiler.request import Request
 from gridloop.compiler.sources import gather
 from gridloop.cosim.functions.identity import identity
 from gridloop.documents.frames import Source
@@ -39,12 +40,13 @@ class Fingerprint(NamedTuple):
 
 def _given(job: Job) -> Iterator[str | bytes]:
     yield repr([job.variants, job.ties, job.keep_signals])
+    yield from job.given
     sources: dict[Source, str] = {}
-    for key, plan in job.plans.items():
+    for key, plan in () if job.given else job.plans.items():
         yield repr(key)
         if not isinstance(plan, Plan):
             continue
-        yield from _flattened({name: item for name, item in plan.case.document.items() if name != "plots"})
+        yield from flattened({name: item for name, item in plan.case.document.items() if name != "plots"})
         for name, build in plan.builds.items():
             sources[build.fmu] = sources.get(build.fmu) or digest(_sources(plan, name))
             yield sources[build.fmu]
@@ -67,20 +69,26 @@ def _sources(plan: Plan, component: str) -> Iterator[str]:
     if isinstance(made_from, Path):
         yield sha256(made_from)
         return
-    for name, file in sorted(gather(made_from).files.items()):
+    yield from sources_of(made_from, plan.builds[component].fmu)
+
+
+def sources_of(request: Request, fmu: Path) -> Iterator[str]:
+    """The user's Modelica and tables that went into an FMU."""
+    for name, file in sorted(gather(request).files.items()):
         if not file.path.is_relative_to(locations.LIBRARY):
             yield from (str(name), file.text)
-    yield from files_used(plan.builds[component].fmu)
+    yield from files_used(fmu)
 
 
-def _flattened(value: Any) -> Iterator[str | bytes]:
+def flattened(value: Any) -> Iterator[str | bytes]:
+    """The parts of a document that can change a result."""
     if isinstance(value, dict):
         for key, item in value.items():
             # A longer timeout lets the runs that exceeded it be tried again; see `Journal`.
             if key not in ("description", "timeout") or isinstance(item, dict):
-                yield from (key, *(() if key == "function" and callable(item) else _flattened(item)))
+                yield from (key, *(() if key == "function" and callable(item) else flattened(item)))
     elif isinstance(value, list) and any(isinstance(item, Path) for item in value):
-        yield from (part for item in value for part in _flattened(item))
+        yield from (part for item in value for part in flattened(item))
     elif isinstance(value, Path):
         yield value.name
     else:

@@ -3,9 +3,9 @@
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from gridloop.study.definition.linear_blocks import without_python_control
 from gridloop.study.definition.overrides import overridden
 from gridloop.study.plan import formulas_over_signals
 from gridloop.sweeps.points import Points, plain
+
+if TYPE_CHECKING:
+    from gridloop.synthesis.specification import Specification
+    from gridloop.synthesis.trials import Trials
 
 Point = Mapping[str, Any]
 MetricFunction = Callable[[Any], float]
@@ -36,6 +40,9 @@ class Job:
     Most keys are set anew for each run. The `structural` ones, such as the size of an array, need other
     FMUs or files, so `plans` has an entry for each variant and each combination of their values: a plan,
     or why there is none. `ties` are the formulas of tied keys, and `places` say where each key was written.
+
+    A specification's job has `trials` that make each point's plans, so its own only show what those are like.
+    `given` is then all that the user gave, and `trade` has the metrics that each error is bought with.
     """
 
     variants: tuple[str, ...]
@@ -45,6 +52,9 @@ class Job:
     places: Mapping[str, str]
     functions: Mapping[str, MetricFunction]
     keep_signals: bool
+    trials: "Trials | None" = None
+    given: tuple[str | bytes, ...] = ()
+    trade: Mapping[str, list[list[str]]] = field(default_factory=dict)
 
     def group(self, point: Point) -> str:
         """What tells this point's plan from the others of its variant."""
@@ -75,11 +85,16 @@ class Job:
         return {key: computed(formula, case.value) for key, formula in self.ties.items()}
 
 
-def make_job(
-    study: Study, points: Points, functions: Mapping[str, MetricFunction], keep_signals: bool
+def unplanned(
+    base: "Case | Specification",
+    fixed: Sequence[Table],
+    points: Points,
+    variants: Sequence[str],
+    functions: Mapping[str, MetricFunction],
+    keep_signals: bool,
 ) -> Job:
-    """Build every FMU that these points need. Raises if a variant can run at none of the points tried."""
-    table, base = study.definition.sweep, study.base
+    """A job without its plans. Refuses a key that is both varied and `fixed`."""
+    table = base.definition.sweep
     assert table is not None
     ties = {key: f"= {entry.formula}" for key, entry in table.vary.items() if entry.formula is not None}
     places = {
@@ -87,16 +102,25 @@ def make_job(
         for key in (*points.columns, *ties)
     }
     for key in places:
-        for overrides in study.overrides:
+        for overrides in fixed:
             if key in overrides:
                 raise InputError(f'{overrides.places[key]}: "{key}" is varied, so it cannot also be set.')
-    job = Job(tuple(table.variants or study.variants), {}, (), ties, places, functions, keep_signals)
+    return Job(tuple(variants), {}, (), ties, places, functions, keep_signals)
+
+
+def make_job(
+    study: Study, points: Points, functions: Mapping[str, MetricFunction], keep_signals: bool
+) -> Job:
+    """Build every FMU that these points need. Raises if a variant can run at none of the points tried."""
+    table, base = study.definition.sweep, study.base
+    assert table is not None
+    job = unplanned(base, study.overrides, points, table.variants or study.variants, functions, keep_signals)
     study.check_constants(job.overrides(points[0]))
     cases = [
-        _lean(study.case(variant), records_all=keep_signals or bool(functions)) for variant in job.variants
+        lean(study.case(variant), records_all=keep_signals or bool(functions)) for variant in job.variants
     ]
     for case in cases:
-        for key in places.keys() & study.definition.variants.get(case.variant, {}).keys():
+        for key in job.places.keys() & study.definition.variants.get(case.variant, {}).keys():
             logging.getLogger("gridloop").warning(
                 'The sweep of "%s" replaces the value in variant "%s".', key, case.variant
             )
@@ -104,24 +128,24 @@ def make_job(
     structural = (key for key in points.columns if _is_structural(key, job, cases, points, origins))
     job = replace(job, structural=tuple(structural))
     groups: dict[str, list[int]] = {}
-    for position in range(len(points)) if job.structural else _spread(range(len(points))):
+    for position in range(len(points)) if job.structural else spread(range(len(points))):
         groups.setdefault(job.group(points[position]), []).append(position)
     plans: dict[tuple[str, str], Plan | str] = {}
     make_plan = partial(Plan.of, tables={}, built={})
     for case in cases:
         own = {
-            group: _plan(job, case, [points[n] for n in _spread(members)], make_plan)
+            group: _plan(job, case, [points[n] for n in spread(members)], make_plan)
             for group, members in groups.items()
         }
         if not any(isinstance(plan, Plan) for plan in own.values()):
             raise InputError(next(iter(own.values())))
         plans |= {(case.variant, group): plan for group, plan in own.items()}
     job = replace(job, plans=plans)
-    _check_columns(job, base)
+    check_columns(job, base)
     return job
 
 
-def _lean(case: Case, records_all: bool) -> Case:
+def lean(case: Case, records_all: bool) -> Case:
     """The case without what a sweep has no use for. Unless told, it records only what metrics read."""
     document = without_python_control(case)
     for key in (*_WORDS, "compare", "calibrate", "realtime"):
@@ -132,7 +156,8 @@ def _lean(case: Case, records_all: bool) -> Case:
     return Case.of(document, case.variant)
 
 
-def _spread(items: Sequence[int]) -> list[int]:
+def spread(items: Sequence[int]) -> list[int]:
+    """A few of them, from the first to the last."""
     return [items[n] for n in dict.fromkeys(np.linspace(0, len(items) - 1, _TRIES).astype(int).tolist())]
 
 
@@ -156,7 +181,7 @@ def _is_structural(
     column = points.columns[key]
     if column.dtype == float:
         distinct = np.unique(column)
-        levels = [plain(distinct[n]) for n in _spread(range(len(distinct)))]
+        levels = [plain(distinct[n]) for n in spread(range(len(distinct)))]
     else:
         levels = list({repr(value): value for value in column}.values())
     for case in cases:
@@ -198,7 +223,8 @@ def _shape(case: Case, origins: dict[str, object]) -> str:
     )
 
 
-def _check_columns(job: Job, base: Case) -> None:
+def check_columns(job: Job, base: Case) -> None:
+    """Refuse a job without metrics, or with two columns of one name."""
     if not job.units and not job.keep_signals:
         raise InputError(
             f"{base.place()}: the study has no [metrics], so a sweep would keep nothing of its runs."

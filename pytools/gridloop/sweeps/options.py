@@ -18,7 +18,14 @@ _FORMS = "LO:HI:N, LO:HI:N:log, LO:HI, a list such as 1,2,5, or a formula of oth
 
 def with_sweep(study: Study, vary: Mapping[str, Any] | None, keys: Mapping[str, Any]) -> Study:
     """`study` with these `keys` of `[sweep]` set. `vary` or `cases` replace the table's points."""
-    document, keys = study.document.copy(), {key: value for key, value in keys.items() if value is not None}
+    study = replace(study, document=with_sweep_table(study.document, vary, keys))
+    check_references(list(study.cases.values()))
+    return study
+
+
+def with_sweep_table(document: Table, vary: Mapping[str, Any] | None, keys: Mapping[str, Any]) -> Table:
+    """As `with_sweep`, for the document of a study or a specification."""
+    document, keys = document.copy(), {key: value for key, value in keys.items() if value is not None}
     table = document["sweep"].copy() if "sweep" in document else Table(document.place)
     if vary or "cases" in keys:
         for key in ("vary", "cases", "marks", "method", "samples"):
@@ -34,9 +41,7 @@ def with_sweep(study: Study, vary: Mapping[str, Any] | None, keys: Mapping[str, 
             entry = _parsed(entry, vary, place) if isinstance(entry, str) else entry
             table["vary"].put(key, table_of(entry, place) if isinstance(entry, Mapping) else entry, place)
     document.put("sweep", table, table.place)
-    study = replace(study, document=document)
-    check_references(list(study.cases.values()))
-    return study
+    return document
 
 
 def _parsed(text: str, varied: Mapping[str, Any], place: str) -> Any:

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from gridloop.errors import InputError, did_you_mean
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.sweep_schema import RangeTable, SweepTable
+
+if TYPE_CHECKING:
+    from gridloop.synthesis.specification import Specification
 
 MAX_POINTS = 2_000_000
 
@@ -54,7 +57,7 @@ def free_ranges(table: SweepTable) -> dict[str, RangeTable]:
     return {key: entry for key, entry in table.vary.items() if entry.formula is None}
 
 
-def make_points(case: Case) -> Points:
+def make_points(case: "Case | Specification") -> Points:
     """Each row of the table of cases with each point of the grid or sample; then the marks."""
     table = case.definition.sweep
     assert table is not None
@@ -80,7 +83,7 @@ def make_points(case: Case) -> Points:
     return Points(columns, dict(enumerate(table.marks, row_count * drawn_count)), labels)
 
 
-def _cases(table: SweepTable, case: Case) -> list[dict[str, NDArray[Any]]]:
+def _cases(table: SweepTable, case: "Case | Specification") -> list[dict[str, NDArray[Any]]]:
     """The keys of the table of cases, and its labels."""
     if table.cases is None:
         return [{}, {}]
@@ -104,7 +107,7 @@ def scaled(entry: RangeTable, shares: NDArray[np.float64]) -> NDArray[np.float64
     return np.clip(values, entry.min, entry.max)
 
 
-def _check_size(count: int, case: Case) -> None:
+def _check_size(count: int, case: "Case | Specification") -> None:
     if count > MAX_POINTS:
         raise InputError(
             f"{case.place('sweep', 'vary')}: {count:,} points are beyond the limit of {MAX_POINTS:,}. "
@@ -112,7 +115,9 @@ def _check_size(count: int, case: Case) -> None:
         )
 
 
-def _grid(ranges: Mapping[str, RangeTable], case: Case, repeats: int) -> dict[str, NDArray[Any]]:
+def _grid(
+    ranges: Mapping[str, RangeTable], case: "Case | Specification", repeats: int
+) -> dict[str, NDArray[Any]]:
     if case.definition.sweep and case.definition.sweep.samples is not None:
         raise InputError(
             f"{case.place('sweep', 'samples')}: a grid takes no `samples`; choose another method."
@@ -135,7 +140,9 @@ def _grid(ranges: Mapping[str, RangeTable], case: Case, repeats: int) -> dict[st
     return columns
 
 
-def _sample(ranges: Mapping[str, RangeTable], case: Case, repeats: int) -> dict[str, NDArray[Any]]:
+def _sample(
+    ranges: Mapping[str, RangeTable], case: "Case | Specification", repeats: int
+) -> dict[str, NDArray[Any]]:
     table = case.definition.sweep
     assert table is not None
     if not table.samples or not ranges:

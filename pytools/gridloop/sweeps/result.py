@@ -50,6 +50,11 @@ class SweepResult:
     def has_expectations(self) -> bool:
         return bool(self.judged_variants)
 
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The values that were set for the whole sweep."""
+        return {key: value for overrides in self.study.overrides for key, value in overrides.items()}
+
     def conditions(self, case: Case) -> list[str]:
         """The expectations that decide `passed` in a variant."""
         cases = [self.study.case(variant) for variant in self.job.variants]
@@ -77,6 +82,7 @@ class SweepResult:
             "varied": {key: self.unit(key) for key in self.varied},
             "scales": scales,
             "judged_variants": self.judged_variants,
+            "trade": dict(self.job.trade),
             "size": len(self.runs),
         }
 
@@ -86,14 +92,13 @@ class SweepResult:
         if study.path is None or any(holds_objects(overrides) for overrides in study.overrides):
             values = {key: plain(row[key]) for key in self.varied} | dict(self.job.ties)
             return f"study.with_values({values!r}).run(variants=[{row['variant']!r}])"
-        words = [study.name if "/" in study.name else _short(study.path)]
+        words = [study.name if "/" in study.name else short_path(study.path)]
         words += [] if row["variant"] == DEFAULT_VARIANT else ["--variant", row["variant"]]
         for library in (
             study.definition.libraries if study.document.places.get("libraries") == "libraries" else ()
         ):
             words += ["--library", str(library)]
-        values = {key: value for overrides in study.overrides for key, value in overrides.items()}
-        values |= {key: plain(row[key]) for key in self.varied} | dict(self.job.ties)
+        values = self.fixed | {key: plain(row[key]) for key in self.varied} | dict(self.job.ties)
         for key, value in values.items():
             words += ["--set", f"{key}={spelt(value)}"]
         return command_line("run", *words)
@@ -126,7 +131,8 @@ def notices(runs: "pd.DataFrame", most: int) -> list[str]:
     return lines + [f'The column "message" of {RUNS} has further notices.'] * (len(ranked) > most)
 
 
-def _short(path: os.PathLike[str]) -> str:
+def short_path(path: os.PathLike[str]) -> str:
+    """From the working folder, if that is shorter."""
     try:
         return min(os.path.relpath(path), os.fspath(path), key=len)
     except ValueError:  # On another drive.

@@ -1,6 +1,7 @@
 """The table that a sweep returns: a DataFrame that can also plot and sum up its runs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from gridloop.pages.stacking import chosen, stacked
 from gridloop.pages.summary import Summary
 from gridloop.sweeps.report import figures
 from gridloop.sweeps.report.axes import Axes
+from gridloop.sweeps.report.trade import trade_figures
 from gridloop.sweeps.result import notices, tally
 
 _OWN_COLUMNS = ("run", "variant", "status", "message", "passed")
@@ -24,7 +26,7 @@ class Runs(ResultTable):
 
     ``runs.plot()``, ``runs.plot(metric)`` and ``runs.plot([metrics])`` give a Plotly figure: lines over one
     varied key, heat maps over a grid of two or three, and else scatter plots. They also work on a choice of
-    rows, and take a ``variant``.
+    rows, and take a ``variant``. Of a design, ``runs.plot()`` gives the error against each device's effort.
     Any other call, such as ``runs.plot(x=..., y=...)`` or ``runs.plot.scatter(...)``, is pandas' own.
 
     Examples
@@ -44,6 +46,8 @@ class Runs(ResultTable):
             return None
         variants = chosen(list(options.values()), self["variant"].unique(), "variant")
         runs = self[self["variant"].isin(variants)]
+        if not names and (charts := _trade(runs)):
+            return stacked(charts)
         if not names:
             return _chart(runs, [name for name in self.attrs["units"] if name in self], is_chosen=False)
         if isinstance(names[0], list | tuple):
@@ -64,6 +68,16 @@ def _has_its_columns(runs: pd.DataFrame) -> bool:
     if not {"varied", "units", "scales", "judged_variants"} <= runs.attrs.keys():
         return False
     return runs.columns.is_unique and {*_OWN_COLUMNS, *runs.attrs["varied"]} <= set(runs.columns)
+
+
+def _trade(runs: pd.DataFrame) -> list[Chart]:
+    axes, variants = Axes.of(runs), runs["variant"].unique()
+    sound = axes.without_diverged(pd.DataFrame(runs))
+    return [
+        replace(chart, title=chart.title + f", {variant}" * (len(variants) > 1))
+        for variant in variants
+        for chart in trade_figures(axes, sound[sound["variant"] == variant], runs.attrs.get("trade", {}))
+    ]
 
 
 def _chart(runs: pd.DataFrame, metrics: Sequence[str], *, is_chosen: bool) -> Chart:

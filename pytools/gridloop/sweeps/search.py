@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,9 @@ from gridloop.sweeps.outcome import DIVERGED, STATUSES
 from gridloop.sweeps.points import Points, column_of, free_ranges, plain, scaled
 from gridloop.sweeps.run_table import RunTable
 
+if TYPE_CHECKING:
+    from gridloop.synthesis.specification import Specification
+
 POINTS_PER_RANGE = 200
 
 Array = NDArray[np.float64]
@@ -33,7 +36,7 @@ class _BudgetSpentError(Exception):
     pass
 
 
-def search_ranges(case: Case) -> dict[str, RangeTable]:
+def search_ranges(case: "Case | Specification") -> dict[str, RangeTable]:
     """The ranges to search. Each needs a `min` and a `max`."""
     table = case.definition.sweep
     assert table is not None

@@ -75,6 +75,8 @@ class SpotCheck:
             for variant, (old, new) in enumerate(
                 zip(outcome.rows, fresh[outcome.position].rows, strict=True)
             ):
+                if other.job.trials and old.passed != new.passed:
+                    return f"Point {outcome.position} is judged otherwise than in an earlier journal"
                 if difference := _difference(old, new, sizes):
                     return (
                         f"Run {outcome.position * len(outcome.rows) + variant} {difference} in an earlier "
@@ -177,12 +179,12 @@ def _difference(old: Row, new: Row, sizes: dict[str, float]) -> str:
 
 
 def _carried(outcome: Outcome, point: Point, job: Job) -> Outcome:
-    """With a notice of its origin, and judged by today's expectations."""
+    """With a notice of its origin, and judged by today's expectations. A design keeps its verdict."""
     rows, finished = {}, []
     for variant, row in zip(job.variants, outcome.rows, strict=True):
         notices = dict.fromkeys([*row.message.splitlines(), TAKEN_OVER])
         rows[variant] = replace(row, message="\n".join(notices))
-        if row.status == OK:
+        if row.status == OK and not job.trials:
             if isinstance(plan := job.plans[variant, job.group(point)], str):
                 raise InputError(plan)
             finished.append(case := plan.case.changed(job.overrides(point)))

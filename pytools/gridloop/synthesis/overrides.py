@@ -10,7 +10,7 @@ from gridloop.documents.python_data import captured
 from gridloop.documents.wording import spelt
 from gridloop.errors import InputError, did_you_mean
 from gridloop.synthesis.schema import Definition
-from gridloop.synthesis.specification import Specification
+from gridloop.synthesis.specification import MAX_CHAIN, Specification
 
 # Below these tables a name may hold dots itself, as the parameter `pid.k` does.
 _NAMED_BY_THE_MODEL = ("parameters", "inputs", "limits", "noise")
@@ -20,7 +20,7 @@ def with_values(spec: Specification, values: Mapping[str, Any], place: str = "va
     """The specification with all these values at once, since shares must add up. A Table has its places."""
     given = values if isinstance(values, Table) else table_of(captured(dict(values), place), place)
     document, overrides = spec.document, spec.overrides.copy()
-    for key, value in worked_out(spec, given).items():
+    for key, value in _worked_out(spec, given).items():
         path = path_of(spec, key, given.places[key])
         document = _with_item(document, path, value, given.places[key])
         overrides.put(key, value, given.places[key])
@@ -37,29 +37,44 @@ def declared(spec: Specification) -> Specification:
     return Specification.of(spec.path, document, spec.overrides)
 
 
-def worked_out(spec: Specification, values: Table) -> dict[str, Any]:
-    """The values, with numbers for those formulas that read a path, which the file's own cannot."""
+def value_of(spec: Specification, key: str, values: Mapping[str, Any] | None = None) -> Any:
+    """What a constant or a path comes to, with these `values` in place of the file's."""
     pending: list[str] = []
 
     def value(key: str) -> Any:
-        if key in pending:
+        if key in pending or len(pending) > MAX_CHAIN:
             raise InputError(f"{' → '.join([*pending, key])}: these formulas depend on each other.")
         pending.append(key)
         try:
-            found = values[key] if key in values else _written(spec, key)
+            found = values[key] if values and key in values else _written(spec, key)
             is_constant = key.removeprefix("constants.") in spec.definition.constants
             return computed(f"={found}" if is_constant and not is_formula(found) else found, value)
         finally:
             pending.pop()
 
+    return value(key)
+
+
+def _worked_out(spec: Specification, values: Table) -> dict[str, Any]:
+    """The values, with numbers for those formulas that read a path, which the file's own cannot."""
     done = dict(values)
     for key, given in values.items():
         try:
-            if is_formula(given) and any("." in name or name in values for name in parse(given).names):
-                done[key] = value(key)
+            if is_formula(given) and any("." in name for name in parse(given).names):
+                done[key] = value_of(spec, key, values)
         except InputError as error:
             raise InputError(f"{values.places[key]}: {error}") from error
     return done
+
+
+def check_key(spec: Specification, key: str, place: str) -> None:
+    """Refuse a key that no value would suit."""
+    document = _with_item(spec.document, path_of(spec, key, place), 1.0, place)
+    try:
+        Specification.of(spec.path, document, spec.overrides)
+    except InputError as error:
+        if " has no key " in str(error):
+            raise
 
 
 def path_of(spec: Specification, key: str, place: str) -> tuple[str, ...]:

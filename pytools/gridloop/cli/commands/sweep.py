@@ -12,9 +12,14 @@ from gridloop.errors import InputError, SimulationError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from gridloop.study import Study
+    from gridloop.synthesis.specification import Specification
+
 
 def command(
-    study: options.StudyArgument,
+    study: Annotated[
+        str, typer.Argument(metavar="STUDY", help="A study as for `gridloop run`, or a design specification.")
+    ],
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -62,9 +67,10 @@ def command(
     front_end: options.FrontEndOption = None,
     libraries: options.LibraryOption = None,
 ) -> None:
-    """Run a study at many values of its parameters."""
+    """Run a study, or design a specification, at many values of its parameters."""
     from gridloop.sweeps import sweep
     from gridloop.sweeps.outcome import FINISHED
+    from gridloop.sweeps.subject import specification_in
 
     ranges: dict[str, str] = {}
     for text in vary or ():
@@ -72,8 +78,18 @@ def command(
         if key in ranges:
             raise InputError(f'--vary {text}: "{key}" is varied twice.')
         ranges[key] = values
-    loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
-    folder = out or Path("results", loaded.name, "sweep")
+    loaded: Study | Specification
+    if spec := specification_in(study):
+        from gridloop.synthesis.overrides import with_values
+
+        others = {"--input": inputs, "--compiler": compiler, "--front-end": front_end, "--library": libraries}
+        for option in filter(others.get, others):
+            raise InputError(f"{option} is for a study, and {study} is a design specification.")
+        loaded, name = with_values(spec, options.assignments(settings)), spec.path.stem
+    else:
+        loaded = options.load_study(study, settings, inputs, compiler, libraries, timeout, front_end)
+        name = loaded.name
+    folder = out or Path("results", name, "sweep")
     try:
         with progress_bar() as progress:
             runs = sweep(
@@ -89,6 +105,7 @@ def command(
                 keep_signals=keep_signals,
                 jobs=jobs,
                 cluster=cluster,
+                timeout=timeout,
                 progress=progress,
             )
     except KeyboardInterrupt:

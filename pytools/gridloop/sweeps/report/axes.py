@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,10 @@ class Axes:
 
     def unit(self, column: str) -> str:
         return self.varied.get(column) or self.metrics.get(column, "")
+
+    def with_log(self, column: str) -> "Axes":
+        """With a logarithmic scale for this column."""
+        return replace(self, ranges={**self.ranges, column: "log"})
 
     def axis(self, values: "pd.Series[Any]") -> dict[str, Any]:
         """Plotly's axis for a column."""

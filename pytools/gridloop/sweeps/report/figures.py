@@ -17,6 +17,8 @@ from gridloop.pages.figures import GREEN, GREY, RED, colour
 from gridloop.pages.layout import COLOURS, INK
 from gridloop.sweeps.report.axes import Axes
 
+FRONT = "Pareto front"
+
 _MOST_PANELS, _MOST_HEAT_MAPS, _ROW_HEIGHT, _MOST_DOTS = 12, 9, 290, 1500
 _PALE = "#c3ccd5"
 _DIVERGED = {"symbol": "triangle-up", "size": 10, "color": RED}
@@ -55,7 +57,7 @@ def _singled_out(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, dict[s
         yield "best found", runs[runs["best"]], {"symbol": "star", "color": COLOURS[1], **edge}
 
 
-def _groups(
+def groups(
     axes: Axes, runs: pd.DataFrame, with_front: bool
 ) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
     """The runs by how they went, each group with its name and marker."""
@@ -71,11 +73,12 @@ def _groups(
     )
     held = "all expectations hold" if axes.judged_variants else "finished"
     yield held, runs[runs["passed"] & ~on_front], {"color": COLOURS[2], "size": size, "opacity": 0.8}
-    yield "Pareto front", runs[on_front], {"color": COLOURS[0], "size": size + 2, "symbol": "diamond"}
+    yield FRONT, runs[on_front], {"color": COLOURS[0], "size": size + 2, "symbol": "diamond"}
     yield from _singled_out(runs)
 
 
-def _dots(name: str, runs: pd.DataFrame, x: str, y: str, marker: dict[str, Any]) -> Trace:
+def dots(name: str, runs: pd.DataFrame, x: str, y: str, marker: dict[str, Any]) -> Trace:
+    """A marker for each run, which a click leads back to."""
     return {
         "name": name,
         "x": runs[x].to_numpy(),
@@ -94,7 +97,7 @@ def _off_scale(runs: pd.DataFrame, x: str, metric: str) -> list[Trace]:
     low, high = runs[metric].agg(["min", "max"])
     row = diverged.assign(**{metric: high + ((high - low) or abs(high) or 1) / 8})
     hover = {"hovertemplate": "run %{customdata} at %{x}: diverged<extra></extra>"}
-    return [_dots("diverged (off the scale)", row, x, metric, _DIVERGED) | hover]
+    return [dots("diverged (off the scale)", row, x, metric, _DIVERGED) | hover]
 
 
 def _scatter_rows(
@@ -112,7 +115,7 @@ def _scatter_rows(
     rows = -(-len(pairs) // columns)
     gaps = {"xgap": 0.08 if shares_y else 0.26, "ygap": 0.3}
     layout: dict[str, Any] = {"grid": {"rows": rows, "columns": columns, "pattern": "independent", **gaps}}
-    traces, named, groups = [], set(), list(_groups(axes, runs, with_front))
+    traces, named, kinds = [], set(), list(groups(axes, runs, with_front))
     for index, (x, y) in enumerate(pairs):
         n = str(index + 1) if index else ""
         layout[f"xaxis{n}"], layout[f"yaxis{n}"] = axes.axis(runs[x]), axes.axis(runs[y])
@@ -124,8 +127,8 @@ def _scatter_rows(
             layout[f"yaxis{n}"] |= {"matches": "y"} | (
                 {"title": None, "showticklabels": False} if index % columns else {}
             )
-        known = [(name, group.dropna(subset=[x, y]), marker) for name, group, marker in groups if len(group)]
-        own = [_dots(name, group, x, y, marker) for name, group, marker in known if len(group)]
+        known = [(name, group.dropna(subset=[x, y]), marker) for name, group, marker in kinds if len(group)]
+        own = [dots(name, group, x, y, marker) for name, group, marker in known if len(group)]
         for trace in own + (_off_scale(runs, x, y) if x in axes.varied and y not in axes.varied else []):
             name = trace["name"]
             shared = {
@@ -188,7 +191,7 @@ def _cells(grid: pd.DataFrame, runs: pd.DataFrame, x: str, y: str, column: str) 
     }
     has_diverged, size = grid["status"] == "diverged", 10 if len(grid) <= 400 else 4
     if has_diverged.any():
-        yield _dots("diverged", grid[has_diverged], x, y, _DIVERGED | {"size": size})
+        yield dots("diverged", grid[has_diverged], x, y, _DIVERGED | {"size": size})
     if len(grid) <= 2500 and column != "passed":
         cross = {"symbol": "x-thin", "size": 7, "line": {"color": "#e8503f", "width": 1.4}}
         for name, group, marker in (
@@ -200,8 +203,8 @@ def _cells(grid: pd.DataFrame, runs: pd.DataFrame, x: str, y: str, column: str) 
             ),
         ):
             if len(group):
-                yield _dots(name, group, x, y, marker)
-    yield from (_dots(name, group, x, y, marker) for name, group, marker in _singled_out(runs) if len(group))
+                yield dots(name, group, x, y, marker)
+    yield from (dots(name, group, x, y, marker) for name, group, marker in _singled_out(runs) if len(group))
 
 
 def _unmarked(runs: pd.DataFrame) -> pd.DataFrame:
@@ -234,12 +237,12 @@ def line_figure(axes: Axes, runs: pd.DataFrame, name: str, title: str = "", capt
     for index, (variant, own) in enumerate(variants):
         mode = "markers" if not is_number else "lines+markers" if len(own) <= 100 else "lines"
         style = {"mode": mode, "line": {"color": colour(index)}, "showlegend": len(variants) > 1}
-        traces.append(_dots(str(variant), own, x, name, {"color": colour(index), "size": 7}) | style)
+        traces.append(dots(str(variant), own, x, name, {"color": colour(index), "size": 7}) | style)
     failing = to_show(runs).pipe(lambda few: few[(few["status"] == "ok") & ~few["passed"]])
     hollow = {"color": "white", "size": 7, "line": {"color": GREY, "width": 1.5}}
     for label, group, marker in (("an expectation fails", failing, hollow), *_singled_out(runs)):
         if len(group := group.dropna(subset=[name])):
-            traces.append(_dots(label, group, x, name, marker))
+            traces.append(dots(label, group, x, name, marker))
     traces += _off_scale(runs, x, name)
     layout = {"xaxis": axes.axis(runs[x]), "yaxis": axes.axis(runs[name]), "showlegend": len(traces) > 1}
     return Chart(

@@ -13,7 +13,7 @@ from gridloop.pages import page
 from gridloop.pages.page import Block, Cell, Section, badge, code, remark, table
 from gridloop.sweeps.analysis import sensitivity
 from gridloop.sweeps.outcome import DIVERGED, FINISHED, OK
-from gridloop.sweeps.report import figures
+from gridloop.sweeps.report import figures, trade
 from gridloop.sweeps.report.axes import Axes
 from gridloop.sweeps.result import RUNS, SweepResult, notices, tally
 
@@ -50,6 +50,12 @@ def write_sweep_report(result: SweepResult, path: Path) -> Path:
     def front(own: pd.DataFrame, few: pd.DataFrame) -> list[Block]:
         best = own[own["pareto"]].sort_values(next(iter(result.directions)))
         listed = page.folded(f"{counted(len(best), 'run')} on the front", _run_table(result, best))
+        if (
+            result.job.trade
+            and study.sweep
+            and not (study.sweep.lower_is_better or study.sweep.higher_is_better)
+        ):
+            return [page.paragraphs(trade.CAPTION), *trade.trade_figures(axes, own, result.job.trade), listed]
         return [figures.front_figure(axes, few, result.directions), listed]
 
     def region(own: pd.DataFrame, few: pd.DataFrame) -> list[Block]:
@@ -125,9 +131,8 @@ def _summary(result: SweepResult, runs: pd.DataFrame) -> Iterator[Markup]:
                 ]
             )
         yield table([heading, "Range", *names, "Unit"], rows)
-    fixed = {key: value for overrides in result.study.overrides for key, value in overrides.items()}
     yield table(
-        ["Set for this sweep", "Value"], ([code(key), abridged(value)] for key, value in fixed.items())
+        ["Set for this sweep", "Value"], ([code(key), abridged(value)] for key, value in result.fixed.items())
     )
 
 

@@ -4,31 +4,16 @@ It is sent a job, then batches of points. It notes each `Stage` as it starts, an
 `Outcome`s.
 """
 
-import io
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
-from gridloop import cosim
-from gridloop.cosim.isolation import with_last_printed
-from gridloop.cosim.kernel.shared_status import last_position
-from gridloop.errors import GridloopError
-from gridloop.native.child import print_to
-from gridloop.native.process_state import ProcessState
-from gridloop.study import Plan, Runner
-from gridloop.study.measurement import divergence
-from gridloop.study.runner import Run
-from gridloop.sweeps.job import Job, Point
-from gridloop.sweeps.outcome import DIVERGED, FAILED, OK, TIMEOUT, Outcome, Row, judge_point
+from gridloop.sweeps.job import Job
+from gridloop.sweeps.outcome import Outcome
 from gridloop.sweeps.workers.payload import unpack
+from gridloop.sweeps.workers.point_runs import SECONDS_BETWEEN_ANSWERS, PointRuns
 from gridloop.sweeps.workers.stage import Stage, StageWriter
 
-_LOADED_PLANS = 16
-# Waking the parent for each of many short runs would cost as much as they do.
-_SECONDS_BETWEEN_ANSWERS = 0.05
 _LARGEST_GROUP = 16
 
 
@@ -37,7 +22,9 @@ def serve(orders: Iterator[Any]) -> Iterator[list[Outcome] | str]:
     try:
         packed, folder = next(orders)
         job = unpack(packed)
-        runs = _PointRuns(job, folder, {plan: n for n, plan in enumerate(job.usable)}, StageWriter(folder))
+        runs = _kind_of_runs(job)(
+            job, folder, {plan: n for n, plan in enumerate(job.usable)}, StageWriter(folder)
+        )
         size = 1
         for batch in orders:
             waiting, sent = [], time.monotonic()
@@ -48,158 +35,18 @@ def serve(orders: Iterator[Any]) -> Iterator[list[Outcome] | str]:
                 waiting += runs.run_points(group)
                 runs.note(Stage())
                 batch, now = batch[len(group) :], time.monotonic()
-                fitting = len(group) * _SECONDS_BETWEEN_ANSWERS / max(now - began, 1e-6)
+                fitting = len(group) * SECONDS_BETWEEN_ANSWERS / max(now - began, 1e-6)
                 size = max(1, int(min(fitting, 2 * size, _LARGEST_GROUP)))
-                if has_loss or not batch or now > sent + _SECONDS_BETWEEN_ANSWERS:
+                if has_loss or not batch or now > sent + SECONDS_BETWEEN_ANSWERS:
                     yield waiting
                     waiting, sent = [], now
     except Exception as error:  # Such as a missing module that the user's metric functions need.
         yield f"{type(error).__name__}: {error}"
 
 
-@dataclass
-class _Task:
-    """One variant at one point. It has a `plan`, made from the job's `base`, and then a `run`."""
+def _kind_of_runs(job: Job) -> type[PointRuns]:
+    if job.trials is None:
+        return PointRuns
+    from gridloop.sweeps.designs.point_runs import DesignRuns
 
-    stage: Stage
-    row: Row = field(default_factory=Row)
-    base: Plan | None = None
-    plan: Plan | None = None
-    run: Run | None = None
-
-
-@dataclass
-class _PointRuns:
-    """A runner for each plan in use. `numbers` name the plans' status files in `folder`."""
-
-    job: Job
-    folder: Path
-    numbers: Mapping[Plan, int]
-    note: Callable[[Stage], None]
-    runners: dict[Plan, Runner] = field(default_factory=dict)
-    state: ProcessState = field(default_factory=ProcessState)
-
-    def run_points(self, group: Sequence[tuple[int, Point, Mapping[int, Row]]]) -> list[Outcome]:
-        """Run and judge each variant at these points, except the lost ones: they ended an earlier child.
-
-        Short runs are planned together, then run, then measured, because each kind of work is quicker
-        while the processor still holds its code.
-        """
-        numbers = range(len(self.job.variants))
-        points = [
-            [self._plan(Stage(position, number), point, lost.get(number)) for number in numbers]
-            for position, point, lost in group
-        ]
-        tasks, unmeasured, since = [task for point in points for task in point], [], time.monotonic()
-        for task in tasks:
-            self._run(task)
-            unmeasured.append(task)
-            if task is tasks[-1] or time.monotonic() > since + _SECONDS_BETWEEN_ANSWERS:
-                for done in unmeasured:
-                    self._measure(done)
-                unmeasured, since = [], time.monotonic()
-        for point in points:
-            if finished := [task.plan.case for task in point if task.plan and task.row.status == OK]:
-                judge_point(finished, {self.job.variants[task.stage.variant]: task.row for task in point})
-        return [Outcome(point[0].stage.position, [task.row for task in point]) for point in points]
-
-    def _plan(self, stage: Stage, point: Point, loss: Row | None) -> _Task:
-        base = self.job.plans[self.job.variants[stage.variant], self.job.group(point)]
-        if isinstance(base, str):
-            return _Task(stage, Row(FAILED, base))
-        task = _Task(stage, base=base)
-        self.note(stage)
-        try:
-            case = base.case.changed(self.job.overrides(point))
-            task.row.tied = self.job.tied(case)
-            if loss:
-                raise self._loss(loss, base)
-            task.plan = base.retuned(case)
-        except GridloopError as error:
-            self._fail(task, error)
-        return task
-
-    def _run(self, task: _Task) -> None:
-        if task.base and task.plan:
-            try:
-                task.run = self._follow(task.base, task.plan, task.stage)
-            except GridloopError as error:
-                self._fail(task, error)
-
-    def _measure(self, task: _Task) -> None:
-        run, task.run = task.run, None
-        if task.base and run:
-            self.note(task.stage)
-            try:
-                _measure(self.job, run, task.row)
-                task.row.message = "\n".join(filter(None, [task.row.message, *_notices(run, task.base)]))
-            except GridloopError as error:
-                self._fail(task, error)
-
-    def _fail(self, task: _Task, error: GridloopError) -> None:
-        row, log = task.row, self._log(task.stage.variant)
-        if isinstance(error, cosim.RunError) and task.base:
-            row.status = error.kind
-            row.message = with_last_printed(error, task.base.system, log if log.exists() else None)
-        else:
-            row.status, row.message, row.metrics = FAILED, str(error), {}
-
-    def _loss(self, row: Row, plan: Plan) -> cosim.RunError:
-        where = last_position(self.folder / str(self.numbers[plan]), plan.system)
-        verb = "timed out" if row.status == TIMEOUT else "crashed"
-        return cosim.RunError(f"{where.describe(verb)}: {row.message}.", where.component, kind=row.status)
-
-    def _log(self, variant: int) -> Path:
-        """What a variant's latest run printed. It outlives a crash."""
-        return self.folder / f"{variant}.log"
-
-    def _follow(self, plan: Plan, retuned: Plan, stage: Stage) -> Run:
-        if plan not in self.runners:
-            self.note(stage)
-            if len(self.runners) >= _LOADED_PLANS:
-                self.runners.pop(next(iter(self.runners))).close()
-            self.runners[plan] = Runner(plan, self.folder / str(self.numbers[plan]))
-        self.note(stage._replace(plan=self.numbers[plan]))
-        if not all(build.description.is_own for build in plan.builds.values()):  # Ours log their reasons.
-            self._log(stage.variant).write_bytes(b"")
-            print_to(self._log(stage.variant))
-        try:
-            return self.runners[plan].follow(retuned)
-        finally:
-            self.state.restore()
-            self.note(stage)
-
-
-def _notices(run: Run, planned: Plan) -> Iterator[str]:
-    """Those of the run, and those of its plan that depend on when it starts and stops."""
-    yield from run.trace.notices
-    if (
-        _span(run.plan) != _span(planned)
-        or run.plan.case.definition.metrics != planned.case.definition.metrics
-    ):
-        yield from run.plan.notices()
-
-
-def _span(plan: Plan) -> tuple[float, float]:
-    return plan.settings.start, plan.settings.stop
-
-
-def _measure(job: Job, run: Run, row: Row) -> None:
-    row.metrics = run.metrics()
-    # Which signals a function reads is not known.
-    row.message = divergence(
-        run.plan.case, run.plan.signals, run.trace, run.trace.names * bool(job.functions)
-    )
-    row.status = DIVERGED if row.message else OK
-    for name, function in job.functions.items():
-        try:
-            row.metrics[name] = float(function(run.signals()))
-        except Exception as error:  # The user's own code.
-            raise GridloopError(f'metric "{name}": {type(error).__name__}: {error}') from error
-    if job.keep_signals:
-        from gridloop.study.results.storage import SignalWriter
-
-        file = io.BytesIO()
-        with closing(SignalWriter(file, run.plan.signals.stored_units)) as writer:
-            writer.write(run.plan.case.variant, run.trace, run.plan.signals)
-        row.signals = file.getvalue()
+    return DesignRuns

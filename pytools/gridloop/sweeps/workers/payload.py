@@ -33,7 +33,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
 def pack(job: Job, with_fmus: bool) -> bytes:
     """The job for another process or, `with_fmus`, another machine."""
-    paths = {build.fmu for plan in job.usable for build in plan.builds.values()} if with_fmus else set()
+    paths = {build.fmu for plan in job.usable for build in plan.builds.values()}
+    paths = paths.union(job.trials.fmus.values() if job.trials else ()) if with_fmus else set()
     try:
         _Packer(file := io.BytesIO(), job).dump((job, {str(path): path.read_bytes() for path in paths}))
         return file.getvalue()
@@ -53,6 +54,8 @@ def unpack(packed: bytes) -> Job:
         builds = {name: replace(build, fmu=paths[str(build.fmu)]) for name, build in plan.builds.items()}
         return replace(plan, builds=builds).retuned(plan.case)
 
+    if job.trials:
+        job.trials.fmus = {key: paths[str(fmu)] for key, fmu in job.trials.fmus.items()}
     return replace(
         job, plans={key: moved(plan) if isinstance(plan, Plan) else plan for key, plan in job.plans.items()}
     )

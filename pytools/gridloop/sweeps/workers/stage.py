@@ -5,13 +5,16 @@ import struct
 from pathlib import Path
 from typing import NamedTuple
 
+DESIGNING = -2
+
 _FILE, _FORM = "stage", struct.Struct("3q")
 
 
 class Stage(NamedTuple):
     """The `position` of a point and the number of a `variant`, or -1 between points.
 
-    While FMUs step, `plan` is the number of their plan and of its status file; otherwise it is -1.
+    While FMUs step, `plan` is the number of their plan and of its status file. While controllers are
+    designed it is `DESIGNING`, and otherwise -1.
     """
 
     position: int = -1

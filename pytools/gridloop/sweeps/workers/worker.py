@@ -12,7 +12,7 @@ from gridloop.native import supervisor
 from gridloop.native.supervisor import Limit
 from gridloop.sweeps.job import Point
 from gridloop.sweeps.outcome import CRASHED, TIMEOUT, Outcome, Row
-from gridloop.sweeps.workers.stage import Stage, clear_stage, read_stage
+from gridloop.sweeps.workers.stage import DESIGNING, Stage, clear_stage, read_stage
 
 Batch = Sequence[tuple[int, Point]]
 
@@ -91,6 +91,9 @@ class Worker:
     def _limit(self, folder: Path) -> Limit:
         """The limit on what the child is doing now."""
         stage = read_stage(folder)
+        if stage.plan == DESIGNING and self._timeout:
+            cause = f"the design took longer than the timeout of {self._timeout:g} s"
+            return Limit(self._timeout, progress=stage, cause=cause)
         if stage.plan < 0:
             return Limit(_OTHER_WORK_SECONDS, progress=stage, cause=f"no answer for {_OTHER_WORK_SECONDS} s")
         if self._timeout:
