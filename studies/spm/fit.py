@@ -24,6 +24,7 @@ FITS = {
         [f"unit{i}.{name}" for i in range(1, 6) for name in ("omega", "zeta", "k_v")],
     ),
     "ac_staggered": (["ac_staggered"], [f"unit{i}.zeta" for i in range(1, 6)]),
+    "ac_x10": (["ac_disturbance_x10"], [f"unit{i}.k_v" for i in range(1, 6)]),
     "lab": (["lab_comparison"], ["unit3.omega", "unit3.zeta", "unit3.k_v"]),
     "dc": (
         ["dc_simultaneous", "dc_staggered", "dc_disturbance"],

@@ -13,7 +13,7 @@ from gridloop import Study
 from gridloop.locations import STUDIES
 
 QUICK = [f"{net}_{event}" for net in ("ac", "dc") for event in ("simultaneous", "staggered", "disturbance")]
-SLOW = ["lab_comparison", "gb_frequency", "tuning_sweep"]
+SLOW = ["ac_disturbance_x10", "lab_comparison", "gb_frequency", "tuning_sweep"]
 LEVELS = ["none", "independent", "coordinated"]
 
 
@@ -29,6 +29,10 @@ def test_a_study_meets_its_expectations_and_fits_only_unmodulated_figures(name):
         if figure.fitted:
             assert figure.variant.startswith("none")
             assert figure.ours == pytest.approx(figure.published, rel=0.02), figure
+    published = {(figure.variant, figure.metric): figure.published for figure in result.record.published}
+    for variant, metric in published if name.startswith(("ac", "dc")) else ():
+        if variant in LEVELS[1:]:
+            assert published[f"{variant}_m1", metric] == published[variant, metric]
 
 
 def test_without_links_every_signal_is_that_of_level_one():
