@@ -57,6 +57,15 @@ def find_study(study: str | os.PathLike[str], folder: Path = Path()) -> Path:
     raise InputError(f"{given}: there is no such file or bundled study.{hint}")
 
 
+def is_specification(path: Path) -> bool:
+    """Whether the file is for `gridloop design`. What is wrong with a file is for its reader to say."""
+    try:
+        keys = set(read_toml(path)) if path.suffix == ".toml" else set()
+    except InputError:
+        return False
+    return bool(keys & {"devices", "desired"}) and not keys & {"components", "extends"}
+
+
 def study_name(path: Path) -> str:
     """A bundled study's name; else the file's, or its folder's if the file is just `study.toml`."""
     path = path.resolve()

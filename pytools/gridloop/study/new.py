@@ -15,7 +15,7 @@ from gridloop.errors import InputError
 from gridloop.locations import LIBRARY
 from gridloop.modelica_text.source_file import read
 from gridloop.output import draft_in, move
-from gridloop.study.files import is_ssp, read_chain
+from gridloop.study.files import find_study, is_specification, is_ssp, read_chain
 from gridloop.study.study import Study
 
 STUDY_FILE = "study.toml"
@@ -42,6 +42,7 @@ def new_study(
     template : str or path, optional
         A study file or bundled name to copy, with its data, the files that it extends and, as the package
         ``Models``, its library classes. By default the study is a small one around an editable model.
+        A design specification, such as ``dvpp/designs/harbour``, is copied likewise and keeps its name.
     source : str or path, optional
         Your own ``.mo`` file or package folder, which may also stand in the place of `template`. The study
         runs its model over its experiment, and refers to it where it lies.
@@ -101,14 +102,16 @@ def _check_unused(path: Path) -> None:
 def _copy_study(folder: Path, template: str | PathLike[str] | None) -> Path:
     import tomlkit
 
-    original = Study.load(template or _STARTER).path
+    is_design = bool(template) and is_specification(find_study(template or ""))
+    original = find_study(template or "") if is_design else Study.load(template or _STARTER).path
     assert original is not None
-    chain = list(read_chain(original))
+    chain = [original] if is_design else list(read_chain(original))
+    first = original.name if is_design else STUDY_FILE
     if is_ssp(chain[-1]):
         raise InputError(f"{chain[-1]}: an SSP system cannot be copied. Name it in a study's `extends`.")
     with draft_in(folder) as draft:
         copy = _Copy(draft, copies_library=template is not None)
-        names = [copy.name_for(path, STUDY_FILE if path == chain[0] else path.name) for path in chain]
+        names = [copy.name_for(path, first if path == chain[0] else path.name) for path in chain]
         for path, name, base in zip(chain, names, [*names[1:], None], strict=True):
             document = tomlkit.parse(read_text(path, str(path)))
             if base:
@@ -122,7 +125,7 @@ def _copy_study(folder: Path, template: str | PathLike[str] | None) -> Path:
             _check_unused(folder / entry.name)
         for entry in entries:
             move(entry, folder / entry.name)
-    return folder / STUDY_FILE
+    return folder / first
 
 
 @dataclass

@@ -48,7 +48,7 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
     spec, members = made.specification, made.members
     package = package_files(spec, members)
     texts = {f"{spec.package}/{name}": text for name, text in package.items()}
-    studies = _studies(made, folder)
+    studies = study_texts(made, folder)
     texts |= {f"{BENCH}.mo": bench_source(spec, members), **studies}
     fmus = {f"{FMUS}/{name}.fmu": f"{spec.package}.{name}" for name in package["package.order"].split()}
     files = [*texts, *fmus, RECORD]
@@ -62,7 +62,7 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
         if SCENARIOS in loops:
             stack.enter_context(loops[SCENARIOS].locked(files_of([REPORT])))
         # Until it has run, a study names the devices' models by their paths from the draft.
-        for name, text in (texts | _studies(made, draft)).items():
+        for name, text in (texts | study_texts(made, draft)).items():
             (draft / name).parent.mkdir(exist_ok=True)
             (draft / name).write_text(text, encoding="utf-8", newline="\n")
         _log.info("Building the FMUs")
@@ -88,7 +88,8 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
     return _with(made, {name: Result(loops[name].path, r.record, r.values) for name, r in results.items()})
 
 
-def _studies(made: Design, folder: Path) -> dict[str, str]:
+def study_texts(made: Design, folder: Path) -> dict[str, str]:
+    """The files of the design's studies, for a place in `folder`: first that of the step."""
     arguments = made.specification, made.members, folder
     texts = {STUDY: study_text(*arguments), SCENARIOS: scenarios_text(*arguments)}
     return {name: text for name, text in texts.items() if text}

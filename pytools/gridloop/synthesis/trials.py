@@ -21,8 +21,7 @@ from gridloop.study import Study
 from gridloop.study.components import Build, build
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.overrides import overridden
-from gridloop.synthesis.bench_study import study_text
-from gridloop.synthesis.files import STUDY
+from gridloop.synthesis.files import study_texts
 from gridloop.synthesis.members import design_members
 from gridloop.synthesis.modelica.bench import bench_source
 from gridloop.synthesis.modelica.package import package_files
@@ -76,8 +75,10 @@ class Trials:
         sources[BENCH] = bench_source(spec, members)
         with tempfile.TemporaryDirectory(prefix="gridloop-") as name:
             folder = Path(name).resolve()
-            (folder / STUDY).write_text(study_text(spec, members, folder), encoding="utf-8")
-            studies = [Study.load(folder / STUDY)]
+            studies = []
+            for file, text in study_texts(design, folder).items():
+                (folder / file).write_text(text, encoding="utf-8")
+                studies.append(Study.load(folder / file))
             connected = {
                 to for one in studies for case in one.cases.values() for to in case.definition.connections
             }

@@ -26,6 +26,8 @@ def command(
     """Start a study of your own: around your model, an editable example, or a copy of another study."""
     from gridloop.documents.wording import command_line
     from gridloop.study import new_study
+    from gridloop.study.files import is_specification
 
     path = new_study(folder, template, source=source, model=model, libraries=libraries or ())
-    print_line(f"Wrote {path}. Run it with:\n  {command_line('run', str(path))}")
+    verb = "design" if is_specification(path) else "run"
+    print_line(f"Wrote {path}. Run it with:\n  {command_line(verb, str(path))}")
