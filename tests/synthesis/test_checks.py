@@ -74,8 +74,8 @@ def test_a_devices_peak_energy_and_travel(made):
     values = made.result.values["default"]
     event = made.result.signals.query("`bench.f` < 1")["time"].min()
     span = made.result.signals["time"].max() - event
-    assert values["other_p_peak_power"] == pytest.approx(0.5, rel=1e-2)
-    assert values["other_p_travel"] == pytest.approx(0.5, rel=1e-2)
+    last = 0.5 - 1.25 * math.exp(-span / 0.5) + 0.75 * math.exp(-span / 0.3)
+    assert [values["other_p_peak_power"], values["other_p_travel"]] == pytest.approx([last, last])
     assert values["other_p_energy"] == pytest.approx(0.5 * (span - 0.8), rel=1e-2)
 
 

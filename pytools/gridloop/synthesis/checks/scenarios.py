@@ -131,7 +131,8 @@ def _dispatch(name: str, chosen: Mapping[Member, Matching], times: _Times) -> Sc
             f"max({set_point} - ({high}), {low} - {set_point}, 0)",
             window=window,
             base=rounded(abs(move)),
-            expect={"max": table.peak_tolerance},
+            # The lead for a drifting base is a kick that the specification asks for.
+            **({} if member.table.drifting_base else {"expect": {"max": table.peak_tolerance}}),
         )
         run.measure(
             f"{member.name}_dispatch_error",
