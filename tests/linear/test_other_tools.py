@@ -108,7 +108,7 @@ def test_the_fit_recovers_a_random_system_from_a_noisy_response(seed):
     )
     omega = np.geomspace(0.01, 200, 80)
     clean = response(control.c2d(control.ss(truth), 0.01), omega)
-    model, _ = fit(omega, (clean * (1 + 1e-4 * random.normal(size=80)))[:, None], 0.01)
+    model, _ = fit(omega, (clean * (1 + 1e-4 * random.normal(size=80)))[:, None], 0.01, np.array([True]))
     assert model.order <= 6 and model.is_stable()
     assert abs(model.response(omega)[:, 0, 0] - clean).max() < 2e-3 * abs(clean).max()
 

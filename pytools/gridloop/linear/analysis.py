@@ -79,6 +79,8 @@ def _amplitudes(request: Request, levels: Mapping[str, float]) -> dict[str, floa
 
 
 def _measured(request: Request, remarks: list[str]) -> Linearization:
+    if request.hold:
+        raise InputError(" ".join(["no state can be held while the response is measured.", *remarks]))
     for steps in (0, *LENGTHS):
         with paused(request, request.at + steps * request.settings.step) as simulator:
             experiment = Experiment.of(request, simulator)
@@ -125,9 +127,37 @@ def _checked(request: Request, found: Linearization, experiment: Experiment) -> 
             warnings.append(f'A step of "{name}" could not be simulated: {error}')
     if not found.linear.minimal().matrix.any():
         warnings.append("No output answers any input here: there is no path, or the point sits on a limit.")
+    if request.trim:
+        warnings += _departures(found, experiment, steps)
     for name, check in steps.items():
         warnings += _mismatches(name, check, request)
     return replace(found, steps=steps, warnings=warnings, loops=experiment.loops)
+
+
+def _departures(
+    found: Linearization, experiment: Experiment, steps: Mapping[str, StepCheck]
+) -> Iterator[str]:
+    """Whether the system, left to itself, stays at the steady state that was found."""
+    if found.linear.poles().real.max(initial=0.0) > 1e-6:
+        if found.has_moved and not experiment.loops and not found.held:
+            yield (
+                "This steady state is unstable, so the system does not settle there by itself. "
+                "For one at which it does, trim from a later time."
+            )
+        return
+    # A run that is put at the steady state still has the old signals in its delays.
+    if found.held or (experiment.place and any(link.delay for link in experiment.system.connections)):
+        return
+    for check in steps.values():
+        levels = np.array([abs(found.levels[name]) for name in found.outputs])
+        noticeable = np.maximum(abs(check.linear).max(axis=1), 1e-3 * levels + 1e-3 * abs(check.amplitude))
+        for row in np.flatnonzero(check.drift > noticeable):
+            yield (
+                f'Left alone, "{found.outputs[row]}" moves by {check.drift[row]:.3g} within '
+                f"{check.time[-1]:.3g} s, so the point is steady only for the moment. "
+                "Is there noise, or a component that still moves?"
+            )
+            return
 
 
 def _has_free_step(request: Request, found: Linearization) -> bool:

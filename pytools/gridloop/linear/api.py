@@ -38,6 +38,7 @@ def linearize(
     *,
     at: float | None = None,
     trim: bool = False,
+    hold: Signals = None,
     method: Method = "auto",
     amplitude: float | None = None,
     step: float | None = None,
@@ -57,6 +58,8 @@ def linearize(
         The time of the operating point; by default the start.
     trim
         Move on to the steady state for the inputs at that time.
+    hold
+        States that trimming leaves as they are at that time, such as a battery's charge.
     method
         ``derivatives`` or ``measured``. ``auto`` measures only if an FMU hides states.
     amplitude
@@ -87,7 +90,7 @@ def linearize(
     (array([-2.]), 1.0)
     """
     options: dict[str, Any] = {"at": at, "trim": trim, "method": method, "amplitude": amplitude, "step": step}
-    found = linearization(source, inputs, outputs, variant=variant, values=values, **options)
+    found = linearization(source, inputs, outputs, hold=hold, variant=variant, values=values, **options)
     for warning in found.warnings:
         _log.warning(warning)
     for remark in found.remarks:
@@ -102,6 +105,7 @@ def linearization(
     *,
     at: float | None = None,
     trim: bool = False,
+    hold: Signals = None,
     method: Method = "auto",
     amplitude: float | None = None,
     step: float | None = None,
@@ -112,7 +116,7 @@ def linearization(
 
     Parameters
     ----------
-    source, inputs, outputs, at, trim, method, amplitude, step, variant, values
+    source, inputs, outputs, at, trim, hold, method, amplitude, step, variant, values
         As for `linearize`.
 
     Returns
@@ -140,6 +144,8 @@ def linearization(
         raise InputError(f'the method is one of {", ".join(get_args(Method))}, not "{method}".')
     if amplitude is not None and not 0 < abs(amplitude) < math.inf:
         raise InputError(f"the amplitude must be a finite number other than 0, not {amplitude:g}.")
+    if hold and not trim:
+        raise InputError("states are held only in trimming. Ask for that too.")
     is_bare = not isinstance(source, Study) and Path(source).suffix.lower() == ".fmu"
     prefix = f"{FMU_COMPONENT}." * is_bare
     study = _study_of_fmu(Path(source)) if is_bare and not isinstance(source, Study) else Study.load(source)
@@ -156,6 +162,8 @@ def linearization(
         raise InputError(f"{study.document.place}: {_unprefixed(str(error), prefix)}") from error
     time, remarks = _communication_point(plan.settings, at)
     request = Request(plan.system, plan.settings, tuple(taken), tuple(given), time, trim, method, amplitude)
+    held = dict.fromkeys(prefix + name for name in ([hold] if isinstance(hold, str) else hold or ()))
+    request = replace(request, hold=tuple(held))
     is_safe = plan.settings.timeout is None and all(map(is_own, plan.system.components))
     try:
         found = analyse(request) if is_safe else analyse_apart(request)
@@ -232,7 +240,7 @@ def _unprefixed(text: str, prefix: str) -> str:
 def _renamed(found: Linearization, prefix: str) -> Linearization:
     """A bare FMU's signals have no component."""
     changes: dict[str, Any] = {}
-    for key in ("inputs", "outputs", "states"):
+    for key in ("inputs", "outputs", "states", "held"):
         changes[key] = [name.removeprefix(prefix).replace(f"({prefix}", "(") for name in getattr(found, key)]
     for key in ("levels", "units", "steps", "measured"):
         changes[key] = {name.removeprefix(prefix): value for name, value in getattr(found, key).items()}

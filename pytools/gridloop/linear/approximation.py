@@ -21,6 +21,7 @@ class Approximation:
 
     `method` is "exact", "differences" or "measured". `warnings` say where the model is not to be trusted, and
     `remarks` how it was made. `loops` holds, for an input whose connection was cut, its source and gain.
+    Trimming left the `held` states where they were.
     """
 
     linear: Linear
@@ -39,6 +40,7 @@ class Approximation:
     is_steady: bool = True
     is_trimmed: bool = False
     has_moved: bool = False
+    held: Sequence[str] = ()
     title: str = ""
 
     @property

@@ -26,6 +26,7 @@ class Request:
     trim: bool = False
     method: Method = "auto"
     amplitude: float | None = None
+    hold: tuple[str, ...] = ()
 
 
 def constant(target: str, value: float) -> cosim.Input:

@@ -41,8 +41,8 @@ def measure(experiment: Experiment, amplitudes: Mapping[str, float]) -> tuple[Li
         # A dead time would cost the fit many poles; it is read off the step instead.
         silent = int(np.argmax(abs(response).max(axis=1) > 1e-12 * abs(response).max()))
         dead = min(max(silent - 1, 0), MAX_DELAY_SAMPLES)
-        model, error = fit(omega, values * np.exp(1j * omega * dead * period)[:, None], period)
-        model.D[response[dead] == 0] = 0.0
+        prompt = values * np.exp(1j * omega * dead * period)[:, None]
+        model, error = fit(omega, prompt, period, response[dead] != 0)
         models.append(model.delayed(dead))
         measured[name] = Measured(omega, values, error)
     A, B = (linalg.block_diag(*(getattr(model, letter) for model in models)) for letter in "AB")

@@ -32,6 +32,7 @@ def summary(found: Approximation) -> str:
     """One sentence on what kind of model it is."""
     kind = f"Discrete (dt = {found.dt:g} s)" if found.dt else "Continuous"
     point = "at the steady state" if found.is_trimmed else f"at t = {found.time:g} s"
+    point += f" but for {', '.join(found.held)}" * bool(found.held)
     method = _METHODS[found.method] + " and differences at the samples" * (
         found.method == "exact" and bool(found.dt)
     )

@@ -18,7 +18,8 @@ _FEWEST_STEPS, _MOST_STEPS = 200, 50_000
 class StepCheck:
     """The change of each output, a row each, after a step of `amplitude`. `down` is scaled to that step.
 
-    A change below an output's `floor` may be no more than the error of an FMU's solver.
+    A change below an output's `floor` may be no more than the error of an FMU's solver. Without any step,
+    it moves by its `drift`.
     """
 
     amplitude: float
@@ -27,6 +28,7 @@ class StepCheck:
     up: Array
     down: Array
     floor: Array
+    drift: Array
 
     def gap(self, first: Array, second: Array) -> Array:
         """For each output, the RMS difference as a part of the largest response."""
@@ -67,4 +69,4 @@ def step_check(experiment: Experiment, system: Linear, name: str, amplitude: flo
         (experiment.run(samples, name, [size * amplitude]) - rest)[rows].T / size for size in (1.0, DOWN)
     )
     floor = 1e-3 * np.ptp(rest, axis=0) + 1e-5 * abs(rest).max(axis=0) + 1e-9 * abs(amplitude)
-    return StepCheck(amplitude, time, linear, up, down, floor)
+    return StepCheck(amplitude, time, linear, up, down, floor, np.ptp(rest, axis=0))

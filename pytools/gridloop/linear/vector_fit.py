@@ -4,6 +4,7 @@ The fit is in the variable δ = (z − 1)/T. Each pass solves a linear problem t
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from gridloop.linear.systems import Array, Complex, Linear
@@ -15,8 +16,11 @@ _GOOD_ENOUGH = 1e-3
 _FLOOR = 0.01  # errors count relative to the response, but to no less than this part of its peak
 
 
-def fit(omega: Array, values: Complex, period: float) -> tuple[Linear, float]:
-    """The simplest good model from one input to each column of `values`, and its largest relative error."""
+def fit(omega: Array, values: Complex, period: float, is_direct: NDArray[np.bool_]) -> tuple[Linear, float]:
+    """The simplest good model from one input to each column of `values`, and its largest relative error.
+
+    Only an output that `is_direct` gets a term in D.
+    """
     delta, sizes = np.asarray(np.expm1(1j * omega * period) / period, complex), abs(values)
     weights = 1 / np.maximum(np.maximum(sizes, _FLOOR * sizes.max(axis=0)), 1e-100)
     weights[:, ~sizes.any(axis=0)] = 0.0
@@ -25,11 +29,15 @@ def fit(omega: Array, values: Complex, period: float) -> tuple[Linear, float]:
         corners = np.geomspace(omega[omega > 0].min(), omega.max(), order + 2)[1:-1]
         poles = (np.expm1(-corners * period) / period).astype(np.complex128)
         for _ in range(_PASSES * bool(order)):
-            poles = _relocated(poles, delta, values, weights, period)
+            poles = _relocated(poles, delta, values, weights, period, is_direct)
         A, B, basis = _basis(poles, delta)
         terms = np.array(
-            [_least_squares(w[:, None] * basis, w * h) for h, w in zip(values.T, weights.T, strict=True)]
+            [
+                _least_squares(own, h)
+                for own, h in zip(_weighted(basis, weights, is_direct), (weights * values).T, strict=True)
+            ]
         )
+        terms[~is_direct, -1] = 0.0
         error = float(abs((basis @ terms.T - values) * weights).max())
         tried.append((Linear(A, B, terms[:, :-1], terms[:, -1:], period), error))
         if error < _GOOD_ENOUGH:
@@ -47,10 +55,24 @@ def _basis(poles: Complex, delta: Complex) -> tuple[Array, Array, Complex]:
     return A, B, np.column_stack([states, np.ones(len(delta))])
 
 
-def _relocated(poles: Complex, delta: Complex, values: Complex, weights: Array, period: float) -> Complex:
+def _weighted(basis: Complex, weights: Array, is_direct: NDArray[np.bool_]) -> Complex:
+    """The basis of each output, without the constant where it has none."""
+    each = weights.T[:, :, None] * basis
+    each[~is_direct, :, -1] = 0.0
+    return np.asarray(each, complex)
+
+
+def _relocated(
+    poles: Complex,
+    delta: Complex,
+    values: Complex,
+    weights: Array,
+    period: float,
+    is_direct: NDArray[np.bool_],
+) -> Complex:
     """The zeros of the σ for which σ·values has the present poles, mirrored into the stable region."""
     A, B, basis = _basis(poles, delta)
-    own = linalg.block_diag(*(w[:, None] * basis for w in weights.T))
+    own = linalg.block_diag(*_weighted(basis, weights, is_direct))
     shared = np.vstack([-(w * h)[:, None] * basis[:, :-1] for h, w in zip(values.T, weights.T, strict=True)])
     sigma = _least_squares(np.hstack([own, shared]), (weights * values).T.ravel())[-len(A) :]
     z = 1 + period * np.linalg.eigvals(A - B * sigma).astype(complex)

@@ -54,6 +54,10 @@ def command(
     trim: Annotated[
         bool, typer.Option("--trim", help="Move on to the steady state for the inputs then.")
     ] = False,
+    hold: Annotated[
+        list[str] | None,
+        typer.Option("--hold", metavar="STATE", help="A state that --trim leaves as it is; may be repeated."),
+    ] = None,
     method: Annotated[
         MethodName, typer.Option(help="`auto` measures the response only if an FMU hides states.")
     ] = MethodName.auto,
@@ -85,6 +89,7 @@ def command(
     chosen: dict[str, Any] = {
         "at": at,
         "trim": trim,
+        "hold": hold,
         "method": method.value,
         "amplitude": amplitude,
         "step": step,

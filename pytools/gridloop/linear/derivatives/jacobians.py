@@ -31,14 +31,12 @@ from gridloop.linear.derivatives.part import (
     notes_of,
     variable_of,
 )
+from gridloop.linear.derivatives.steady_state import Search
 from gridloop.linear.derivatives.trim import Balance
 from gridloop.linear.experiment import Experiment, Request, paused
 from gridloop.linear.model import Linearization
 
 MAX_STATES = 2000
-
-# Steps to simulate before each try of Newton's method, which cannot start from inside a rate limit.
-_RUN_INS = (0, 100, 3000, 100_000)
 
 
 class HiddenStatesError(InputError):
@@ -61,44 +59,54 @@ def variable(simulator: cosim.Simulator, signal: str) -> cosim.Variable:
 
 def differentiate(request: Request) -> tuple[Linearization, Experiment]:
     """The model, and the experiment that starts at its operating point."""
-    moving = ""
-    for steps in _RUN_INS:
-        with (
-            paused(request, request.at + steps * request.settings.step) as simulator,
-            ExitStack() as resources,
-        ):
-            links = list(_links(simulator))
-            kept = [link for link in links if link.target not in request.inputs]
-            ends = {component_of(name) for name in (*request.inputs, *request.outputs)}
-            on_path = ends | (_reach(request.inputs, kept, True) & _reach(request.outputs, kept, False))
-            parts = _parts(request, simulator, links, on_path, resources)
-            probes = {name: _probe(part) for name, part in parts.items()}
-            balance = Balance(list(probes.values()), _between(links, probes), request.outputs)
-            start = balance.point
-            if request.trim and all(part.can_move for part in parts.values()):
-                balance.solve()
-            if (moving := balance.moving()) and request.trim:
-                continue
-            chosen = [probe for name, probe in probes.items() if name in on_path]
-            found, first_tick = _joined(request, chosen, _between(kept, on_path), simulator)
-            if moving:
-                warning = f'The point is not steady: "{moving}" is still moving. Take a later time, or trim.'
-                found = replace(found, warnings=[warning, *found.warnings], is_steady=False)
-            has_moved = bool(steps or (abs(balance.point - start) > 1e-6 * (1e-3 + abs(start))).any())
-            experiment = Experiment.of(request, simulator)
-            lead = math.ceil((first_tick - experiment.time) / request.settings.step - 1e-6)
-            experiment = replace(experiment, lead=max(1, lead))
-            if request.trim and has_moved:
-                values = {name: value for part in parts.values() for name, value in part.start_values.items()}
-                levels = {name: found.levels[name] for name in request.inputs}
-                experiment = replace(
-                    experiment, place=partial(_place, parts.values()), start_values=values, levels=levels
-                )
-            return replace(found, has_moved=has_moved), experiment
-    raise SimulationError(
-        f'no steady state was found: "{moving}" keeps moving, also after {_RUN_INS[-1]:,} steps. '
-        "Choose inputs at which the system can rest, or linearise at a time instead."
+    search, stopped = Search(request), None
+    for steps in search.run_ins():
+        try:
+            if found := _after(steps, request, search):
+                return found
+        except cosim.RunError as error:
+            if not steps:
+                raise
+            stopped = error  # as when a battery runs empty; with its charge held it may yet rest
+    raise (
+        SimulationError(f"no steady state was found, and running on failed: {stopped}")
+        if stopped
+        else search.failure()
     )
+
+
+def _after(steps: int, request: Request, search: Search) -> tuple[Linearization, Experiment] | None:
+    """None if a steady state is wanted, and none is found from where the system is this many steps later."""
+    with paused(request, request.at + steps * request.settings.step) as simulator, ExitStack() as resources:
+        links = list(_links(simulator))
+        kept = [link for link in links if link.target not in request.inputs]
+        ends = {component_of(name) for name in (*request.inputs, *request.outputs)}
+        on_path = ends | (_reach(request.inputs, kept, True) & _reach(request.outputs, kept, False))
+        parts = _parts(request, simulator, links, on_path, resources)
+        probes = {name: _probe(part) for name, part in parts.items()}
+        balance = Balance(list(probes.values()), _between(links, probes), request.outputs)
+        start = balance.point
+        if request.trim and not search.settles(balance, steps):
+            return None
+        moving = "" if request.trim else balance.moving()
+        chosen = [probe for name, probe in probes.items() if name in on_path]
+        found, first_tick = _joined(request, chosen, _between(kept, on_path), simulator)
+        if request.trim:
+            found = search.explained(found, balance)
+        elif moving:
+            warning = f'The point is not steady: "{moving}" is still moving. Take a later time, or trim.'
+            found = replace(found, warnings=[warning, *found.warnings], is_steady=False)
+        has_moved = bool(steps or (abs(balance.point - start) > 1e-6 * (1e-3 + abs(start))).any())
+        experiment = Experiment.of(request, simulator)
+        lead = math.ceil((first_tick - experiment.time) / request.settings.step - 1e-6)
+        experiment = replace(experiment, lead=max(1, lead))
+        if request.trim and has_moved:
+            values = {name: value for part in parts.values() for name, value in part.start_values.items()}
+            levels = {name: found.levels[name] for name in request.inputs}
+            experiment = replace(
+                experiment, place=partial(_place, parts.values()), start_values=values, levels=levels
+            )
+        return replace(found, has_moved=has_moved), experiment
 
 
 def _place(parts: Iterable[Part], simulator: cosim.Simulator) -> None:
