@@ -2,9 +2,11 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import gridloop
 from gridloop import InputError, SimulationError
@@ -82,23 +84,17 @@ def test_the_command_holds_a_state_of_an_fmu(command, fmu, tmp_path):
     assert json.loads((tmp_path / "model.json").read_text())["x0"] == pytest.approx([0, 0], abs=1e-9)
 
 
-class Sampled:
-    """Stands in for an experiment: a slow lag behind one sample, with a fast echo that is hard to fit."""
+@pytest.mark.parametrize("period", [2, 5])
+def test_behind_a_slower_sampler_the_fit_is_close_and_as_close_as_it_says(period):
+    def run(samples, name, change):
+        """A lag behind a sampler, which a step has just missed."""
+        u, now = np.pad(change, (0, samples - len(change)), mode="edge"), np.arange(samples)
+        last = now - (now + 1) % period
+        return lfilter([0, 0, 0.2], [1, -0.9], np.where(last < 0, 0, u[last]))[:, None]
 
-    class settings:
-        step = 0.01
-
-    def run(self, samples, name, change):
-        from scipy.signal import lfilter
-
-        u = np.pad(change, (0, samples - len(change)), mode="edge")
-        return lfilter([0, 1e-4, 0.02], [1, -0.97], u)[:, None]
-
-
-def test_the_error_of_a_fit_is_that_of_the_model_which_is_returned():
-    model, measured = measure(Sampled(), {"u": 1.0})
+    model, measured = measure(SimpleNamespace(run=run, settings=SimpleNamespace(step=0.01)), {"u": 1.0})
     found = measured["u"]
     misses = abs(model.response(found.omega)[..., 0] - found.values)
     sizes = np.maximum(abs(found.values), 0.01 * abs(found.values).max())
     assert (misses / sizes).max() == pytest.approx(found.error, abs=1e-9)
-    assert not model.D.any() and model.response(0.0).item() == pytest.approx(0.0201 / 0.03, rel=1e-3)
+    assert model.response(0.0).item() == pytest.approx(2, rel=0.01)

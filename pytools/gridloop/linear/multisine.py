@@ -9,11 +9,12 @@ from scipy import linalg
 from gridloop.errors import SimulationError
 from gridloop.linear.experiment import Experiment
 from gridloop.linear.systems import MAX_DELAY_SAMPLES, Array, Complex, Linear
-from gridloop.linear.vector_fit import fit
+from gridloop.linear.vector_fit import first_good, fit
 
 LENGTHS = (1 << 10, 1 << 12, 1 << 14, 1 << 16, 1 << 18)
 
 _LINES = 90
+_SHORTER, _CLOSE = (0, 1, 2, 4, 8, 16, 32), 0.01
 _SETTLED, _NOISY = 1e-4, 0.05
 _STRAIGHT = 1e-6  # a slow lag starts as a ramp too, so only a very straight one counts at once
 
@@ -38,18 +39,30 @@ def measure(experiment: Experiment, amplitudes: Mapping[str, float]) -> tuple[Li
                 np.append(0.0, omega),
                 np.vstack([response[-len(response) // 8 :].mean(axis=0), values]),
             )
-        # A dead time would cost the fit many poles; it is read off the step instead.
-        silent = int(np.argmax(abs(response).max(axis=1) > 1e-12 * abs(response).max()))
-        dead = min(max(silent - 1, 0), MAX_DELAY_SAMPLES)
-        prompt = values * np.exp(1j * omega * dead * period)[:, None]
-        model, error = fit(omega, prompt, period, response[dead] != 0)
-        models.append(model.delayed(dead))
-        measured[name] = Measured(omega, values, error)
+        model, errors = _fitted(omega, values, response, period)
+        models.append(model)
+        measured[name] = Measured(omega, values, float(errors.max()))
     A, B = (linalg.block_diag(*(getattr(model, letter) for model in models)) for letter in "AB")
     C, D = (np.hstack([getattr(model, letter) for model in models]) for letter in "CD")
     return Linear(
         A.reshape(C.shape[1], C.shape[1]), B.reshape(C.shape[1], len(models)), C, D, period
     ), measured
+
+
+def _fitted(omega: Array, values: Complex, step: Array, period: float) -> tuple[Linear, Array]:
+    """A dead time would cost the fit many poles, so it is read off the `step` response.
+
+    That step may have waited longer for a sampler than others do, so shorter dead times are tried too.
+    """
+    silent = int(np.argmax(abs(step).max(axis=1) > 1e-12 * abs(step).max()))
+    longest, tried = min(max(silent - 1, 0), MAX_DELAY_SAMPLES), []
+    for dead in dict.fromkeys(max(longest - less, 0) for less in _SHORTER):
+        prompt = values * np.exp(1j * omega * dead * period)[:, None]
+        model, errors = fit(omega, prompt, period, step[dead] != 0)
+        tried.append((model.delayed(dead), errors))
+        if errors.max() < _CLOSE:
+            break
+    return first_good(tried)
 
 
 def unsettled(response: Array) -> float:

@@ -3,6 +3,8 @@
 The fit is in the variable δ = (z − 1)/T. Each pass solves a linear problem that moves the poles.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
@@ -13,18 +15,20 @@ MAX_ORDER = 20
 
 _PASSES = 12
 _GOOD_ENOUGH = 1e-3
+_STEADY_WEIGHT = 10.0  # the steady gain comes from a step, which noise and aliasing disturb least
 _FLOOR = 0.01  # errors count relative to the response, but to no less than this part of its peak
 
 
-def fit(omega: Array, values: Complex, period: float, is_direct: NDArray[np.bool_]) -> tuple[Linear, float]:
-    """The simplest good model from one input to each column of `values`, and its largest relative error.
+def fit(omega: Array, values: Complex, period: float, is_direct: NDArray[np.bool_]) -> tuple[Linear, Array]:
+    """The simplest good model from one input to each column of `values`, and its relative error at each.
 
     Only an output that `is_direct` gets a term in D.
     """
     delta, sizes = np.asarray(np.expm1(1j * omega * period) / period, complex), abs(values)
     weights = 1 / np.maximum(np.maximum(sizes, _FLOOR * sizes.max(axis=0)), 1e-100)
     weights[:, ~sizes.any(axis=0)] = 0.0
-    tried = []
+    emphasis = np.where(omega == 0, _STEADY_WEIGHT, 1.0)[:, None]
+    weights, tried = weights * emphasis, []
     for order in range(min(MAX_ORDER, len(omega) // 2) + 1):
         corners = np.geomspace(omega[omega > 0].min(), omega.max(), order + 2)[1:-1]
         poles = (np.expm1(-corners * period) / period).astype(np.complex128)
@@ -38,12 +42,20 @@ def fit(omega: Array, values: Complex, period: float, is_direct: NDArray[np.bool
             ]
         )
         terms[~is_direct, -1] = 0.0
-        error = float(abs((basis @ terms.T - values) * weights).max())
-        tried.append((Linear(A, B, terms[:, :-1], terms[:, -1:], period), error))
-        if error < _GOOD_ENOUGH:
+        errors = abs((basis @ terms.T - values) * weights / emphasis)
+        tried.append((Linear(A, B, terms[:, :-1], terms[:, -1:], period), errors))
+        if errors.max() < _GOOD_ENOUGH:
             return tried[-1]
-    least = min(error for _, error in tried)
-    return next(found for found in tried if found[1] <= 2 * least)
+    return first_good(tried)
+
+
+def first_good(tried: Sequence[tuple[Linear, Array]]) -> tuple[Linear, Array]:
+    """The first model that is nearly as good as the best.
+
+    The mean error decides: by the largest, one wild point would make no model at all look as good as any.
+    """
+    least = min(errors.mean() for _, errors in tried)
+    return next(found for found in tried if found[1].mean() <= 1.5 * least)
 
 
 def _basis(poles: Complex, delta: Complex) -> tuple[Array, Array, Complex]:
