@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +16,7 @@ from gridloop.synthesis import dead_time
 from gridloop.synthesis.schema import Channel
 from gridloop.synthesis.specification import Specification
 
-if TYPE_CHECKING:
-    from gridloop.linear import Linearization
-
-_LONGEST_RUN = 100_000  # samples
+_LONGEST = 100_000  # samples
 _DRIFT = 1e-3  # rad/s: a slower mode is a store that fills or drains, if it does not shape the response
 _STRAIGHT = 0.03
 _PROBES = (0.03, 0.1, 0.3, 1.0)
@@ -39,6 +35,7 @@ class DeviceModel:
     units: tuple[str, ...]
     notices: tuple[str, ...]
     has_moved: bool
+    has_store: bool
 
     @property
     def answers(self) -> bool:
@@ -69,35 +66,47 @@ def device_model(spec: Specification, name: str, channel: Channel) -> DeviceMode
 
 
 def _at(study: Study, signals: Sequence[str], level: float | None = None) -> DeviceModel:
-    """At the steady state for an input `level`. Without one, once the device's fast modes have settled."""
-    from gridloop.linear import linearization
-
-    def point(at: float | None = None) -> "Linearization":
-        values = {} if level is None else {signals[0]: level}
-        outputs = list(dict.fromkeys(signals[1:]))
-        return linearization(study, signals[:1], outputs, at=at, trim=at is None, values=values)
-
-    def model(found: "Linearization") -> DeviceModel:
-        system, delay = dead_time.split(found.linear.part([found.outputs.index(one) for one in signals[1:]]))
-        levels, units = (found.levels[one] for one in signals), (found.units[one] for one in signals)
-        system = _without_stores(system.minimal())
-        return DeviceModel(system, delay, tuple(levels), tuple(units), tuple(found.warnings), found.has_moved)
-
+    """At the steady state for an input `level`, or as it is while a store fills or drains."""
     try:
-        return model(point())
+        steady = _linearised(study, signals, level, None)
     except SimulationError:
-        start, period = model(point(0.0)), study.base.definition.simulation.step
-        wait = period * math.ceil((4 * start.system.settling() + start.delay) / period + 1)
-        if not start.system.part([0]).minimal().is_stable() or wait > _LONGEST_RUN * period / 2:
-            raise
-        later, last = model(point(wait)), model(point(2 * wait))
-        if abs(last.levels[1] - later.levels[1]) > 1e-3 * max(map(abs, later.levels[:2])):
-            raise
+        if under_way := _under_way(study, signals, level):
+            return under_way
+        raise
+    # The steady state of a battery that delivers is an empty one.
+    if steady.has_moved and (steady.has_store or not steady.answers):
+        return _under_way(study, signals, level) or steady
+    return steady
+
+
+def _under_way(study: Study, signals: Sequence[str], level: float | None) -> DeviceModel | None:
+    """Once the fast modes have settled; None unless the output then rests, and answers."""
+    start, period = _linearised(study, signals, level, 0.0), study.base.definition.simulation.step
+    wait = period * math.ceil((4 * start.system.settling() + start.delay) / period + 1)
+    if not (start.answers and start.system.part([0]).minimal().is_stable()) or wait > _LONGEST * period / 2:
+        return None
+    later, last = (_linearised(study, signals, level, time) for time in (wait, 2 * wait))
+    if not later.answers or abs(last.levels[1] - later.levels[1]) > 1e-3 * max(map(abs, later.levels[:2])):
+        return None
     notice = (
-        f"The device has no steady state. It is taken as it is after {wait:.3g} s, when its output rests."
+        f"A store in it fills or drains. It is taken as it is after {wait:.3g} s, when its output rests; "
+        "the design holds for as long as the store lasts."
     )
     others = (text for text in later.notices if "not steady" not in text)
     return replace(later, notices=(notice, *others), has_moved=True)
+
+
+def _linearised(study: Study, signals: Sequence[str], level: float | None, at: float | None) -> DeviceModel:
+    """At a time or, without one, at the steady state."""
+    from gridloop.linear import linearization
+
+    values, outputs = {} if level is None else {signals[0]: level}, list(dict.fromkeys(signals[1:]))
+    found = linearization(study, signals[:1], outputs, at=at, trim=at is None, values=values)
+    whole, delay = dead_time.split(found.linear.part([found.outputs.index(one) for one in signals[1:]]))
+    system = _without_stores(whole := whole.minimal())
+    levels, units = tuple(found.levels[one] for one in signals), tuple(found.units[one] for one in signals)
+    has_store = system.order < whole.order
+    return DeviceModel(system, delay, levels, units, tuple(found.warnings), found.has_moved, has_store)
 
 
 def _without_stores(system: Linear) -> Linear:
@@ -156,7 +165,10 @@ def _at_step(study: Study, signals: Sequence[str], rest: DeviceModel, step: floa
 def _beyond_dead_band(study: Study, signals: Sequence[str], rest: DeviceModel, size: float) -> DeviceModel:
     """The slopes just outside a band about the set point. A limit differs: it leaves one side dead."""
     for offset in (part * size for part in _PROBES):
-        sides = [_at(study, signals, rest.levels[0] + sign * offset) for sign in (1, -1)]
+        try:
+            sides = [_at(study, signals, rest.levels[0] + sign * offset) for sign in (1, -1)]
+        except SimulationError:
+            break
         if all(side.answers for side in sides):
             steeper = max(sides, key=lambda side: abs(side.steady))
             notice = f"Its set point has a dead band narrower than ±{offset:.3g}; the slope outside is taken."
@@ -181,7 +193,7 @@ def _alone(spec: Specification, name: str) -> Study:
         component.put(key, written[key], written.places[key])
     component.put("parameters", placed("parameters"), written.place_of("parameters"))
     components.put(name, component, written.place)
-    document = table_of({"simulation": {"step": period, "stop": _LONGEST_RUN * period}}, written.place)
+    document = table_of({"simulation": {"step": period, "stop": _LONGEST * period}}, written.place)
     document.put("components", components, written.place)
     document.put("inputs", placed("inputs", f"{name}."), written.place_of("inputs"))
     document.put("libraries", spec.definition.libraries, spec.document.place_of("libraries"))

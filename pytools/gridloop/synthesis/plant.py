@@ -16,6 +16,8 @@ from gridloop.synthesis.schema import SIGNALS, Channel
 from gridloop.synthesis.specification import Specification
 from gridloop.units import base_unit
 
+_LIGHT_DAMPING = 0.2
+
 
 @dataclass(frozen=True, eq=False)
 class Plant:
@@ -50,6 +52,12 @@ class Plant:
     def sampled(self) -> Linear:
         """With the dead time, at a state for each sample of it."""
         return self.prompt.delayed(self.dead_samples)
+
+    @property
+    def resonances(self) -> list[complex]:
+        """The poles of the lightly damped modes, the least damped first."""
+        poles = [p for p in self.response.poles if p.imag > 0 and 0 <= -p.real < _LIGHT_DAMPING * abs(p)]
+        return sorted(poles, key=lambda pole: -pole.real / abs(pole))
 
     def compact(self, order: int = 3) -> "Plant":
         """With an all-pass of `order` states in place of a longer dead time."""

@@ -14,6 +14,7 @@ from gridloop.study import Result
 from gridloop.study.results.record import Verdict
 from gridloop.synthesis.checks.linear import noise_figures, noise_notice, transient_checks
 from gridloop.synthesis.checks.scenarios import loss_notices
+from gridloop.synthesis.checks.shortfall import shortfalls
 from gridloop.synthesis.checks.timing import by_channel
 from gridloop.synthesis.figures import design_chart
 from gridloop.synthesis.matching.controller import Check, Matching
@@ -91,13 +92,18 @@ class Design(Summarised):
                     checks.append((member.name, one.method, noise))
         return checks
 
+    @cached_property
+    def shortfalls(self) -> list[str]:
+        """Where the desired response is missed: which device limits it, why, and what could be met."""
+        return [text for own in by_channel(self.members).values() for text in shortfalls(own)]
+
     @property
     def notices(self) -> list[str]:
         notices = [f"{one.name}: {notice}" for one in self.members for notice in one.plant.notices]
         for member in self.members:
             notices += [f"{member.name}: {notice}" for one in member.matchings for notice in one.notices]
             notices += [noise_notice(member, one, self.noise[one]["noise_gain"]) for one in member.matchings]
-        return list(dict.fromkeys(filter(None, [*notices, *loss_notices(self.members)])))
+        return list(dict.fromkeys(filter(None, [*notices, *loss_notices(self.members), *self.shortfalls])))
 
     @property
     def simulated(self) -> list[Verdict]:

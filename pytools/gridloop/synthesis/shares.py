@@ -191,5 +191,7 @@ def _check_steady_state(spec: Specification, found: Participation) -> None:
         cause = f"nobody can hold {1 - held:.1%} of the steady state"
         way_out = "Band- and high-pass devices give nothing lasting: add a low_pass device, or raise a share"
     else:
-        cause, way_out = f"the devices give {held:.1%} of the steady state", "Lower a share, or ask for more"
+        each = ", ".join(f"{name} {value:.1%}" for name, value in steady.items() if value > _STEADY_TOLERANCE)
+        cause = f"the devices give {held:.1%} of the steady state ({each})"
+        way_out = f"Lower a share, or ask for more: {held * found.desired.steady:.4g} at the steady state"
     raise spec.fault(f"{cause}. {way_out}.", "desired", found.channel)

@@ -1,11 +1,11 @@
 """The whole plant's step response and each set point's noise, judged on the linear models."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from gridloop.linear.systems import Array
-from gridloop.synthesis.checks.timing import largest_response, settling, transient
+from gridloop.synthesis.checks.timing import followed, largest_response, settling, transient
 from gridloop.synthesis.matching.closed_loop import ACHIEVED, DESIRED, ERROR
 from gridloop.synthesis.matching.controller import METHODS, Check, Matching
 from gridloop.synthesis.matching.noise import noise_gains, set_point_noise
@@ -27,21 +27,41 @@ def choices(members: Sequence[Member]) -> dict[str, dict[Member, Matching]]:
 
 def transient_checks(members: Sequence[Member]) -> Iterator[tuple[str, Check]]:
     """Those of a following channel at its nominal shares, each after the methods that it is about."""
-    parts, period = members[0].parts, members[0].plant.sampled.period
+    parts = members[0].parts
     if parts.forming:  # the network decides how forming devices share a step, and only the study has one
         return
-    span, first, table = settling(members), transient(parts, period), parts.table
-    time, (desired,) = parts.shared_out.realised().sampled(period).step(span)
-    base = largest_response(parts, period, span)
-    fixed = sum(member.plant.sampled.step(span)[1][0] for member in members if not member.matchings)
     for name, chosen in choices(members).items():
-        before_and_after = np.array([fixed - desired] * 2) + sum(_given(one, span) for one in chosen.values())
-        errors = before_and_after * parts.signal_step / (base or 1.0)
-        errors[0, 0] = 0.0  # the step has not yet come
-        squares, is_early = (errors[1, :-1] ** 2 + errors[0, 1:] ** 2) / 2, time[1:] < first + period / 2
-        rms = float(np.sqrt(np.average(squares, weights=np.diff(time) * is_early)))
-        yield name, Check("RMS error over the transient", rms, table.transient_tolerance)
-        yield name, Check("largest error after the step", float(abs(errors).max()), table.peak_tolerance)
+        found = error_figures(members, *step_errors(members, chosen))
+        for key, what in (
+            ("transient_tolerance", "RMS error over the transient"),
+            ("peak_tolerance", "largest error after the step"),
+        ):
+            yield name, Check(what, found[key], getattr(parts.table, key))
+
+
+def step_errors(members: Sequence[Member], chosen: Mapping[Member, Matching]) -> tuple[Array, Array]:
+    """Times, and a following plant's error for a unit step, just before and just after each sample acts."""
+    span, period = settling(members), members[0].plant.sampled.period
+    time, (desired,) = members[0].parts.shared_out.realised().sampled(period).step(span)
+    fixed = sum(member.plant.sampled.step(span)[1][0] for member in members if not member.matchings)
+    return time, np.array([fixed - desired] * 2) + sum(_given(one, span) for one in chosen.values())
+
+
+def error_figures(members: Sequence[Member], time: Array, errors: Array) -> dict[str, float]:
+    """Of such errors, as parts of the largest desired response, by the keys that bound them."""
+    parts, period, span = members[0].parts, members[0].plant.sampled.period, settling(members)
+    errors = errors * parts.signal_step / (largest_response(parts, period, span) or 1.0)
+    errors[0, 0] = 0.0  # the step has not yet come
+    squares = (errors[1, :-1] ** 2 + errors[0, 1:] ** 2) / 2
+
+    def rms(end: float) -> float:
+        return float(np.sqrt(np.average(squares, weights=np.diff(time) * (time[1:] < end + period / 2))))
+
+    return {
+        "tolerance": rms(followed(members)),
+        "transient_tolerance": rms(transient(parts, period)),
+        "peak_tolerance": float(abs(errors).max()),
+    }
 
 
 def _given(matching: Matching, span: float) -> Array:

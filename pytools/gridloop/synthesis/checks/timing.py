@@ -34,12 +34,15 @@ def by_channel(members: Sequence[Member]) -> dict[Participation, list[Member]]:
 def timing(members: Sequence[Member]) -> Timing:
     """Long enough for the devices to reach their operating points before the step, and to settle after it."""
     period = members[0].plant.sampled.period
-    spans = {
-        parts: whole_samples(parts.table.duration or float(f"{settling(own):.2g}"), period)
-        for parts, own in by_channel(members).items()
-    }
+    spans = {parts: followed(own) for parts, own in by_channel(members).items()}
     lead = max(max(spans.values()) / 20, *map(_run_in, members))
     return Timing(whole_samples(float(f"{lead:.2g}"), period), spans)
+
+
+def followed(members: Sequence[Member]) -> float:
+    """How long a channel is followed after the step."""
+    seconds = members[0].parts.table.duration or float(f"{settling(members):.2g}")
+    return whole_samples(seconds, members[0].plant.sampled.period)
 
 
 def settling(members: Sequence[Member]) -> float:

@@ -59,7 +59,8 @@ class Pid:
         error = r - y[:1]
         slope = (error - lagged) / (self.lag + sizes.period)
         u = self.kp * error + self.ki * integral + self.kd * slope
-        return Linear.of_rows(np.vstack([error, slope]), u, sizes.period)
+        summed = error if self.ki else -integral / sizes.period  # an unused integral is no lasting mode
+        return Linear.of_rows(np.vstack([summed, slope]), u, sizes.period)
 
 
 @dataclass(frozen=True, eq=False)

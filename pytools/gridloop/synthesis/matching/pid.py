@@ -26,16 +26,18 @@ _UNSTABLE, _INFEASIBLE = 1e6, 1e3
 _DELAY_ORDER = 8
 _KNOWN_PHASE = 6.0  # rad of dead time. Beyond, a small error in it turns the phase anywhere
 
+Signs = tuple[float, float]  # of kp, and of ki and kd
+
 
 def tune_pid(problem: Problem) -> Pid:
     """The best gains that a coarse grid and then a simplex search find."""
     search = _Search(problem)
-    _, point, sign = min(search.starts(), key=lambda start: start[0])
+    _, point, signs = min(search.starts(), key=lambda start: start[0])
     for reach, evaluations in ((1.0, 90), (0.5, 70)):
         simplex = point + reach * np.vstack([np.zeros(3), np.diag([1.0, 1.5, -0.3])])
         options = {"initial_simplex": simplex, "maxfev": evaluations, "fatol": 2e-3, "xatol": 0.05}
-        point = optimize.minimize(search.cost, point, (sign,), "Nelder-Mead", options=options).x
-    found = search.controller(point, sign)
+        point = optimize.minimize(search.cost, point, (signs,), "Nelder-Mead", options=options).x
+    found = search.controller(point, signs)
     if found is None:
         raise InputError(_no_margin(problem))
     # The search had stand-ins for the dead time and for the Nyquist curve. The true loop decides.
@@ -127,36 +129,51 @@ class _Search:
     def delta(self) -> Complex:
         return np.asarray(np.expm1(1j * self.omega * self.span[0]) / self.span[0], complex)
 
-    def starts(self) -> Iterator[tuple[float, Array, float]]:
-        """Cost, point and sign for a grid of shapes, each with a gain that is lowered into the limits."""
-        (period, longest), steady = self.span, self.problem.plant.response.steady
-        signs = [float(np.sign(steady))] if self.is_stable and steady else [1.0, -1.0]
+    def shapes(self) -> Iterator[tuple[float, float, Signs]]:
+        """Integral and derivative times to start from: a grid, and a notch for each lightly damped mode."""
+        (period, longest), plant = self.span, self.problem.plant
+        steady, lag = plant.response.steady, (_LAG_IN_SAMPLES + 1) * period
+        directions = [float(np.sign(steady))] if self.is_stable and steady else [1.0, -1.0]
         times = np.geomspace(period / 2, longest, 7 if self.is_stable else 14)
         ratios = (1e-4, 0.2) if self.is_stable else (1e-4, 3e-3, 0.03, 0.2)
-        for sign, time, ratio in product(signs, times, ratios):
-            point = np.log([time, ratio * time, 1.0])
+        for sign, time, ratio in product(directions, times, ratios):
+            yield time, ratio * time, (sign, sign)
+        for sign, pole in product(directions, plant.resonances):
+            delta = np.expm1(pole * period) / period
+            slope = delta / (1 + lag * delta)
+            kd = -(1 / delta).imag / slope.imag
+            kp = -(1 / delta + kd * slope).real
+            if kd > 0 and kp:
+                yield abs(kp), kd / abs(kp), (sign * float(np.sign(kp)), sign)
+
+    def starts(self) -> Iterator[tuple[float, Array, Signs]]:
+        """Cost, point and signs of each shape, with a gain that is lowered into the limits."""
+        for integral, derivative, signs in self.shapes():
+            point = np.log([integral, derivative, 1.0])
             for tries in range(8):
-                yield (cost := self.cost(point, sign)), point, sign
+                yield (cost := self.cost(point, signs)), point, signs
                 if not _INFEASIBLE <= cost < _UNSTABLE:
                     break
                 point = point - [0, 0, cost - _INFEASIBLE + 0.1 * 2**tries]
 
-    def cost(self, point: Array, sign: float) -> float:
-        if (pid := self.controller(point, sign)) is None:
+    def cost(self, point: Array, signs: Signs) -> float:
+        if (pid := self.controller(point, signs)) is None:
             return _UNSTABLE
         uses, error = _judged(self.quick, pid)
         if (worst := max(uses.values(), default=0.0)) > 1:
             return _INFEASIBLE + float(np.log(min(worst, 1e100)))
         return float(np.log(error + 1e-12))
 
-    def controller(self, point: Array, sign: float) -> Pid | None:
+    def controller(self, point: Array, signs: Signs) -> Pid | None:
         """None if no gain of this shape gives a stable loop with the margin."""
         period, longest = self.span
         ends = np.log([[period / 100, period * 1e-6, 1e-9], [10 * longest, longest, 1.0]])
         integral, derivative, part = np.exp(np.clip(point, *ends))
         # An integral of an error that the device cannot remove would grow for ever.
         integrates = bool(self.problem.plant.response.steady)
-        shape = Pid(sign, sign / integral * integrates, sign * derivative, _LAG_IN_SAMPLES * period)
+        shape = Pid(
+            signs[0], signs[1] / integral * integrates, signs[1] * derivative, _LAG_IN_SAMPLES * period
+        )
         for low, high in islice(self._gains(shape), 1 if self.is_stable else 3):
             pid = _scaled(shape, max(low, part * high))
             if self.quick.sensitivity(pid, self.problem.nominal).is_stable():
