@@ -126,7 +126,8 @@ class Problem:
 
     def margin(self, law: Law, points: Sequence[Shares]) -> float:
         """The least distance of the Nyquist curve from −1 at any of the points; 0 if a loop is unstable."""
-        loops = [self.sensitivity(law, shares) for shares in points]
+        every = (self.sensitivity(law, shares) for shares in points)
+        loops = {loop.matrix.tobytes(): loop for loop in every}.values()  # often the shares leave it alone
         return min(1 / loop.peak_gain() if loop.is_stable() else 0.0 for loop in loops)
 
     def steps(self, law: Law, points: Sequence[Shares]) -> tuple[Array, Array]:

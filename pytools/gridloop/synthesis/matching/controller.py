@@ -1,5 +1,6 @@
 """A matching controller for one device and channel, with each claim about it checked on the closed loop."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -92,11 +93,13 @@ def problem_of(parts: Participation, device: str, table: ChannelTable, plant: Pl
             final = problem.step * parts.response(device, shares).steady / plant.response.steady
             if not limit.low <= final <= limit.high:
                 where = "".join(f", with a share of {value:g} for {name}" for name, value in shares.items())
-                key, end = ("max", table.max) if final > 0 else ("min", table.min)
+                key, end, room = (
+                    ("max", table.max, limit.high) if final > 0 else ("min", table.min, limit.low)
+                )
                 raise InputError(
                     f"no controller is feasible: the limit {key} = {end:g} binds. After the step the set "
                     f"point must settle at {limit.level + final:.4g}{where}. Widen the limit, or lower the "
-                    "step or the share."
+                    f"step or the share to {math.floor(100 * room / final)}% of what it is."
                 )
     return problem
 

@@ -7,7 +7,7 @@ one, and one that they cannot solve, gets its feedback from a Riccati equation a
 import logging
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def synthesise(problem: Problem, is_scheduled: bool) -> tuple[StateFeedback, Cla
             f"device, delay and reference have {order} states; H∞ control takes {MAX_STATES} at most. "
             'Give a simpler model as "plant", or use control = "pid".'
         )
-    search, notices = _Search(problem), list[str]()
+    search, notices = _Search(problem, time.monotonic()), list[str]()
     try:
         if order <= _MOST_STATES_OF_INEQUALITIES:
             _by_inequalities(search, model, is_scheduled)
@@ -77,8 +77,7 @@ def synthesise(problem: Problem, is_scheduled: bool) -> tuple[StateFeedback, Cla
     except TimeoutError:
         stop = f"the search for an H∞ controller reached its time_limit of {problem.table.time_limit:g} s"
         if not search.best:
-            so_far = f" So far {search.nearest[1]}" if search.nearest[1] else ""
-            raise InputError(f"{stop} and has found none. Give it more time.{so_far}") from None
+            raise InputError(f"{stop} and has found none. Give it more time.") from None
         notices.append(f"{stop}. This is the best so far; more time may give a better one.")
     if not search.best:
         raise InputError(
@@ -96,10 +95,10 @@ class _Search:
     """The best controller so far, the nearest miss, and the clock. It judges on the true closed loop."""
 
     problem: Problem
+    began: float
     best: tuple[StateFeedback, Claims] | None = None
     error: float = np.inf
     nearest: tuple[tuple[int, float], str] = (_NONE, np.inf), ""
-    began: float = field(default_factory=time.monotonic)
     lines: int = 0
 
     def go_on(self) -> None:
@@ -140,6 +139,7 @@ class _Search:
     def make_robust(self, augmented: Augmented) -> None:
         """Give the best law a slower filter, if that gains much margin."""
         assert self.best
+        self.go_on()
         (law, claims), problem = self.best, self.problem
         laws = [replace(law, estimate=estimate) for estimate in augmented.estimates]
         wanted = _KEPT_MARGIN * max(problem.margin(one, problem.vertices) for one in laws)
