@@ -1,4 +1,4 @@
-"""H∞ design for a device with dead time and a binding rate limit: Riccati equations beside matrix inequalities.
+"""H∞ design with dead time and a binding rate limit: Riccati equations beside matrix inequalities.
 
 Both sides are `gridloop.design` without a folder, on the same specification, in CPU seconds. For the second,
 the size up to which gridloop takes the inequalities is lifted. The growth compares two dead times.
