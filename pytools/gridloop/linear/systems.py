@@ -74,7 +74,7 @@ class Linear:
         """The frequency response, indexed by frequency, output and input."""
         s = 1j * np.atleast_1d(omega)
         delta = np.expm1(s * self.period) / self.period if self.period else s
-        if self.order > 30:  # one Schur form is cheaper than a factorisation at every frequency
+        if self.order > 30 and len(s) > 8:  # one Schur form is cheaper than a factorisation at each
             upper, basis = linalg.schur(self.A, output="complex")
             left, right, unit = self.C @ basis, basis.conj().T @ self.B, np.eye(self.order)
             return np.array([left @ linalg.solve_triangular(d * unit - upper, right) + self.D for d in delta])
