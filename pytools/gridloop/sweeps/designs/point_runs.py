@@ -9,7 +9,7 @@ from gridloop.documents.wording import number
 from gridloop.errors import GridloopError
 from gridloop.study import Plan
 from gridloop.study.components import Build
-from gridloop.study.definition.case import Case
+from gridloop.study.definition.case import DEFAULT_VARIANT, Case
 from gridloop.study.measurement import window_of
 from gridloop.study.results.record import Verdict
 from gridloop.study.results.verdicts import judge
@@ -111,4 +111,5 @@ def _failures(design: Design, verdicts: Sequence[Verdict]) -> Iterator[str]:
     for verdict in verdicts:
         if not verdict.passed:
             found = ", ".join(map(number, verdict.values.values()))
-            yield f'Fails in "{verdict.variant}": {verdict.condition}, with {found}'
+            where = f' in "{verdict.variant}"' * (verdict.variant != DEFAULT_VARIANT)
+            yield f"Fails{where}: {verdict.condition}, with {found}"
