@@ -4,6 +4,8 @@ block Curtailment "Set points of wind and solar: their capability, curtailed by 
   parameter Units.Power_MW p_wind_min(min = 0) = 0.5
     "Lowest set point of wind, which keeps the turbines running (assumed)";
   parameter Units.Power_MW p_solar_min(min = 0) = 1 "Lowest set point of solar";
+  Units.Power_MW wind_floor = p_wind_min "Lowest set point of wind, if it varies with time" annotation(Dialog);
+  Units.Power_MW solar_floor = p_solar_min "Lowest set point of solar, if it varies with time" annotation(Dialog);
   Interfaces.RealInput p_plant(unit = "MW") "Sum of the set points of the assets"
     annotation(Placement(transformation(extent = {{-120, 50}, {-100, 70}})));
   Interfaces.RealInput p_activated(unit = "MW") "Part of p_plant that is upward reserve"
@@ -25,7 +27,7 @@ block Curtailment "Set points of wind and solar: their capability, curtailed by 
 protected
   Units.Power_MW surplus = wind_baseline + solar_baseline - (p_plant - p_activated) "Power to curtail";
   Units.Power_MW from_wind = firstShare(
-    surplus, max(wind_baseline - p_wind_min, 0), max(solar_baseline - p_solar_min, 0), wind_first) "Part of wind";
+    surplus, max(wind_baseline - wind_floor, 0), max(solar_baseline - solar_floor, 0), wind_first) "Part of wind";
 equation
   when sample(0, T) then
     p_wind = wind_baseline - from_wind + activated_wind;

@@ -6,6 +6,8 @@ block Reservation "Upward reserve set aside: from the battery first, then by pri
   parameter Units.Power_MW p_wind_min(min = 0) = 0.5
     "Lowest set point of wind, which keeps the turbines running (assumed)";
   parameter Units.Power_MW p_solar_min(min = 0) = 1 "Lowest set point of solar";
+  Units.Power_MW wind_floor = p_wind_min "Lowest set point of wind, if it varies with time" annotation(Dialog);
+  Units.Power_MW solar_floor = p_solar_min "Lowest set point of solar, if it varies with time" annotation(Dialog);
   parameter Boolean battery_only = false "Only the battery may hold upward reserve";
   Interfaces.RealInput fcr_up(unit = "MW") "Upward volume sold"
     annotation(Placement(transformation(extent = {{-140, 60}, {-100, 100}})));
@@ -35,8 +37,8 @@ block Reservation "Upward reserve set aside: from the battery first, then by pri
     annotation(Placement(transformation(extent = {{100, -80}, {120, -60}})));
 protected
   Units.Power_MW wanted = (1 + loss_max)*max(fcr_up, 0) "Reserve to hold at the assets";
-  Units.Power_MW wind = if battery_only then 0 else max(p_wind_available - p_wind_min, 0) "Room of wind";
-  Units.Power_MW solar = if battery_only then 0 else max(p_solar_available - p_solar_min, 0) "Room of solar";
+  Units.Power_MW wind = if battery_only then 0 else max(p_wind_available - wind_floor, 0) "Room of wind";
+  Units.Power_MW solar = if battery_only then 0 else max(p_solar_available - solar_floor, 0) "Room of solar";
 equation
   when sample(0, T) then
     reserved_battery = Blocks.clamp(p_battery_available, 0, wanted);
@@ -46,7 +48,7 @@ equation
     wind_baseline = max(p_wind_available, 0) - reserved_wind;
     solar_baseline = max(p_solar_available, 0) - reserved_solar;
     p_highest = wind_baseline + solar_baseline;
-    p_lowest = min(p_wind_min, wind_baseline) + min(p_solar_min, solar_baseline);
+    p_lowest = min(wind_floor, wind_baseline) + min(solar_floor, solar_baseline);
   end when;
   annotation(
     Icon(graphics = {Text(extent = {{-85, 35}, {85, -35}}, textString = "reserve")}),
