@@ -73,6 +73,8 @@ class Plan:
     def notices(self) -> Iterator[str]:
         """What the user should know about the inputs and the wiring, and about times outside the run."""
         start, stop = self.settings.start, self.settings.stop
+        for key in self.case.left_out:
+            yield f'"{key}" is not set in variant "{self.case.variant}", which does not have what it names.'
         yield from cosim.cautions(self.system, self.settings)
         yield from self._display_units_taken_for_units()
         for name, build in self.builds.items():

@@ -21,7 +21,7 @@ from gridloop.progress import Progress, shows_progress
 from gridloop.study import saving
 from gridloop.study.components import Build
 from gridloop.study.definition.case import DEFAULT_VARIANT, Case
-from gridloop.study.definition.overrides import flat, overridden
+from gridloop.study.definition.overrides import flat, overridden, overridden_where_possible
 from gridloop.study.definition.references import check_references
 from gridloop.study.definition.schema import Definition
 from gridloop.study.files import find_study, read_study, study_name, whole_study
@@ -229,21 +229,49 @@ class Study:
     @cached_property
     def base(self) -> Case:
         """The study with the values that were set but no variant's."""
-        return self._case(DEFAULT_VARIANT, Table())
+        return self._case(DEFAULT_VARIANT, self.document)
 
     @cached_property
     def cases(self) -> dict[str, Case]:
         """Each variant with its overrides applied, and then the values that were set."""
         if not self.definition.variants:
             return {DEFAULT_VARIANT: self.base}
-        return {name: self._case(name, changes) for name, changes in self.document["variants"].items()}
+        cases = {name: self._case(name, document) for name, document in self._variant_documents.items()}
+        for key, place in next(iter(cases.values())).left_out.items():
+            if all(key in case.left_out for case in cases.values()):
+                raise InputError(f'{place}: "{key}" names what an earlier value has removed.')
+        return cases
 
-    def _case(self, variant: str, changes: Table) -> Case:
-        document, changes = self.document, changes.copy()
-        changes.pop("description", None)
-        for overrides in (changes, *self.overrides):
-            document = overridden(document, overrides)
-        return Case.of(document, variant)
+    @cached_property
+    def _variant_documents(self) -> dict[str, Table]:
+        documents = {}
+        for name, written in (self.document.get("variants") or {}).items():
+            changes = written.copy()
+            changes.pop("description", None)
+            documents[name] = overridden(self.document, changes)
+        return documents
+
+    def _case(self, variant: str, document: Table) -> Case:
+        others = list(self._variant_documents.values()) if self.overrides else []
+        document, left_out = overridden_where_possible(document, self.overrides, others)
+        return replace(Case.of(document, variant), left_out=left_out)
+
+    def _selected(self, variants: Iterable[str]) -> list[Case]:
+        """These variants. Raises for a value that was set, but that reaches none of them."""
+        cases = []
+        for variant in dict.fromkeys(variants):
+            if variant not in self.cases:
+                hint = did_you_mean(variant, self.cases) or f" Its variants are {', '.join(self.cases)}."
+                raise InputError(f'{self.document.place}: the study has no variant "{variant}".{hint}')
+            cases.append(self.cases[variant])
+        for key, place in cases[0].left_out.items():
+            if all(key in case.left_out for case in cases):
+                having = ", ".join(name for name, case in self.cases.items() if key not in case.left_out)
+                raise InputError(
+                    f'{place}: "{key}" names what variant "{cases[0].variant}" does not have. '
+                    f"Choose among the variants that have it: {having}."
+                )
+        return cases
 
     def with_values(self, values: Mapping[str, Any], place: str = "with_values") -> "Study":
         """This study with other values in every variant.
@@ -336,10 +364,7 @@ class Study:
         Case
             Its `definition` has an attribute for each key.
         """
-        if variant is not None and variant not in self.cases:
-            hint = did_you_mean(variant, self.cases) or f" Its variants are {', '.join(self.cases)}."
-            raise InputError(f'{self.document.place}: the study has no variant "{variant}".{hint}')
-        return self.cases[variant or self.variants[0]]
+        return self._selected([self.variants[0] if variant is None else variant])[0]
 
     def plan(self, variant: str | None = None) -> Plan:
         """One variant with its FMUs built and its wiring checked.
@@ -409,7 +434,7 @@ class Study:
         check_results_folder(out, "run")
         names = [variants] if isinstance(variants, str) else variants or self.variants
         built: dict[str, Build] = {}
-        plans = [Plan.of(self.case(variant), self._tables, built) for variant in dict.fromkeys(names)]
+        plans = [Plan.of(case, self._tables, built) for case in self._selected(names)]
         if len(plans) == len(self.variants):
             check_plots(plans)
         wanted = {storage.CSV: csv, storage.MAT: mat, storage.REPORT: out is not None}

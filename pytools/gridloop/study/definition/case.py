@@ -1,7 +1,7 @@
 """One concrete run of a study: its document with all overrides applied and all formulas worked out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -19,11 +19,15 @@ _MAX_CHAIN = 30
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The `definition` that a `variant`'s `document` gives."""
+    """The `definition` that a `variant`'s `document` gives.
+
+    `left_out` has the keys, with their places, that were set but name what only other variants have.
+    """
 
     variant: str
     document: Table
     definition: Definition
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, document: Table, variant: str = DEFAULT_VARIANT) -> "Case":
@@ -47,7 +51,7 @@ class Case:
         for key in kept:
             entries = getattr(self.definition, key) | getattr(checked, key)
             merged[key] = {name: entries[name] for name in document[key]}
-        return Case(self.variant, document, checked.model_copy(update=merged))
+        return Case(self.variant, document, checked.model_copy(update=merged), self.left_out)
 
     @cached_property
     def _settled(self) -> dict[str, list[str]]:

@@ -1,6 +1,6 @@
 """How a study that extends another, a variant, `--set` and a sweep each change a study's document."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from gridloop.documents.document import Table
@@ -15,6 +15,11 @@ from gridloop.study.definition.schema import (
 )
 
 _LINK_KEYS = {field.alias or name for name, field in ConnectionTable.model_fields.items()}
+_DEFINING = {*ORIGINS, "kind", "formula"}  # A key that makes a new entry needs none to be there.
+
+
+class MissingTarget(InputError):
+    """An override names a constant, component or connection that this document lacks."""
 
 
 def normalised(document: Table) -> Table:
@@ -76,6 +81,33 @@ def overridden(document: Table, overrides: Table) -> Table:
     return document
 
 
+def overridden_where_possible(
+    document: Table, overrides: Iterable[Table], others: Sequence[Table]
+) -> tuple[Table, dict[str, str]]:
+    """As `overridden`, and the keys left out, with their places, since only `others` have what they name."""
+    left_out = {}
+    for table in map(flat, overrides):
+        for key, value in table.items():
+            one = Table(table.place)
+            one.put(key, value, table.places[key])
+            if not _has_target(key, value, document) and any(_has_target(key, value, it) for it in others):
+                left_out[key] = table.places[key]
+            else:
+                document = overridden(document, one)
+    return document, left_out
+
+
+def _has_target(key: str, value: Any, document: Table) -> bool:
+    try:
+        head, *rest = path_of(key, value, document, "")
+    except MissingTarget:
+        return False
+    changes_entry = rest[1] not in _DEFINING if len(rest) > 1 else value is False
+    if head in ("components", "metrics", "signals") and changes_entry:
+        return rest[0] in (document.get(head) or ())
+    return True
+
+
 def path_of(key: str, value: Any, document: Table, place: str) -> tuple[str, ...]:
     """The keys, from the top of the document, of the item that an override sets."""
     head, _, rest = key.partition(".")
@@ -90,7 +122,7 @@ def path_of(key: str, value: Any, document: Table, place: str) -> tuple[str, ...
             paths = [*parameters, *(f"simulation.{key}" for key in SimulationTable.model_fields)]
             meant = next((full for full in paths if full.endswith(f".{name}")), name)
             hint = did_you_mean(meant, [*known, *paths]) or ' A parameter is named "component.parameter".'
-            raise InputError(f'{place}: the study has no constant "{name}".{hint}')
+            raise MissingTarget(f'{place}: the study has no constant "{name}".{hint}')
         return ("constants", name)
     if head == "connections":
         return _link_path(rest, document, place)
@@ -101,7 +133,7 @@ def path_of(key: str, value: Any, document: Table, place: str) -> tuple[str, ...
     if head not in document["components"]:
         known = document["components"]
         hint = did_you_mean(head, [*known, *OVERRIDABLE]) or f" Its components are {', '.join(known)}."
-        raise InputError(f'{place}: the study has no component "{head}".{hint}')
+        raise MissingTarget(f'{place}: the study has no component "{head}".{hint}')
     if isinstance(value, dict) or key in document.get("inputs", ()) or key in document.get("connections", ()):
         return ("inputs", key)
     return ("components", head, "parameters", rest)
@@ -115,7 +147,7 @@ def _link_path(rest: str, document: Table, place: str) -> tuple[str, ...]:
     if target in links or (setting == "from" and "." in target):
         return ("connections", target, setting)
     target = target if setting in _LINK_KEYS else rest
-    raise InputError(
+    raise MissingTarget(
         f'{place}: no connection goes to "{target}".'
         + (did_you_mean(target, links) or ' A setting is named "connections.component.input.delay".')
     )
