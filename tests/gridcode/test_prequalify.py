@@ -55,6 +55,34 @@ def test_an_fmu_passes_and_its_logs_get_the_same_verdict(lag_fmu, tmp_path, caps
     assert all(words in report for words in ("pre-check", "Nyquist", "Requirement 12", "2025"))
 
 
+def test_a_60_hz_plant_is_refused_until_its_nominal_frequency_is_given(tmp_path):
+    def hydro(f0):
+        return gridloop.Study.load("hybrid_plant/slow_hydro").with_values({"hydro.f0": f0, "hydro.f": f0})
+
+    tests = {"service": "fcr-d-up", "frequency": "hydro.f", "power": "hydro.p", "capacity": 10}
+    with pytest.raises(gridloop.InputError, match=r'"hydro\.f" starts at 60 Hz.*--nominal 60'):
+        prequalify(hydro(60.0), **tests)
+    # With the dead band in Hz kept, a droop of 50/60 as much asks for the same steady power for each Hz.
+    droop = hydro(50.0).plan().variable("hydro.R").start
+    fifty = prequalify(hydro(50.0), **tests)
+    sixty = prequalify(
+        hydro(60.0).with_values({"hydro.R": droop * 50 / 60}), nominal=60, out=tmp_path, **tests
+    )
+    assert sixty.checks[0].value == pytest.approx(fifty.checks[0].value, rel=0.05)
+    assert "written for 50 Hz" in sixty.notices[0]
+
+    logs = {"recording": tmp_path / "logs", "service": "fcr-d-up", "capacity": 10}
+    assert prequalify(nominal=60, **logs).checks[0].value == pytest.approx(sixty.checks[0].value, abs=1e-4)
+    with pytest.raises(gridloop.InputError, match="--nominal"):
+        prequalify(**logs)
+
+
+def test_a_parameter_tells_the_nominal_frequency_where_the_input_does_not():
+    study = gridloop.Study.load("hybrid_plant/slow_hydro").with_values({"hydro.f0": 60.0, "hydro.f": 0.0})
+    with pytest.raises(gridloop.InputError, match=r'"hydro\.f0" is 60 Hz'):
+        prequalify(study, service="fcr-n", frequency="hydro.f", power="hydro.p", capacity=1)
+
+
 def test_the_slow_hydro_unit_fails(tmp_path, capsys):
     signals = ("--frequency", "hydro.f", "--power", "hydro.p")
     assert (

@@ -10,10 +10,18 @@ from typing import Unpack
 import pandas as pd
 
 from gridloop.errors import InputError
+from gridloop.gridcode.nominal import other_nominal
 from gridloop.gridcode.nordic.assessment import LOGS
 from gridloop.gridcode.nordic.logs import log_files, read_log
 from gridloop.gridcode.nordic.prequalification import Prequalification, assess
-from gridloop.gridcode.nordic.programme import FMU_COMPONENT, is_fmu, simulate_tests, study_of_fmu
+from gridloop.gridcode.nordic.programme import (
+    FMU_COMPONENT,
+    bare_case,
+    driven_plan,
+    is_fmu,
+    simulate_tests,
+    study_of_fmu,
+)
 from gridloop.gridcode.nordic.rules import nordic_rules
 from gridloop.output import ResultFolder, fills
 from gridloop.progress import shows_progress
@@ -21,6 +29,8 @@ from gridloop.recordings import ReadOptions
 from gridloop.study import Study
 
 FilePath = str | PathLike[str]
+
+_NOMINALS = (10, 1000)
 
 
 @shows_progress("Prequalifying")
@@ -35,6 +45,7 @@ def prequalify(
     baseline: str | None = None,
     soc: str | None = None,
     variant: str | None = None,
+    nominal: float | None = None,
     recording: FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame] = (),
     out: FilePath | None = None,
     **options: Unpack[ReadOptions],
@@ -55,6 +66,9 @@ def prequalify(
         ApplFreqSig, InsAcPow and CalcBaseline.
     variant : str, optional
         By default the study's first.
+    nominal : float, optional
+        The plant's nominal frequency in Hz, about which the tests are applied. Without it that is 50 Hz,
+        and a plant that is evidently made for 60 Hz is refused.
     recording : str, path, DataFrame or a sequence of them
         Measured logs, or folders of them.
     out : str or path, optional
@@ -70,7 +84,8 @@ def prequalify(
     Raises
     ------
     InputError
-        For an unknown service or signal, or logs that hold none of the service's tests.
+        For an unknown service or signal, a plant of another nominal frequency, or
+        logs that hold none of the service's tests.
 
     Examples
     --------
@@ -84,6 +99,15 @@ def prequalify(
     product = rules.service(service)
     if not (math.isfinite(capacity) and capacity > 0):
         raise InputError(f"--capacity {capacity:g}: must be above 0, also for a downward service.")
+    if nominal is not None and not _NOMINALS[0] <= nominal <= _NOMINALS[1]:
+        raise InputError(f"--nominal {nominal:g}: must be from {_NOMINALS[0]} to {_NOMINALS[1]} Hz.")
+    centre, doubts = nominal or rules.nominal, []
+    if centre != rules.nominal:
+        product = product.shifted(centre - rules.nominal)
+        doubts.append(
+            f"The rules are written for {rules.nominal:g} Hz. Their deviations in Hz are applied about "
+            f"{centre:g} Hz, and their limits and their model of the power system are kept."
+        )
     for key in options.keys() - ReadOptions.__annotations__.keys():
         raise TypeError(f"prequalify() got an unexpected keyword argument {key!r}")
     if isinstance(plant, pd.DataFrame):
@@ -127,8 +151,18 @@ def prequalify(
         if out is not None:
             taken = Path(out, LOGS).glob(f"{product.name}_*_simulated.csv")
             ResultFolder(Path(out), "prequalification").check(f"{LOGS}/{path.name}" for path in taken)
-        logs = simulate_tests(study, variant, product, inputs, signals, rules.log_step)
-    result = assess(name, plant is not None, rules, product, float(capacity), logs)
+        case = bare_case(study, variant, rules.log_step)
+        plan = driven_plan(case, inputs, signals, centre)
+        if other := other_nominal(case, plan, inputs, centre):
+            doubt = f"seems to be made for {other[0]:g} Hz, since {other[1]}"
+            if nominal is None:
+                raise InputError(
+                    f"{name} {doubt}, but the rules are for {centre:g} Hz. Give --nominal {other[0]:g} to "
+                    f"apply the tests about {other[0]:g} Hz, or --nominal {centre:g} to keep them."
+                )
+            doubts.append(f"The plant {doubt}, but is tested about {centre:g} Hz.")
+        logs = simulate_tests(plan, product, inputs, signals, rules.log_step)
+    result = assess(name, plant is not None, rules, product, float(capacity), logs, doubts)
     for notice in result.notices:
         logging.getLogger("gridloop").warning(notice)
     if out is not None:

@@ -39,6 +39,10 @@ def command(
     soc: Annotated[
         str | None, typer.Option("--soc", metavar="Y", help="A state of charge, for the logs.")
     ] = None,
+    nominal: Annotated[
+        float | None,
+        typer.Option("--nominal", metavar="HZ", help="The plant's nominal frequency, if it is not 50 Hz."),
+    ] = None,
     recordings: Annotated[
         list[Path] | None,
         typer.Option(
@@ -100,6 +104,7 @@ def command(
         baseline=baseline,
         soc=soc,
         variant=variant,
+        nominal=nominal,
         recording=recordings or (),
         **reading,
     )

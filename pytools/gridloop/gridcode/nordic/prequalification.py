@@ -145,15 +145,23 @@ class Prequalification(Assessment, Summarised):
 
 
 def assess(
-    plant: str, simulated: bool, rules: Rules, service: Service, capacity: float, logs: Sequence[Log]
+    plant: str,
+    simulated: bool,
+    rules: Rules,
+    service: Service,
+    capacity: float,
+    logs: Sequence[Log],
+    doubts: Sequence[str] = (),
 ) -> Prequalification:
     """Find the service's tests in the logs and judge them. Raises if there are none."""
     tests = find_tests(logs, service, rules.log_step)
-    notices = list(dict.fromkeys([*(notice for log in logs for notice in log.notices), *tests.notices]))
+    notices = list(
+        dict.fromkeys([*doubts, *(notice for log in logs for notice in log.notices), *tests.notices])
+    )
     if tests.sequence is None and not tests.sines:
         raise InputError(
             f"{' '.join(notices)} The applied frequency, in Hz, must follow the {service.sequence_name} test "
-            f"or a sine about {service.sines[0].centre:g} Hz. Check --service and --frequency."
+            f"or a sine about {service.sines[0].centre:g} Hz. Check --service, --frequency and --nominal."
         )
     notices += _missing(tests, service)
     result = Prequalification(plant, simulated, rules, service, capacity, logs, tests, tuple(notices))
@@ -177,6 +185,6 @@ def _hints(result: Prequalification) -> Iterator[str]:
         unit = f", in {result.unit}" if result.unit else ""
         yield (
             f"The steady response is {steady * result.capacity:.4g}, far from the capacity of "
-            f"{result.capacity:g}. Check that the plant is set up for {result.service.title}, and that "
-            f"--capacity is in the unit of its power{unit}."
+            f"{result.capacity:g}. Check that the plant is set up for {result.service.title} and for the "
+            f"frequency of --nominal, and that --capacity is in the unit of its power{unit}."
         )

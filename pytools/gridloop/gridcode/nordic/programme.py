@@ -15,6 +15,7 @@ from gridloop.gridcode.nordic.logs import Log
 from gridloop.gridcode.nordic.rules import Array, Service
 from gridloop.recordings import convert_units
 from gridloop.study import Plan, Study
+from gridloop.study.definition.case import Case
 from gridloop.study.runner import Runner
 
 # Seconds at the test's first frequency before it starts, since a model need not start at rest.
@@ -63,10 +64,8 @@ def programme(service: Service) -> Iterator[tuple[str, Array, Array]]:
         )
 
 
-def _plan(
-    study: Study, variant: str | None, inputs: Sequence[str], signals: dict[str, str], log_step: float
-) -> Plan:
-    """The study without its own measurements, driven at `inputs` and recording only `signals`."""
+def bare_case(study: Study, variant: str | None, log_step: float) -> Case:
+    """The study without its own measurements, for as long as a plant is given to settle."""
     case = study.case(variant)
     step = min(case.definition.simulation.step, log_step)
     settings = {
@@ -78,8 +77,12 @@ def _plan(
     document = case.document.copy()
     for table in ("metrics", "expectations", "plots", "variants", "sweep"):
         document.pop(table, None)
-    case = case.of(document, case.variant).changed(table_of(settings, "prequalify"))
-    case = case.changed(table_of({f"inputs.{name}": {"value": 50.0} for name in inputs}, "--frequency"))
+    return case.of(document, case.variant).changed(table_of(settings, "prequalify"))
+
+
+def driven_plan(case: Case, inputs: Sequence[str], signals: dict[str, str], nominal: float) -> Plan:
+    """The case driven at `inputs`, and recording only `signals`."""
+    case = case.changed(table_of({f"inputs.{name}": {"value": nominal} for name in inputs}, "--frequency"))
     for role, formula in signals.items():
         case = case.changed(table_of({f"signals.prequalify_{role}": formula}, f"--{role}"))
     plan = Plan.of(case)
@@ -92,15 +95,14 @@ def _plan(
 
 
 def simulate_tests(
-    study: Study,
-    variant: str | None,
+    plan: Plan,
     service: Service,
     inputs: Sequence[str],
     signals: dict[str, str],
     log_step: float,
 ) -> list[Log]:
     """A log of each test, each from a fresh start. `signals` has `power`, maybe `baseline` and `soc`."""
-    with Runner(_plan(study, variant, inputs, signals, log_step)) as runner:
+    with Runner(plan) as runner:
         return _logs(runner, service, inputs, signals, log_step)
 
 

@@ -1,7 +1,7 @@
 """The Nordic FCR rules, read from their data file."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -88,6 +88,16 @@ class Service:
     def sequence_name(self) -> str:
         return "ramp" if self.direction else "step"
 
+    def shifted(self, hertz: float) -> "Service":
+        """The same tests, at frequencies that are so much higher."""
+        return replace(
+            self,
+            moves=tuple(
+                replace(one, origin=one.origin + hertz, level=one.level + hertz) for one in self.moves
+            ),
+            sines=tuple(replace(one, centre=one.centre + hertz) for one in self.sines),
+        )
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -95,6 +105,7 @@ class Rules:
 
     title: str
     edition: str
+    nominal: float
     log_step: float
     not_covered: tuple[str, ...]
     limits: Limits
@@ -144,5 +155,11 @@ def nordic_rules() -> Rules:
         )
     limits = Limits(**data["limits"] | {"steady_response": tuple(data["limits"]["steady_response"])})
     return Rules(
-        data["title"], data["edition"], data["log_step"], tuple(data["not_covered"]), limits, services
+        data["title"],
+        data["edition"],
+        data["nominal_frequency"],
+        data["log_step"],
+        tuple(data["not_covered"]),
+        limits,
+        services,
     )
