@@ -22,6 +22,10 @@ static void guess_start(gl_instance *m, int held_at_start) {
     memset(m->memory, 0, (size_t)gl_model.n_memory * sizeof(double));
     memset(m->v + gl_model.held.first, 0, (size_t)gl_model.held.count * sizeof(double));
     gl_model.start(m, m->v);
+    for (int i = 0; i < gl_model.n_input_starts; i++) {
+        const gl_input_start *start = gl_model.input_starts + i;
+        if (!m->v[start->given]) m->v[start->input] = m->v[start->value];
+    }
     if (!gl_model.held.count) return;
     m->only_guessing = held_at_start;
     for (int round = 0; round <= held_at_start; round++) gl_follow_switches(m);

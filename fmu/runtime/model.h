@@ -110,6 +110,11 @@ typedef struct {
     int from, to;
 } gl_copy;
 
+/* An input whose start follows from parameters. It begins at `value` unless the flag `given` is set. */
+typedef struct {
+    int input, value, given;
+} gl_input_start;
+
 typedef struct {
     const char *token;
     int n_values, n_memory;
@@ -127,6 +132,8 @@ typedef struct {
     int n_defaults;
     const int *default_slots;
     const double *defaults;
+    int n_input_starts;
+    const gl_input_start *input_starts;
 
     /* Sources of pre(): discrete unknowns, then discrete inputs, then continuous variables. */
     int n_pre_unknowns, n_pre_discrete, n_pre;

@@ -30,7 +30,11 @@ static int bring_up_to_date(gl_instance *m, int stage) {
 GL_API int gl_get(gl_instance *m, unsigned slot, int type, double *value) {
     if (!exists(m, slot, type)) return 0;
     const unsigned char traits = gl_model.traits[slot];
-    const int given = GL_ACCESS(traits) != GL_COMPUTED && !is_state(slot);
+    int given = GL_ACCESS(traits) != GL_COMPUTED && !is_state(slot);
+    for (int i = 0; i < gl_model.n_input_starts && m->p.mode == GL_INITIALISING; i++) {
+        const gl_input_start *start = gl_model.input_starts + i;
+        if ((unsigned)start->input == slot && !m->v[start->given]) given = 0;
+    }
     if (!given && !bring_up_to_date(m, GL_STAGE(traits))) return 0;
     *value = m->v[slot];
     if (isfinite(*value)) return 1;
@@ -58,6 +62,10 @@ GL_API int gl_set(gl_instance *m, unsigned slot, int type, double value) {
     }
     if (isnan(value))
         return gl_refuse(m, "at t = %.9g s: %s was set to NaN", m->v[0], gl_text((int)slot, name, sizeof name));
+    for (int i = 0; i < gl_model.n_input_starts && m->p.mode <= GL_INITIALISING; i++) {
+        const gl_input_start *start = gl_model.input_starts + i;
+        if ((unsigned)start->input == slot) m->v[start->given] = 1;
+    }
     if (m->v[slot] == value) return 1;
     m->v[slot] = value;
     m->stage = GL_STORED;

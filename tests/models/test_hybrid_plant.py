@@ -5,6 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import gridloop
+from gridloop.compiler.openmodelica import find_omc
+
 CONTROLLER = "Controllers.HybridPlant.PlantController"
 ROWS, ROUNDING = 3001, 1e-9
 TIME = np.arange(ROWS) / 10
@@ -89,6 +92,9 @@ def test_no_set_point_jumps_on_activation_or_a_change_of_priority(seed, simulate
         "fcr_up": 20,
         "fcr_down": 20,
         "p_market": 15,
+        "p_wind_available": 20,
+        "p_solar_available": 20,
+        "p_battery_available": 12,
     }
     run = drive(simulate, inputs | {"q_set": 3, "p_pcc": 25})
     # In one sample: the reserve owed with its losses, the baseline's ramp, the PI's parts and two handovers.
@@ -106,6 +112,63 @@ def test_any_curve_is_followed_with_unequal_volumes(simulate):
     run = drive(simulate, {"f": f, "fcr_up": 8, "fcr_down": 3}, {"curve_f": points, "curve_p": shares})
     share = np.interp(f, points, shares)
     assert run.p_owed == pytest.approx(share * np.where(share > 0, 8, 3), abs=1e-9)
+
+
+def test_without_its_battery_the_plant_delivers_from_wind_and_solar():
+    content = {"extends": "hybrid_plant/shared_reserve", "metrics": False, "plots": False}
+    run = gridloop.Study.from_dict(content | {"components": {"battery": False}}).run().signals
+    assert run.query("100 < time < 120")["controller.p_delivered"].mean() == pytest.approx(20, abs=0.01)
+    assert not run[["controller.reserved_battery", "controller.p_battery"]].to_numpy().any()
+
+
+def test_an_asset_that_is_not_connected_is_not_counted(simulate):
+    run = simulate(CONTROLLER, 20, 0.1, f=49.5, fcr_up=20, q_set=25, p_solar_available=11.5)
+    assert run.shortage_up[-1] == pytest.approx(20 - (11.5 - 1) / 1.05)
+    assert not np.any([run.p_wind, run.q_wind, run.p_battery, run.q_battery])
+    assert run.q_solar[-1] == pytest.approx(17)
+
+
+def alone(model, inputs, parameters=(), front_end="auto"):
+    component = {"model": f"GridLoop.Controllers.HybridPlant.{model}", "parameters": dict(parameters)}
+    content = {"simulation": {"stop": 5, "step": 0.1}, "front_end": front_end, "components": {"c": component}}
+    return gridloop.Study.from_dict(
+        content | {"inputs": {f"c.{name}": inputs[name] for name in inputs}}
+    ).run()
+
+
+@pytest.mark.parametrize(("inputs", "said"), [({"p_wind_meas": 5}, "not there"), ({"f": 60}, "curve_f")])
+def test_the_controller_warns_of_an_asset_half_connected_and_of_another_grid(inputs, said, caplog):
+    alone("PlantController", inputs)
+    assert said in caplog.text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("front_end", ["rumoca", "openmodelica"])
+def test_any_number_of_assets_share_by_what_each_can_give(front_end):
+    if front_end == "openmodelica" and not find_omc():
+        pytest.skip("needs OpenModelica")
+    offered = {"p_wind_available[1]": 10.5, "p_wind_available[2]": 0.2, "p_wind_available[3]": 5.5}
+    offered |= {"p_battery_available[1]": 4, "p_battery_available[3]": 2}
+    sizes = {"n_wind": 3, "n_solar": 0, "n_battery": 3}
+    result = alone("MultiAssetController", offered | {"f": 49.7, "fcr_up": 8, "q_set": 50}, sizes, front_end)
+    last = result.signals.iloc[-1]
+    assert [last["c.reserved_battery"], last["c.reserved_wind"]] == pytest.approx([6, 8.4 - 6])
+    assert [last[f"c.q_battery[{i}]"] for i in (1, 2, 3)] == pytest.approx([4, 0, 4])
+    # The reactive set point leaves no room for active power, so each farm stays at its minimum.
+    assert [last[f"c.p_wind[{i}]"] for i in (1, 2, 3)] == pytest.approx([0.5, 0.2, 0.5])
+
+    last = alone("MultiAssetController", offered | {"f": 49.7, "fcr_up": 8}, sizes, front_end).signals.iloc[
+        -1
+    ]
+    assert [last[f"c.p_battery[{i}]"] for i in (1, 2, 3)] == pytest.approx([2.8, 0, 1.4])
+    assert [last[f"c.p_wind[{i}]"] for i in (1, 2, 3)] == pytest.approx([10.5 - 1.6, 0.2, 5.5 - 0.8])
+
+
+@pytest.mark.slow
+def test_a_plant_without_assets_is_short_of_all_that_it_sold():
+    sizes = dict.fromkeys(["n_wind", "n_solar", "n_battery"], 0)
+    last = alone("MultiAssetController", {"f": 49.5, "fcr_up": 8, "fcr_down": 3}, sizes).signals.iloc[-1]
+    assert [last["c.shortage_up"], last["c.shortage_down"], last["c.p_plant"]] == [8, 3, 0]
 
 
 def test_idle_turbines_wait_for_their_restart_and_then_ramp(simulate):

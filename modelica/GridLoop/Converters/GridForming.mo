@@ -14,7 +14,7 @@ model GridForming "Voltage source of a given frequency, with limits on its curre
   parameter Units.Time T_limit(min = 1e-6) = 0.05 "Reset time of that limiter (assumed)";
   input Units.Power_MW p_min = -S*i_max "Least that its source can give, which may vary with time" annotation(Dialog);
   input Units.Power_MW p_max = S*i_max "Most that its source can give, which may vary with time" annotation(Dialog);
-  Interfaces.RealInput f_set(unit = "Hz", start = 50) "Frequency to impose"
+  Interfaces.RealInput f_set(unit = "Hz", start = system.f_start) "Frequency to impose"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput q_set(unit = "Mvar", start = 0) "Reactive power to feed in; the slack adds that of the load flow"
     annotation(Placement(transformation(extent = {{-140, -80}, {-100, -40}})));

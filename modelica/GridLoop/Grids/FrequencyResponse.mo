@@ -13,7 +13,7 @@ block FrequencyResponse "Frequency response of a transmission system with reheat
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_reserve(unit = "MW", start = 0) "Power of the reserves"
     annotation(Placement(transformation(extent = {{-140, -80}, {-100, -40}})));
-  Interfaces.RealOutput f(unit = "Hz", start = 50) "Grid frequency"
+  Interfaces.RealOutput f(unit = "Hz", start = f0) "Grid frequency"
     annotation(Placement(transformation(extent = {{100, 50}, {120, 70}})));
   Interfaces.RealOutput dp_mechanical(unit = "MW") "Change of the turbines' power"
     annotation(Placement(transformation(extent = {{100, -70}, {120, -50}})));

@@ -11,13 +11,13 @@ block SwingGrid "One rotating mass, driven by a speed-controlled machine, and it
   parameter Units.Rate ki_standard = 100 "Integral gain, standard mode (assumed)";
   parameter Units.PerUnit kp_slow = 2 "Proportional gain, slow mode (assumed)";
   parameter Units.Rate ki_slow = 9 "Integral gain, slow mode (assumed)";
-  Interfaces.RealInput f_ref(unit = "Hz", start = 50) "Reference of the speed control"
+  Interfaces.RealInput f_ref(unit = "Hz", start = f0) "Reference of the speed control"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_generation(unit = "kW", start = 0) "Power fed in by converters"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
   Interfaces.RealInput p_load(unit = "kW", start = 9) "Power drawn by the load unit"
     annotation(Placement(transformation(extent = {{-140, -80}, {-100, -40}})));
-  Interfaces.RealOutput f(unit = "Hz", start = 50) "Grid frequency"
+  Interfaces.RealOutput f(unit = "Hz", start = f0) "Grid frequency"
     annotation(Placement(transformation(extent = {{100, 50}, {120, 70}})));
   Interfaces.RealOutput p_machine(unit = "kW") "Driving power of the machine"
     annotation(Placement(transformation(extent = {{100, -70}, {120, -50}})));

@@ -11,7 +11,7 @@ block GovernedHydro "Hydro unit with a PI governor, a gate servo and a waterway,
   parameter Units.Time Tw(min = 1e-6) = 1.4 "Water time constant";
   parameter Units.Time T_servo(min = 1e-6) = 0.2 "Lag of the gate servo";
   parameter Units.Rate gate_rate(min = 0) = 0.1 "Fastest movement of the gate";
-  Interfaces.RealInput f(unit = "Hz", start = 50) "Measured frequency"
+  Interfaces.RealInput f(unit = "Hz", start = f0) "Measured frequency"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
   Interfaces.RealOutput p(unit = "MW") "Active power"
     annotation(Placement(transformation(extent = {{100, -10}, {120, 10}})));
@@ -20,6 +20,9 @@ protected
   Units.PerUnit integral(start = 0, fixed = true) "Integral part of the governor";
   Units.PerUnit gate(start = 0, fixed = true) "Gate opening less g0";
   Units.PerUnit water(start = 0, fixed = true) "Flow less its operating value";
+initial equation
+  assert(abs(f - f0) < 0.1*f0,
+    "The frequency starts far from f0. Set f0 to the nominal frequency of the grid.", AssertionLevel.warning);
 equation
   e = (f0 - f - Blocks.clamp(f0 - f, -deadband, deadband))/f0 - R*gate;
   der(integral) = ki*e;

@@ -180,3 +180,41 @@ def test_a_run_that_cannot_go_on_says_why_and_when(compiled, instance, fmi, body
             model.step(0.1)
             model["y"]
     assert said in model.log[-1]
+
+
+def test_an_input_starts_where_its_parameter_says_unless_it_is_set(compiled, instance, fmi):
+    text = """
+        model M
+          parameter Real k = 1;
+          input Real u(start = 2*k);
+          output Real y;
+        initial equation
+          y = u;
+        equation
+          der(y) = 0;
+        end M;"""
+    fmu = compiled(text, fmi=fmi)
+    for values, expected in (({}, 2), ({"k": 5}, 10), ({"k": 5, "u": 2}, 2), ({"u": 7, "k": 5}, 7)):
+        model = instance(fmu)
+        for name, value in values.items():
+            model[name] = value
+        model.start()
+        assert (model["u"], model["y"]) == (expected, expected)
+
+
+def test_an_assertion_names_the_instance_that_fails_and_its_values(compiled, instance, fmi):
+    text = """
+        model M
+          model Tank
+            parameter Real inflow, brim = 1.2;
+            Real level(start = 0, fixed = true);
+          equation
+            der(level) = inflow;
+            assert(level < brim, "It overflows.");
+          end Tank;
+          Tank slow(inflow = 1), fast(inflow = 3);
+        end M;"""
+    model = instance(compiled(text, fmi=fmi, solver="euler", solver_step=0.5)).start()
+    with pytest.raises(Exception, match="DoStep"):
+        model.step(0.5)
+    assert model.log[-1].endswith("It overflows. (fast.level = 1.5, fast.brim = 1.2)")

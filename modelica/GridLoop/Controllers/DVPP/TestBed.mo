@@ -22,7 +22,7 @@ block TestBed "DVPP controller for wind, PV and a STATCOM, as it ran on the PLC 
   parameter Units.PerUnit kp_p = 0.3 "Proportional gain of PV (assumed)";
   parameter Units.Rate ki_p = 12 "Integral gain of PV (assumed)";
   parameter Units.Time kd_p = 0.002 "Derivative gain of PV (assumed)";
-  Interfaces.RealInput f(unit = "Hz", start = 50) "Measured frequency"
+  Interfaces.RealInput f(unit = "Hz", start = f0) "Measured frequency"
     annotation(Placement(transformation(extent = {{-200, 90}, {-180, 110}}),
       iconTransformation(extent = {{-140, 60}, {-100, 100}})));
   Interfaces.RealInput p_wind_available(unit = "kW", start = 3) "Available wind power"

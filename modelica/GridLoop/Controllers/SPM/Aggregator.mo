@@ -9,6 +9,8 @@ block Aggregator "Calls up a reserve when the frequency falls to a threshold"
     annotation(Placement(transformation(extent = {{100, -10}, {120, 10}})));
 initial equation
   p_sp = if f < f_trigger then p_reserve else 0;
+  assert(abs(f - f_trigger) < 5,
+    "The frequency starts far from f_trigger. Set that for the nominal frequency of the grid.", AssertionLevel.warning);
 equation
   when f < f_trigger then
     p_sp = p_reserve;

@@ -2,7 +2,7 @@ within GridLoop.Grids.NineBus;
 model HybridPV "At bus 3, wind and the battery form the grid, and PV follows"
   extends Parts.Plant(p_grid = meter3.p, q_grid = meter3.q,
     wind(p_set = p[1]), pv(p_set = pv.p_base + pv_dp_set));
-  Interfaces.RealInput wind_f_set(unit = "Hz", start = 50) "Frequency that the wind farm is to impose"
+  Interfaces.RealInput wind_f_set(unit = "Hz", start = system.f_start) "Frequency that the wind farm is to impose"
     annotation(Placement(transformation(extent = {{-240, -110}, {-220, -90}}), iconTransformation(extent = {{-120, -40}, {-100, -20}})));
   Interfaces.RealInput pv_dp_set(unit = "MW", start = 0) "Set point of the PV plant, less its p_base"
     annotation(Placement(transformation(extent = {{-240, -140}, {-220, -120}}), iconTransformation(extent = {{-120, -70}, {-100, -50}})));

@@ -4,7 +4,7 @@ model HybridWind "At bus 3, PV and the battery form the grid, and wind follows"
     wind(p_set = wind.p_base + wind_dp_set), pv(p_set = p[2]));
   Interfaces.RealInput wind_dp_set(unit = "MW", start = 0) "Set point of the wind farm, less its p_base"
     annotation(Placement(transformation(extent = {{-240, -110}, {-220, -90}}), iconTransformation(extent = {{-120, -40}, {-100, -20}})));
-  Interfaces.RealInput pv_f_set(unit = "Hz", start = 50) "Frequency that the PV plant is to impose"
+  Interfaces.RealInput pv_f_set(unit = "Hz", start = system.f_start) "Frequency that the PV plant is to impose"
     annotation(Placement(transformation(extent = {{-240, -140}, {-220, -120}}), iconTransformation(extent = {{-120, -70}, {-100, -50}})));
   Converters.GridFollowing wind_converter(S = 70.5, p_set = wind.p, q_set = q0[1] + dq_set[1]) "Converter of the wind farm"
     annotation(Placement(transformation(extent = {{280, 0}, {300, 20}})));

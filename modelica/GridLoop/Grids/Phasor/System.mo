@@ -6,6 +6,9 @@ model System "Base power, nominal frequency and reference frame of a network"
   parameter Units.Frequency f_start(min = 1e-9) = f0 "Frequency at which machines, converters and meters start";
   final parameter Units.AngularFrequency w0 = 4*asin(1)*f0 "Nominal angular frequency";
   input Units.PerUnit w = 1 "Speed of the reference frame" annotation(Dialog);
+initial equation
+  assert(abs(f_start - f0) < 0.1*f0,
+    "f_start is far from f0. Set both for another nominal frequency.", AssertionLevel.warning);
   annotation(
     defaultComponentName = "system",
     defaultComponentPrefixes = "inner",

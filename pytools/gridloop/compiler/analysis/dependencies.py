@@ -47,9 +47,9 @@ def while_running(dae: Dae, running: Sorted) -> Dependencies:
 def at_start(dae: Dae, initial: Initial) -> Dependencies:
     """The parameters, inputs and settable start values that a variable's initial value depends on."""
     starts = [block for block in initial.start if initial.solved.isdisjoint(targets(block))]
-    return _closure(
-        [*dae.having(Role.PARAMETER, Role.INPUT), *initial.exact], _edges(dae, [*starts, *initial.blocks])
-    )
+    edges = _edges(dae, [*starts, *initial.blocks])
+    edges += [([one.input], [one.value]) for one in dae.input_starts]
+    return _closure([*dae.having(Role.PARAMETER, Role.INPUT), *initial.exact], edges)
 
 
 def without_effect(dae: Dae) -> list[Slot]:

@@ -142,6 +142,9 @@ class _Writer:
             "unsigned char traits": list(self.traits()),
             "int default_slots": [index(slot) for slot in defaults],
             "double defaults": [c_text.number(value or 0) for value in defaults.values()],
+            "gl_input_start input_starts": [
+                c_text.row(*map(index, (one.input, one.value, one.given))) for one in dae.input_starts
+            ],
             "int suspects": [index(slot) for slot in suspects],
             "int guesses": [
                 index(slot)
@@ -175,7 +178,17 @@ class _Writer:
         present = {declaration: cells for declaration, cells in rows.items() if cells}
         definitions = [c_text.table(declaration, cells) for declaration, cells in present.items()]
         fields: dict[str, object] = {name.split()[-1]: name.split()[-1] for name in present}
-        counted = ("defaults", "guesses", "suspects", "pre", "reinits", "clocks", "checks", "delays")
+        counted = (
+            "defaults",
+            "starts",
+            "guesses",
+            "suspects",
+            "pre",
+            "reinits",
+            "clocks",
+            "checks",
+            "delays",
+        )
         fields |= {
             f"n_{name.split()[-1]}": len(cells) for name, cells in present.items() if name.endswith(counted)
         }

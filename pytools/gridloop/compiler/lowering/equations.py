@@ -14,7 +14,7 @@ from gridloop.compiler.lowering.clocked.sampling import sample_partitions
 from gridloop.compiler.lowering.expressions import Scope
 from gridloop.compiler.lowering.namespace import Namespace
 from gridloop.compiler.model import flat
-from gridloop.compiler.model.dae import Dae, Equation, Role, Slot, StateSelect
+from gridloop.compiler.model.dae import Dae, Equation, InputStart, Role, Slot, StateSelect
 from gridloop.compiler.scalars import ModelFault, NotSupported, Scalar
 from gridloop.errors import InputError, UnsupportedError
 
@@ -153,6 +153,10 @@ class _Lowering:
                 slot.value = 1
             if slot.role is Role.INPUT:
                 slot.value = self.namespace.default(slot.value)
+                if scalars.is_symbolic(start) and variable.binding is None:
+                    value = self.dae.derived(f"the start of {slot.name}", start)
+                    given = self.dae.new(f"whether {slot.name} is set", Role.RUNTIME)
+                    self.dae.input_starts.append(InputStart(slot, value, given))
 
     def bind(self, variable: flat.Variable, binding: flat.Expression) -> None:
         """The binding of an input of the whole model is its default; any other is an equation."""

@@ -10,9 +10,11 @@ from gridloop.compiler.lowering.arrays import Value
 from gridloop.compiler.lowering.branches import Choice
 from gridloop.compiler.lowering.events import Message
 from gridloop.compiler.model import flat
+from gridloop.compiler.model.dae import PARAMETERS, Slot
 from gridloop.compiler.scalars import NotSupported, Scalar, is_symbolic
 
 _MOST_VARIANTS = 256
+_MOST_VALUES = 4
 _FORMAT = re.compile(r"[-+ #0]*\d{0,3}(\.\d{0,3})?[eEfgGdiouxX]")
 
 
@@ -26,6 +28,17 @@ def joined(terms: Sequence[Scalar]) -> Scalar:
     if all(isinstance(term, str) for term in terms):
         return "".join(terms)
     return Message(tuple(part for term in terms for part in _parts(term)))
+
+
+def with_values(message: Scalar, read: Sequence[Slot]) -> Scalar:
+    """An assert's message with the variables that its condition reads. Their names tell the instance."""
+    named = sorted((slot for slot in read if slot.variable and slot.type != "String"), key=lambda s: s.order)
+    # Where not all can be shown, what varies says more than a parameter.
+    shown = sorted(named, key=lambda slot: slot.role in PARAMETERS)[:_MOST_VALUES]
+    if not shown:
+        return message
+    parts = [part for slot in shown for part in (", ", f"{slot.name} = ", slot.symbol)]
+    return joined([message, " (", *parts[1:], ", ...)" if len(named) > len(shown) else ")"])
 
 
 def _parts(text: Scalar) -> tuple[Scalar, ...]:

@@ -145,6 +145,15 @@ class Delay:
 
 
 @dataclass(frozen=True, slots=True)
+class InputStart:
+    """An input begins at `value`, which follows from parameters, unless the importer has `given` it one."""
+
+    input: Slot
+    value: Slot
+    given: Slot
+
+
+@dataclass(frozen=True, slots=True)
 class Check:
     """An assert or terminate. In `message`, None stands for the next of the `arguments`."""
 
@@ -174,6 +183,7 @@ class Dae:
         self.clocks: list[Clock] = []
         self.delays: list[Delay] = []
         self.checks: list[Check] = []
+        self.input_starts: list[InputStart] = []
         self.reinits: dict[Slot, Assignment] = {}
         self.opaques: list[scalars.Opaque] = []  # which live as long as the expressions that call them
         self.externals = Externals()

@@ -15,6 +15,9 @@ block ResponseCurve "Look-up table from frequency to the reserve that is owed"
     annotation(Placement(transformation(extent = {{100, -10}, {120, 10}})));
 protected
   Units.PerUnit activation "Value of the curve";
+initial equation
+  assert(f > curve_f[1] - 5 and f < curve_f[10] + 5,
+    "The frequency starts far from the FCR curve. Set curve_f for the nominal frequency of the grid.", AssertionLevel.warning);
 equation
   assert(min(curve_f[2:10] - curve_f[1:9]) >= 0, "curve_f must not fall from one point to the next");
   activation = curve_p[1] + sum(

@@ -1,9 +1,9 @@
 within GridLoop.Grids.NineBus.Parts;
 partial model FormingPlant "The plant with three grid-forming converters, not yet connected"
   extends Plant(wind(p_set = p[1]), pv(p_set = p[2]));
-  Interfaces.RealInput wind_f_set(unit = "Hz", start = 50) "Frequency that the wind farm is to impose"
+  Interfaces.RealInput wind_f_set(unit = "Hz", start = system.f_start) "Frequency that the wind farm is to impose"
     annotation(Placement(transformation(extent = {{-240, -110}, {-220, -90}}), iconTransformation(extent = {{-120, -40}, {-100, -20}})));
-  Interfaces.RealInput pv_f_set(unit = "Hz", start = 50) "Frequency that the PV plant is to impose"
+  Interfaces.RealInput pv_f_set(unit = "Hz", start = system.f_start) "Frequency that the PV plant is to impose"
     annotation(Placement(transformation(extent = {{-240, -140}, {-220, -120}}), iconTransformation(extent = {{-120, -70}, {-100, -50}})));
   Converters.GridForming wind_converter(S = 70.5, P = p0[1], p_min = 0, p_max = wind.p_available,
     f_set = wind_f_set, q_set = q0[1] + dq_set[1]) "Converter of the wind farm"

@@ -8,7 +8,7 @@ partial model Plant "Wind, PV and a grid-forming battery in place of the machine
     annotation(Placement(transformation(extent = {{-240, -20}, {-220, 0}}), iconTransformation(extent = {{-120, 50}, {-100, 70}})));
   Interfaces.RealInput dq_set[3](each unit = "Mvar", each start = 0) "Reactive set points of wind, PV and the battery, less the initial ones"
     annotation(Placement(transformation(extent = {{-240, -50}, {-220, -30}}), iconTransformation(extent = {{-120, 20}, {-100, 40}})));
-  Interfaces.RealInput battery_f_set(unit = "Hz", start = 50) "Frequency that the battery is to impose"
+  Interfaces.RealInput battery_f_set(unit = "Hz", start = system.f_start) "Frequency that the battery is to impose"
     annotation(Placement(transformation(extent = {{-240, -80}, {-220, -60}}), iconTransformation(extent = {{-120, -10}, {-100, 10}})));
   Interfaces.RealOutput f(unit = "Hz") "Frequency measured at bus 3"
     annotation(Placement(transformation(extent = {{380, 130}, {400, 150}}), iconTransformation(extent = {{100, 80}, {120, 100}})));

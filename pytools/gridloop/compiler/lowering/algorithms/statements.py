@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from gridloop.compiler import scalars
-from gridloop.compiler.lowering import arrays, branches, events, traversal
+from gridloop.compiler.lowering import arrays, branches, events, strings, traversal
 from gridloop.compiler.lowering.algorithms import assignments, loops
 from gridloop.compiler.lowering.algorithms.functions import Functions
 from gridloop.compiler.lowering.arrays import Value, pairs
@@ -109,6 +109,8 @@ class Interpreter:
                 fails = scalars.logical_not(self.evaluator.value(condition, replace(scope, events=False)))
                 if is_symbolic(fails) or fails:
                     text = self.evaluator.value(message, replace(scope, events=False).under(fails))
+                    if scope.violations is None:
+                        text = strings.with_values(text, self.dae.uses(fails))
                     self.evaluator.check(fails, text, "warning" if warns else "error", scope)
             case flat.Terminate(message):
                 self.evaluator.check(True, value(message), "terminate", scope)
