@@ -79,7 +79,21 @@ def without_default(library, cls):
             yield component.line, f"{component.name} has no default"
 
 
-RULES = [undescribed, without_icon, undocumented, without_unit, undrawn, misfiled, without_default]
+def ungrouped(library, cls):
+    groups = {
+        component.name: component.annotation["Dialog"]["group"].string
+        for older in library.lineage(cls)
+        for component in older.components
+        if component.public and "parameter" in component.prefixes and "final" not in component.prefixes
+    }
+    if len(groups) > 5:
+        if names := [name for name, group in groups.items() if not group]:
+            yield cls.line, f"has no Dialog(group = ...) for {', '.join(names)}"
+        elif len(set(groups.values())) == 1:
+            yield cls.line, "has all its parameters in one group"
+
+
+RULES = [undescribed, without_icon, undocumented, without_unit, undrawn, misfiled, without_default, ungrouped]
 
 
 def faults(library, rule):
@@ -103,7 +117,7 @@ def test_a_careless_class_is_caught_as(rule, tmp_path):
     source = """
         package GridLoop package Controllers package Topic
           connector Pin Real v; end Pin;
-          block Careless parameter Real k; Pin a, b; equation connect(a, b); end Careless;
+          block Careless parameter Real k, l, m, n, o, p; Pin a, b; equation connect(a, b); end Careless;
         end Topic; end Controllers; end GridLoop;"""
     (folder / "package.mo").write_text(source, encoding="utf-8")
     assert faults(Library(folder), rule)

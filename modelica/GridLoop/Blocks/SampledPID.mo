@@ -1,11 +1,13 @@
 within GridLoop.Blocks;
 block SampledPID "Sampled PID controller with moving limits and anti-windup"
   extends Interfaces.Sampled;
-  parameter Units.PerUnit kp = 1 "Proportional gain";
-  parameter Units.Rate ki = 0 "Integral gain";
-  parameter Units.Time kd = 0 "Derivative gain";
-  parameter Units.Time T_d(min = 0) = 0.05 "Time constant of the derivative's filter";
-  parameter Real rate(unit = "", min = 0) = 1e9 "Fastest change of the output, in its unit per second";
+  parameter Units.PerUnit kp = 1 "Proportional gain" annotation(Dialog(group = "Gains"));
+  parameter Units.Rate ki = 0 "Integral gain" annotation(Dialog(group = "Gains"));
+  parameter Units.Time kd = 0 "Derivative gain" annotation(Dialog(group = "Gains"));
+  parameter Units.Time T_d(min = 0) = 0.05 "Time constant of the derivative's filter"
+    annotation(Dialog(group = "Gains"));
+  parameter Real rate(unit = "", min = 0) = 1e9 "Fastest change of the output, in its unit per second"
+    annotation(Dialog(group = "Limits"));
   Interfaces.RealInput u_set "Set point"
     annotation(Placement(transformation(extent = {{-140, 60}, {-100, 100}})));
   Interfaces.RealInput u_meas "Measurement"

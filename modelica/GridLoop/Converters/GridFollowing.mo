@@ -2,12 +2,14 @@ within GridLoop.Converters;
 model GridFollowing "Current-controlled converter with a phase-locked loop and a current limit"
   extends Grids.Phasor.OnePort;
   extends Icons.Converter;
-  parameter Units.ApparentPower_MVA S(min = 1e-9) = 50 "Rating";
-  parameter Units.PerUnit i_max(min = 0) = 1.3 "Current limit";
-  parameter Boolean reactive_first = true "At the limit, the active current yields; otherwise the reactive one (assumed)";
-  parameter Units.Time T(min = 1e-6) = 0.01 "Lag of the closed current loop (assumed)";
-  parameter Units.Rate kp(min = 0) = 150 "Proportional gain of the PLL";
-  parameter Units.AngularAcceleration ki(min = 0) = 1700 "Integral gain of the PLL";
+  parameter Units.ApparentPower_MVA S(min = 1e-9) = 50 "Rating" annotation(Dialog(group = "Rating"));
+  parameter Units.PerUnit i_max(min = 0) = 1.3 "Current limit" annotation(Dialog(group = "Current control"));
+  parameter Boolean reactive_first = true "At the limit, the active current yields; otherwise the reactive one (assumed)"
+    annotation(Dialog(group = "Current control"));
+  parameter Units.Time T(min = 1e-6) = 0.01 "Lag of the closed current loop (assumed)"
+    annotation(Dialog(group = "Current control"));
+  parameter Units.Rate kp(min = 0) = 150 "Proportional gain of the PLL" annotation(Dialog(group = "PLL"));
+  parameter Units.AngularAcceleration ki(min = 0) = 1700 "Integral gain of the PLL" annotation(Dialog(group = "PLL"));
   Interfaces.RealInput p_set(unit = "MW", start = 0) "Active power to feed in"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput q_set(unit = "Mvar", start = 0) "Reactive power to feed in"

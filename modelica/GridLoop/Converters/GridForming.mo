@@ -2,18 +2,25 @@ within GridLoop.Converters;
 model GridForming "Voltage source of a given frequency, with limits on its current and its power"
   extends Grids.Phasor.OnePort;
   extends Icons.Converter;
-  parameter Units.ApparentPower_MVA S(min = 1e-9) = 50 "Rating";
-  parameter Boolean slack = false "Hold V and the angle 0 in the load flow, and give the power that balances it";
-  parameter Units.Power_MW P = 0 "Initial active power, unless it is the slack";
-  parameter Units.PerUnit V(min = 0) = 1 "Initial voltage, if it is the slack";
-  parameter Units.PerUnit R(min = 0) = 0.01 "Virtual resistance (assumed)";
-  parameter Units.PerUnit X(min = 1e-6) = 0.15 "Reactance of the filter, the transformer and the control (assumed)";
-  parameter Units.PerUnit i_max(min = 1e-6) = 1.3 "Current limit";
-  parameter Units.Time T_q(min = 1e-6) = 0.3 "Lag of the reactive power on a stiff bus (assumed)";
-  parameter Units.PerUnit k_limit(min = 0) = 0.05 "Fall of the frequency per power beyond its limit (assumed)";
-  parameter Units.Time T_limit(min = 1e-6) = 0.05 "Reset time of that limiter (assumed)";
-  input Units.Power_MW p_min = -S*i_max "Least that its source can give, which may vary with time" annotation(Dialog);
-  input Units.Power_MW p_max = S*i_max "Most that its source can give, which may vary with time" annotation(Dialog);
+  parameter Units.ApparentPower_MVA S(min = 1e-9) = 50 "Rating" annotation(Dialog(group = "Rating"));
+  parameter Boolean slack = false "Hold V and the angle 0 in the load flow, and give the power that balances it"
+    annotation(Dialog(group = "Load flow"));
+  parameter Units.Power_MW P = 0 "Initial active power, unless it is the slack" annotation(Dialog(group = "Load flow"));
+  parameter Units.PerUnit V(min = 0) = 1 "Initial voltage, if it is the slack" annotation(Dialog(group = "Load flow"));
+  parameter Units.PerUnit R(min = 0) = 0.01 "Virtual resistance (assumed)" annotation(Dialog(group = "Voltage source"));
+  parameter Units.PerUnit X(min = 1e-6) = 0.15 "Reactance of the filter, the transformer and the control (assumed)"
+    annotation(Dialog(group = "Voltage source"));
+  parameter Units.PerUnit i_max(min = 1e-6) = 1.3 "Current limit" annotation(Dialog(group = "Limits"));
+  parameter Units.Time T_q(min = 1e-6) = 0.3 "Lag of the reactive power on a stiff bus (assumed)"
+    annotation(Dialog(group = "Voltage source"));
+  parameter Units.PerUnit k_limit(min = 0) = 0.05 "Fall of the frequency per power beyond its limit (assumed)"
+    annotation(Dialog(group = "Limits"));
+  parameter Units.Time T_limit(min = 1e-6) = 0.05 "Reset time of that limiter (assumed)"
+    annotation(Dialog(group = "Limits"));
+  input Units.Power_MW p_min = -S*i_max "Least that its source can give, which may vary with time"
+    annotation(Dialog(group = "Limits"));
+  input Units.Power_MW p_max = S*i_max "Most that its source can give, which may vary with time"
+    annotation(Dialog(group = "Limits"));
   Interfaces.RealInput f_set(unit = "Hz", start = system.f_start) "Frequency to impose"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput q_set(unit = "Mvar", start = 0) "Reactive power to feed in; the slack adds that of the load flow"

@@ -1,12 +1,17 @@
 within GridLoop.Converters;
 block PowerLoop "Grid-connected converter under PI control of its active power"
   extends Icons.Converter;
-  parameter Units.ApparentPower_kVA S(min = 0) = 10 "Rating";
-  parameter Units.AngularFrequency omega(min = 0) = 10 "Natural frequency of the power loop (assumed)";
-  parameter Units.PerUnit zeta(min = 0) = 0.7 "Damping of the power loop (assumed)";
-  parameter Units.Power_kW k_v(min = 0) = 0 "Extra power per unit of a sudden voltage dip (assumed)";
-  parameter Units.Time T_v(min = 1e-6) = 0.02 "Time in which a dip takes effect: one cycle (assumed)";
-  parameter Units.Time T_limit(min = 1e-6) = 0.002 "Time constant with which the power meets its limit (assumed)";
+  parameter Units.ApparentPower_kVA S(min = 0) = 10 "Rating" annotation(Dialog(group = "Rating"));
+  parameter Units.AngularFrequency omega(min = 0) = 10 "Natural frequency of the power loop (assumed)"
+    annotation(Dialog(group = "Power loop"));
+  parameter Units.PerUnit zeta(min = 0) = 0.7 "Damping of the power loop (assumed)"
+    annotation(Dialog(group = "Power loop"));
+  parameter Units.Power_kW k_v(min = 0) = 0 "Extra power per unit of a sudden voltage dip (assumed)"
+    annotation(Dialog(group = "Voltage dips"));
+  parameter Units.Time T_v(min = 1e-6) = 0.02 "Time in which a dip takes effect: one cycle (assumed)"
+    annotation(Dialog(group = "Voltage dips"));
+  parameter Units.Time T_limit(min = 1e-6) = 0.002 "Time constant with which the power meets its limit (assumed)"
+    annotation(Dialog(group = "Rating"));
   Interfaces.RealInput p_set(unit = "kW", start = 0) "Set point"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput v(unit = "1", start = 1) "Voltage at the terminals"

@@ -1,14 +1,16 @@
 within GridLoop.Grids;
 block FrequencyResponse "Frequency response of a transmission system with reheat turbines, by default that of Great Britain"
   extends Icons.Grid;
-  parameter Units.Power_MW S(min = 1e-6) = 1000 "Power base (assumed)";
-  parameter Units.Frequency f0 = 50 "Nominal frequency";
-  parameter Units.Time H(min = 1e-6) = 2 "Inertia constant";
-  parameter Units.PerUnit D(min = 0) = 0.06 "Damping";
-  parameter Units.PerUnit R(min = 1e-6) = 0.05 "Droop";
-  parameter Units.PerUnit K_m(min = 0) = 0.95 "Gain of the mechanical power";
-  parameter Units.PerUnit F_H(min = 0, max = 1) = 0.1 "Share of the high-pressure turbine";
-  parameter Units.Time T_R(min = 1e-6) = 4 "Reheat time constant";
+  parameter Units.Power_MW S(min = 1e-6) = 1000 "Power base (assumed)" annotation(Dialog(group = "Grid"));
+  parameter Units.Frequency f0 = 50 "Nominal frequency" annotation(Dialog(group = "Grid"));
+  parameter Units.Time H(min = 1e-6) = 2 "Inertia constant" annotation(Dialog(group = "Grid"));
+  parameter Units.PerUnit D(min = 0) = 0.06 "Damping" annotation(Dialog(group = "Grid"));
+  parameter Units.PerUnit R(min = 1e-6) = 0.05 "Droop" annotation(Dialog(group = "Turbines and governors"));
+  parameter Units.PerUnit K_m(min = 0) = 0.95 "Gain of the mechanical power"
+    annotation(Dialog(group = "Turbines and governors"));
+  parameter Units.PerUnit F_H(min = 0, max = 1) = 0.1 "Share of the high-pressure turbine"
+    annotation(Dialog(group = "Turbines and governors"));
+  parameter Units.Time T_R(min = 1e-6) = 4 "Reheat time constant" annotation(Dialog(group = "Turbines and governors"));
   Interfaces.RealInput p_loss(unit = "MW", start = 0) "Generation that is lost"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_reserve(unit = "MW", start = 0) "Power of the reserves"

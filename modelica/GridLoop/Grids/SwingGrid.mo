@@ -1,16 +1,20 @@
 within GridLoop.Grids;
 block SwingGrid "One rotating mass, driven by a speed-controlled machine, and its load"
   extends Icons.Machine;
-  parameter Units.Power_kW S(min = 1e-6) = 22 "Rating of the machine";
-  parameter Units.Frequency f0 = 50 "Nominal frequency";
-  parameter Units.Time H(min = 1e-6) = 2 "Inertia constant (assumed)";
-  parameter Units.PerUnit d(min = 0) = 1 "Damping (assumed)";
-  parameter Units.Time T_drive(min = 1e-6) = 0.01 "Lag of the drive's torque (assumed)";
-  parameter Boolean slow = false "Use the slow mode of the speed control";
-  parameter Units.PerUnit kp_standard = 80 "Proportional gain, standard mode (assumed)";
-  parameter Units.Rate ki_standard = 100 "Integral gain, standard mode (assumed)";
-  parameter Units.PerUnit kp_slow = 2 "Proportional gain, slow mode (assumed)";
-  parameter Units.Rate ki_slow = 9 "Integral gain, slow mode (assumed)";
+  parameter Units.Power_kW S(min = 1e-6) = 22 "Rating of the machine" annotation(Dialog(group = "Machine"));
+  parameter Units.Frequency f0 = 50 "Nominal frequency" annotation(Dialog(group = "Machine"));
+  parameter Units.Time H(min = 1e-6) = 2 "Inertia constant (assumed)" annotation(Dialog(group = "Machine"));
+  parameter Units.PerUnit d(min = 0) = 1 "Damping (assumed)" annotation(Dialog(group = "Machine"));
+  parameter Units.Time T_drive(min = 1e-6) = 0.01 "Lag of the drive's torque (assumed)"
+    annotation(Dialog(group = "Machine"));
+  parameter Boolean slow = false "Use the slow mode of the speed control" annotation(Dialog(group = "Speed control"));
+  parameter Units.PerUnit kp_standard = 80 "Proportional gain, standard mode (assumed)"
+    annotation(Dialog(group = "Speed control"));
+  parameter Units.Rate ki_standard = 100 "Integral gain, standard mode (assumed)"
+    annotation(Dialog(group = "Speed control"));
+  parameter Units.PerUnit kp_slow = 2 "Proportional gain, slow mode (assumed)"
+    annotation(Dialog(group = "Speed control"));
+  parameter Units.Rate ki_slow = 9 "Integral gain, slow mode (assumed)" annotation(Dialog(group = "Speed control"));
   Interfaces.RealInput f_ref(unit = "Hz", start = f0) "Reference of the speed control"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_generation(unit = "kW", start = 0) "Power fed in by converters"

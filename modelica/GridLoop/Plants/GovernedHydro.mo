@@ -1,16 +1,17 @@
 within GridLoop.Plants;
 block GovernedHydro "Hydro unit with a PI governor, a gate servo and a waterway, linear about its operating point"
   extends Icons.Hydro;
-  parameter Units.Power_MW S(min = 0) = 100 "Rating (assumed)";
-  parameter Units.Frequency f0 = 50 "Nominal frequency";
-  parameter Units.Frequency deadband(min = 0) = 0.1 "Deviation that the governor ignores";
-  parameter Units.PerUnit R(min = 0) = 0.08 "Droop (assumed)";
-  parameter Units.PerUnit kp = 1.5 "Proportional gain (assumed)";
-  parameter Units.Rate ki = 0.25 "Integral gain (assumed)";
-  parameter Units.PerUnit g0(min = 1e-6, max = 1) = 0.8 "Operating gate opening";
-  parameter Units.Time Tw(min = 1e-6) = 1.4 "Water time constant";
-  parameter Units.Time T_servo(min = 1e-6) = 0.2 "Lag of the gate servo";
-  parameter Units.Rate gate_rate(min = 0) = 0.1 "Fastest movement of the gate";
+  parameter Units.Power_MW S(min = 0) = 100 "Rating (assumed)" annotation(Dialog(group = "Rating"));
+  parameter Units.Frequency f0 = 50 "Nominal frequency" annotation(Dialog(group = "Rating"));
+  parameter Units.Frequency deadband(min = 0) = 0.1 "Deviation that the governor ignores"
+    annotation(Dialog(group = "Governor"));
+  parameter Units.PerUnit R(min = 0) = 0.08 "Droop (assumed)" annotation(Dialog(group = "Governor"));
+  parameter Units.PerUnit kp = 1.5 "Proportional gain (assumed)" annotation(Dialog(group = "Governor"));
+  parameter Units.Rate ki = 0.25 "Integral gain (assumed)" annotation(Dialog(group = "Governor"));
+  parameter Units.PerUnit g0(min = 1e-6, max = 1) = 0.8 "Operating gate opening" annotation(Dialog(group = "Turbine"));
+  parameter Units.Time Tw(min = 1e-6) = 1.4 "Water time constant" annotation(Dialog(group = "Turbine"));
+  parameter Units.Time T_servo(min = 1e-6) = 0.2 "Lag of the gate servo" annotation(Dialog(group = "Gate servo"));
+  parameter Units.Rate gate_rate(min = 0) = 0.1 "Fastest movement of the gate" annotation(Dialog(group = "Gate servo"));
   Interfaces.RealInput f(unit = "Hz", start = f0) "Measured frequency"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
   Interfaces.RealOutput p(unit = "MW") "Active power"

@@ -2,13 +2,19 @@ within GridLoop.Controllers.DVPP;
 block ConsensusShare "One device's share, agreed with its two neighbours on a ring"
   extends Interfaces.Sampled(T = 0.02);
   extends Icons.Controller;
-  parameter Integer n(min = 1) = 3 "Number of devices on the ring";
-  parameter Units.Power_MW nominal(min = 0) = 37 "Nominal capacity of this device";
-  parameter Units.Power_MW nominal_total(min = 0) = 65 "Sum of the nominal capacities of all";
-  parameter Units.Rate gamma(min = 0) = 2 "Rate at which the device's own capacity enters (assumed)";
-  parameter Units.Rate kp(min = 0) = 4 "Proportional gain on the disagreement (assumed)";
-  parameter Units.Rate ki(min = 0) = 2.5 "Integral gain on the disagreement (assumed)";
-  parameter Units.Time timeout(min = 0) = 5.5*T "Silence after which a neighbour is left out (assumed)";
+  parameter Integer n(min = 1) = 3 "Number of devices on the ring" annotation(Dialog(group = "Communication"));
+  parameter Units.Power_MW nominal(min = 0) = 37 "Nominal capacity of this device"
+    annotation(Dialog(group = "Capacities"));
+  parameter Units.Power_MW nominal_total(min = 0) = 65 "Sum of the nominal capacities of all"
+    annotation(Dialog(group = "Capacities"));
+  parameter Units.Rate gamma(min = 0) = 2 "Rate at which the device's own capacity enters (assumed)"
+    annotation(Dialog(group = "Gains"));
+  parameter Units.Rate kp(min = 0) = 4 "Proportional gain on the disagreement (assumed)"
+    annotation(Dialog(group = "Gains"));
+  parameter Units.Rate ki(min = 0) = 2.5 "Integral gain on the disagreement (assumed)"
+    annotation(Dialog(group = "Gains"));
+  parameter Units.Time timeout(min = 0) = 5.5*T "Silence after which a neighbour is left out (assumed)"
+    annotation(Dialog(group = "Communication"));
   Interfaces.RealInput capacity(unit = "MW", start = 0) "Capacity of this device"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput left[3](each start = 0) "Message of one neighbour"

@@ -1,27 +1,38 @@
 within GridLoop.Controllers.DVPP;
 block TestBed "DVPP controller for wind, PV and a STATCOM, as it ran on the PLC of the test bed"
   extends Icons.Controller;
-  parameter Units.Time T(min = 1e-6) = 0.01 "Sample period";
-  parameter Units.Frequency f0 = 50 "Nominal frequency";
-  parameter Units.PowerPerFrequency_kW D = 6.5 "Droop gain; its unit is not published (assumed)";
-  parameter Units.Time tau(min = 0) = 0.25 "Time constant of the desired response";
-  parameter Boolean dynamic = true "Dynamic participation factors; otherwise static ones";
-  parameter Units.Time tau_w(min = 0) = 3.5 "Roll-off time constant of wind";
-  parameter Units.Time tau_p(min = 0) = 0.5 "Roll-off time constant of PV";
-  parameter Units.Time tau_s(min = 0) = 0.05 "Roll-off time constant of the STATCOM";
-  parameter Units.PerUnit mu_w(min = 0) = 0.4 "Nominal share of wind";
-  parameter Units.PerUnit mu_p(min = 0) = 0.6 "Nominal share of PV; what the two leave of 1 falls on the STATCOM";
-  parameter Boolean adaptive = true "Adapt the shares to the available power";
-  parameter Units.Power_kW p_wind_nominal(min = 1e-9) = 3 "Available wind power at which mu_w holds (assumed)";
-  parameter Units.Power_kW p_pv_nominal(min = 1e-9) = 4.5 "Available PV power at which mu_p holds (assumed)";
-  parameter Units.PerUnit loading(min = 0, max = 1) = 2/3 "Baseline over available power (assumed)";
-  parameter Units.PerUnit kp_w = 0.5 "Proportional gain of wind (assumed)";
-  parameter Units.Rate ki_w = 15 "Integral gain of wind (assumed)";
-  parameter Units.Time kd_w = 0.002 "Derivative gain of wind (assumed)";
-  parameter Units.PowerRate_kW rate_w(min = 0) = 0.5 "Fastest change of the wind set point (assumed)";
-  parameter Units.PerUnit kp_p = 0.3 "Proportional gain of PV (assumed)";
-  parameter Units.Rate ki_p = 12 "Integral gain of PV (assumed)";
-  parameter Units.Time kd_p = 0.002 "Derivative gain of PV (assumed)";
+  parameter Units.Time T(min = 1e-6) = 0.01 "Sample period" annotation(Dialog(group = "Sampling"));
+  parameter Units.Frequency f0 = 50 "Nominal frequency" annotation(Dialog(group = "Desired response"));
+  parameter Units.PowerPerFrequency_kW D = 6.5 "Droop gain; its unit is not published (assumed)"
+    annotation(Dialog(group = "Desired response"));
+  parameter Units.Time tau(min = 0) = 0.25 "Time constant of the desired response"
+    annotation(Dialog(group = "Desired response"));
+  parameter Boolean dynamic = true "Dynamic participation factors; otherwise static ones"
+    annotation(Dialog(group = "Participation factors"));
+  parameter Units.Time tau_w(min = 0) = 3.5 "Roll-off time constant of wind"
+    annotation(Dialog(group = "Participation factors"));
+  parameter Units.Time tau_p(min = 0) = 0.5 "Roll-off time constant of PV"
+    annotation(Dialog(group = "Participation factors"));
+  parameter Units.Time tau_s(min = 0) = 0.05 "Roll-off time constant of the STATCOM"
+    annotation(Dialog(group = "Participation factors"));
+  parameter Units.PerUnit mu_w(min = 0) = 0.4 "Nominal share of wind" annotation(Dialog(group = "Shares"));
+  parameter Units.PerUnit mu_p(min = 0) = 0.6 "Nominal share of PV; what the two leave of 1 falls on the STATCOM"
+    annotation(Dialog(group = "Shares"));
+  parameter Boolean adaptive = true "Adapt the shares to the available power" annotation(Dialog(group = "Shares"));
+  parameter Units.Power_kW p_wind_nominal(min = 1e-9) = 3 "Available wind power at which mu_w holds (assumed)"
+    annotation(Dialog(group = "Shares"));
+  parameter Units.Power_kW p_pv_nominal(min = 1e-9) = 4.5 "Available PV power at which mu_p holds (assumed)"
+    annotation(Dialog(group = "Shares"));
+  parameter Units.PerUnit loading(min = 0, max = 1) = 2/3 "Baseline over available power (assumed)"
+    annotation(Dialog(group = "Shares"));
+  parameter Units.PerUnit kp_w = 0.5 "Proportional gain of wind (assumed)" annotation(Dialog(group = "Wind control"));
+  parameter Units.Rate ki_w = 15 "Integral gain of wind (assumed)" annotation(Dialog(group = "Wind control"));
+  parameter Units.Time kd_w = 0.002 "Derivative gain of wind (assumed)" annotation(Dialog(group = "Wind control"));
+  parameter Units.PowerRate_kW rate_w(min = 0) = 0.5 "Fastest change of the wind set point (assumed)"
+    annotation(Dialog(group = "Wind control"));
+  parameter Units.PerUnit kp_p = 0.3 "Proportional gain of PV (assumed)" annotation(Dialog(group = "PV control"));
+  parameter Units.Rate ki_p = 12 "Integral gain of PV (assumed)" annotation(Dialog(group = "PV control"));
+  parameter Units.Time kd_p = 0.002 "Derivative gain of PV (assumed)" annotation(Dialog(group = "PV control"));
   Interfaces.RealInput f(unit = "Hz", start = f0) "Measured frequency"
     annotation(Placement(transformation(extent = {{-200, 90}, {-180, 110}}),
       iconTransformation(extent = {{-140, 60}, {-100, 100}})));

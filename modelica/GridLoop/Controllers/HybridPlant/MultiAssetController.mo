@@ -4,18 +4,20 @@ block MultiAssetController "Hybrid power plant controller for any number of wind
     wind(n = n_wind, p_min = p_wind_min, q_max = q_wind_max),
     solar(n = n_solar, p_min = p_solar_min, q_max = q_solar_max),
     battery(n = n_battery, q_max = q_battery_max));
-  parameter Integer n_wind(min = 0) = 1 "Number of wind farms";
-  parameter Integer n_solar(min = 0) = 1 "Number of solar farms";
-  parameter Integer n_battery(min = 0) = 1 "Number of batteries";
+  parameter Integer n_wind(min = 0) = 1 "Number of wind farms" annotation(Dialog(group = "Number of assets"));
+  parameter Integer n_solar(min = 0) = 1 "Number of solar farms" annotation(Dialog(group = "Number of assets"));
+  parameter Integer n_battery(min = 0) = 1 "Number of batteries" annotation(Dialog(group = "Number of assets"));
   parameter Units.Power_MW p_wind_min[n_wind](each min = 0) = fill(0.5, n_wind)
-    "Lowest set point of each wind farm, which keeps its turbines running (assumed)";
-  parameter Units.Power_MW p_solar_min[n_solar](each min = 0) = fill(1.0, n_solar) "Lowest set point of each solar farm";
+    "Lowest set point of each wind farm, which keeps its turbines running (assumed)"
+    annotation(Dialog(group = "Minimum set points"));
+  parameter Units.Power_MW p_solar_min[n_solar](each min = 0) = fill(1.0, n_solar) "Lowest set point of each solar farm"
+    annotation(Dialog(group = "Minimum set points"));
   parameter Units.ReactivePower_Mvar q_wind_max[n_wind](each min = 0) = fill(9.0, n_wind)
-    "Reactive capability of each wind farm";
+    "Reactive capability of each wind farm" annotation(Dialog(group = "Reactive power"));
   parameter Units.ReactivePower_Mvar q_solar_max[n_solar](each min = 0) = fill(17.0, n_solar)
-    "Reactive capability of each solar farm";
+    "Reactive capability of each solar farm" annotation(Dialog(group = "Reactive power"));
   parameter Units.ReactivePower_Mvar q_battery_max[n_battery](each min = 0) = fill(4.0, n_battery)
-    "Reactive capability of each battery (assumed)";
+    "Reactive capability of each battery (assumed)" annotation(Dialog(group = "Reactive power"));
   Interfaces.RealInput p_wind_available[n_wind](each unit = "MW", each start = -1e6)
     "Available power of each wind farm; the default says that it is not there"
     annotation(Placement(transformation(extent = {{-482, -440}, {-462, -424}}),

@@ -5,11 +5,16 @@ block PlantController "Hybrid power plant controller with frequency containment 
     solar(p_min = {p_solar_min}, q_max = {q_solar_max}),
     battery(q_max = {q_battery_max}));
   parameter Units.Power_MW p_wind_min(min = 0) = 0.5
-    "Lowest set point of wind, which keeps the turbines running (assumed)";
-  parameter Units.Power_MW p_solar_min(min = 0) = 1 "Lowest set point of solar";
-  parameter Units.ReactivePower_Mvar q_wind_max(min = 0) = 9 "Reactive capability of wind";
-  parameter Units.ReactivePower_Mvar q_solar_max(min = 0) = 17 "Reactive capability of solar";
-  parameter Units.ReactivePower_Mvar q_battery_max(min = 0) = 4 "Reactive capability of the battery (assumed)";
+    "Lowest set point of wind, which keeps the turbines running (assumed)"
+    annotation(Dialog(group = "Minimum set points"));
+  parameter Units.Power_MW p_solar_min(min = 0) = 1 "Lowest set point of solar"
+    annotation(Dialog(group = "Minimum set points"));
+  parameter Units.ReactivePower_Mvar q_wind_max(min = 0) = 9 "Reactive capability of wind"
+    annotation(Dialog(group = "Reactive power"));
+  parameter Units.ReactivePower_Mvar q_solar_max(min = 0) = 17 "Reactive capability of solar"
+    annotation(Dialog(group = "Reactive power"));
+  parameter Units.ReactivePower_Mvar q_battery_max(min = 0) = 4 "Reactive capability of the battery (assumed)"
+    annotation(Dialog(group = "Reactive power"));
   Interfaces.RealInput p_wind_available(unit = "MW", start = -1e6)
     "Available wind power; the default says that there is none"
     annotation(Placement(transformation(extent = {{-482, -440}, {-462, -424}}),

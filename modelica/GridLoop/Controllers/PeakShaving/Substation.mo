@@ -1,20 +1,30 @@
 within GridLoop.Controllers.PeakShaving;
 block Substation "PI controller of a transformer's overload that tunes its own gain"
   extends Icons.Controller;
-  parameter Units.Time T(min = 1e-6) = 300 "Sample period";
-  parameter Units.PerUnit limit = 1 "Loading above which the controller acts";
-  parameter Units.PerUnit kp(min = 0) = 0.3 "Proportional gain, as a multiple of s_m (assumed)";
-  parameter Units.PerUnit ki(min = 0) = 1.5 "Integral gain per sample, as a multiple of s_m (assumed)";
-  parameter Units.PerUnit e_release(min = 0) = 0.02 "Largest margin to the limit that the integral sees (assumed)";
-  parameter Units.PerUnit price_max(min = 0) = 10 "Highest price; 0 switches the controller off (assumed)";
-  parameter Boolean tuning = true "False holds s_m at s_start and sends no training pulses";
-  parameter Units.PerUnit s_start(min = 1e-9) = 1 "Sensitivity before anything is learnt (assumed)";
-  parameter Units.PerUnit forgetting(min = 0.1, max = 1) = 0.95 "Forgetting factor; 1 never forgets (assumed)";
+  parameter Units.Time T(min = 1e-6) = 300 "Sample period" annotation(Dialog(group = "Sampling"));
+  parameter Units.PerUnit limit = 1 "Loading above which the controller acts" annotation(Dialog(group = "Limits"));
+  parameter Units.PerUnit kp(min = 0) = 0.3 "Proportional gain, as a multiple of s_m (assumed)"
+    annotation(Dialog(group = "Price control"));
+  parameter Units.PerUnit ki(min = 0) = 1.5 "Integral gain per sample, as a multiple of s_m (assumed)"
+    annotation(Dialog(group = "Price control"));
+  parameter Units.PerUnit e_release(min = 0) = 0.02 "Largest margin to the limit that the integral sees (assumed)"
+    annotation(Dialog(group = "Price control"));
+  parameter Units.PerUnit price_max(min = 0) = 10 "Highest price; 0 switches the controller off (assumed)"
+    annotation(Dialog(group = "Limits"));
+  parameter Boolean tuning = true "False holds s_m at s_start and sends no training pulses"
+    annotation(Dialog(group = "Self-tuning"));
+  parameter Units.PerUnit s_start(min = 1e-9) = 1 "Sensitivity before anything is learnt (assumed)"
+    annotation(Dialog(group = "Self-tuning"));
+  parameter Units.PerUnit forgetting(min = 0.1, max = 1) = 0.95 "Forgetting factor; 1 never forgets (assumed)"
+    annotation(Dialog(group = "Self-tuning"));
   parameter Units.PerUnit dP_min(min = 1e-6) = 0.05
-    "Smallest change of loading that counts as a response (assumed)";
-  parameter Units.Time T_training(min = 0) = 86400 "Length of the training phase (assumed)";
-  parameter Units.PerUnit pulse(min = 0) = 0.03 "Height of a training pulse (assumed)";
-  parameter Integer pulse_interval(min = 2) = 12 "Samples from one training pulse to the next (assumed)";
+    "Smallest change of loading that counts as a response (assumed)" annotation(Dialog(group = "Self-tuning"));
+  parameter Units.Time T_training(min = 0) = 86400 "Length of the training phase (assumed)"
+    annotation(Dialog(group = "Training"));
+  parameter Units.PerUnit pulse(min = 0) = 0.03 "Height of a training pulse (assumed)"
+    annotation(Dialog(group = "Training"));
+  parameter Integer pulse_interval(min = 2) = 12 "Samples from one training pulse to the next (assumed)"
+    annotation(Dialog(group = "Training"));
   Interfaces.RealInput loading(unit = "1", start = 0) "Power through the transformer, over its rating"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
   Interfaces.RealOutput price(unit = "1", start = 0, fixed = true) "Control signal for all flexible demand of the substation"

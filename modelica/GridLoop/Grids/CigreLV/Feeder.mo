@@ -1,19 +1,23 @@
 within GridLoop.Grids.CigreLV;
 model Feeder "Radial low-voltage feeder with its transformer and loads, from tables"
   extends Icons.Grid;
-  parameter Integer n(min = 2) = 2 "Number of buses";
-  parameter Integer upstream[n - 1] = {k for k in 1:n - 1} "Bus at which each line starts";
-  parameter Integer n_taps(min = 1) = 1 "Number of terminals for further devices";
-  parameter Integer tapped[n_taps] = fill(n, n_taps) "Bus of each of them";
-  parameter Units.Voltage_kV V = 0.4 "Nominal voltage";
-  parameter Units.ApparentPower_MVA S = 0.5 "Rating of the transformer";
-  parameter Units.PerUnit R = 0.01 "Resistance of the transformer";
-  parameter Units.PerUnit X = 0.04 "Reactance of the transformer";
-  parameter Units.Length length[n - 1] = fill(30, n - 1) "Length of each line";
-  parameter Units.ResistancePerLength_km r[n - 1] = fill(0.162, n - 1) "Resistance of each line";
-  parameter Units.ResistancePerLength_km x[n - 1] = fill(0.0832, n - 1) "Reactance of each line";
-  parameter Units.Power_kW P[n] = zeros(n) "Load at each bus";
-  parameter Units.PerUnit power_factor = 0.95 "Of every load, lagging";
+  parameter Integer n(min = 2) = 2 "Number of buses" annotation(Dialog(group = "Topology"));
+  parameter Integer upstream[n - 1] = {k for k in 1:n - 1} "Bus at which each line starts"
+    annotation(Dialog(group = "Topology"));
+  parameter Integer n_taps(min = 1) = 1 "Number of terminals for further devices"
+    annotation(Dialog(group = "Topology"));
+  parameter Integer tapped[n_taps] = fill(n, n_taps) "Bus of each of them" annotation(Dialog(group = "Topology"));
+  parameter Units.Voltage_kV V = 0.4 "Nominal voltage" annotation(Dialog(group = "Transformer"));
+  parameter Units.ApparentPower_MVA S = 0.5 "Rating of the transformer" annotation(Dialog(group = "Transformer"));
+  parameter Units.PerUnit R = 0.01 "Resistance of the transformer" annotation(Dialog(group = "Transformer"));
+  parameter Units.PerUnit X = 0.04 "Reactance of the transformer" annotation(Dialog(group = "Transformer"));
+  parameter Units.Length length[n - 1] = fill(30, n - 1) "Length of each line" annotation(Dialog(group = "Lines"));
+  parameter Units.ResistancePerLength_km r[n - 1] = fill(0.162, n - 1) "Resistance of each line"
+    annotation(Dialog(group = "Lines"));
+  parameter Units.ResistancePerLength_km x[n - 1] = fill(0.0832, n - 1) "Reactance of each line"
+    annotation(Dialog(group = "Lines"));
+  parameter Units.Power_kW P[n] = zeros(n) "Load at each bus" annotation(Dialog(group = "Loads"));
+  parameter Units.PerUnit power_factor = 0.95 "Of every load, lagging" annotation(Dialog(group = "Loads"));
   Phasor.Terminal supply "Medium-voltage side"
     annotation(Placement(transformation(extent = {{-110, -10}, {-90, 10}})));
   Phasor.Terminal tap[n_taps] "For further devices"

@@ -2,14 +2,22 @@ within GridLoop.Grids.CigreLV;
 model InductionMotor "Induction motor that drives a fan, started direct on line"
   extends Phasor.OnePort;
   extends Icons.Machine;
-  parameter Units.ApparentPower_kVA S(min = 1e-6) = 50 "Rating, the base of the values below (assumed)";
-  parameter Units.PerUnit R_s(min = 0) = 0.03 "Resistance of the stator (assumed)";
-  parameter Units.PerUnit X_s(min = 0) = 0.08 "Leakage reactance of the stator (assumed)";
-  parameter Units.PerUnit R_r(min = 1e-6) = 0.03 "Resistance of the rotor (assumed)";
-  parameter Units.PerUnit X_r(min = 0) = 0.08 "Leakage reactance of the rotor (assumed)";
-  parameter Units.PerUnit X_m(min = 1e-6) = 3 "Magnetising reactance (assumed)";
-  parameter Units.Time H(min = 1e-6) = 1 "Inertia constant of motor and fan (assumed)";
-  parameter Units.PerUnit T_load(min = 0) = 0.8 "Torque of the fan at synchronous speed (assumed)";
+  parameter Units.ApparentPower_kVA S(min = 1e-6) = 50 "Rating, the base of the values below (assumed)"
+    annotation(Dialog(group = "Rating"));
+  parameter Units.PerUnit R_s(min = 0) = 0.03 "Resistance of the stator (assumed)"
+    annotation(Dialog(group = "Equivalent circuit"));
+  parameter Units.PerUnit X_s(min = 0) = 0.08 "Leakage reactance of the stator (assumed)"
+    annotation(Dialog(group = "Equivalent circuit"));
+  parameter Units.PerUnit R_r(min = 1e-6) = 0.03 "Resistance of the rotor (assumed)"
+    annotation(Dialog(group = "Equivalent circuit"));
+  parameter Units.PerUnit X_r(min = 0) = 0.08 "Leakage reactance of the rotor (assumed)"
+    annotation(Dialog(group = "Equivalent circuit"));
+  parameter Units.PerUnit X_m(min = 1e-6) = 3 "Magnetising reactance (assumed)"
+    annotation(Dialog(group = "Equivalent circuit"));
+  parameter Units.Time H(min = 1e-6) = 1 "Inertia constant of motor and fan (assumed)"
+    annotation(Dialog(group = "Mechanics"));
+  parameter Units.PerUnit T_load(min = 0) = 0.8 "Torque of the fan at synchronous speed (assumed)"
+    annotation(Dialog(group = "Mechanics"));
   Interfaces.RealInput on(unit = "1", start = 0) "1 while the contactor is closed, else 0"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
   Units.PerUnit slip(start = 1, fixed = true) "Slip";

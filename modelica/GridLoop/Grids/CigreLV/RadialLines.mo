@@ -1,12 +1,13 @@
 within GridLoop.Grids.CigreLV;
 model RadialLines "The lines of a radial feeder, from a table"
   extends Icons.Block;
-  parameter Integer n(min = 2) = 2 "Number of buses";
-  parameter Integer upstream[n - 1] = {k for k in 1:n - 1} "Bus at which each line starts";
-  parameter Integer n_taps(min = 1) = 1 "Number of further terminals";
-  parameter Integer tapped[n_taps] = fill(n, n_taps) "Bus of each of them";
-  parameter Units.PerUnit R[n - 1] = fill(0.01, n - 1) "Resistance of each line";
-  parameter Units.PerUnit X[n - 1] = fill(0.01, n - 1) "Reactance of each line";
+  parameter Integer n(min = 2) = 2 "Number of buses" annotation(Dialog(group = "Topology"));
+  parameter Integer upstream[n - 1] = {k for k in 1:n - 1} "Bus at which each line starts"
+    annotation(Dialog(group = "Topology"));
+  parameter Integer n_taps(min = 1) = 1 "Number of further terminals" annotation(Dialog(group = "Topology"));
+  parameter Integer tapped[n_taps] = fill(n, n_taps) "Bus of each of them" annotation(Dialog(group = "Topology"));
+  parameter Units.PerUnit R[n - 1] = fill(0.01, n - 1) "Resistance of each line" annotation(Dialog(group = "Lines"));
+  parameter Units.PerUnit X[n - 1] = fill(0.01, n - 1) "Reactance of each line" annotation(Dialog(group = "Lines"));
   Phasor.Terminal node[n] "The buses"
     annotation(Placement(transformation(extent = {{-110, -10}, {-90, 10}})));
   Phasor.Terminal tap[n_taps] "Further terminals"

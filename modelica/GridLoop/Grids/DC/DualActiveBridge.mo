@@ -1,14 +1,18 @@
 within GridLoop.Grids.DC;
 model DualActiveBridge "Store behind a dual active bridge under PI control of its power"
   extends Icons.Converter;
-  parameter Units.Voltage V(min = 1) = 750 "Nominal voltage, pole to pole";
-  parameter Units.Power_kW p_rated(min = 1e-6) = 20 "Rating";
-  parameter Units.PerUnit overload(min = 1) = 2 "Power at the largest phase shift, over the rating (assumed)";
-  parameter Units.PerUnit kp(min = 0) = 2 "Proportional gain (assumed)";
-  parameter Units.Rate ki(min = 0) = 1000 "Integral gain (assumed)";
-  parameter Units.Capacitance C(min = 1e-9) = 0.0005 "Apparent capacitance of the output stage (assumed)";
-  parameter Units.Time T_i(min = 1e-6) = 0.001 "Lag of the output stage (assumed)";
-  parameter Units.Time T_m(min = 1e-6) = 0.002 "Lag of the controller's power measurement (assumed)";
+  parameter Units.Voltage V(min = 1) = 750 "Nominal voltage, pole to pole" annotation(Dialog(group = "Rating"));
+  parameter Units.Power_kW p_rated(min = 1e-6) = 20 "Rating" annotation(Dialog(group = "Rating"));
+  parameter Units.PerUnit overload(min = 1) = 2 "Power at the largest phase shift, over the rating (assumed)"
+    annotation(Dialog(group = "Rating"));
+  parameter Units.PerUnit kp(min = 0) = 2 "Proportional gain (assumed)" annotation(Dialog(group = "Control"));
+  parameter Units.Rate ki(min = 0) = 1000 "Integral gain (assumed)" annotation(Dialog(group = "Control"));
+  parameter Units.Capacitance C(min = 1e-9) = 0.0005 "Apparent capacitance of the output stage (assumed)"
+    annotation(Dialog(group = "Output stage"));
+  parameter Units.Time T_i(min = 1e-6) = 0.001 "Lag of the output stage (assumed)"
+    annotation(Dialog(group = "Output stage"));
+  parameter Units.Time T_m(min = 1e-6) = 0.002 "Lag of the controller's power measurement (assumed)"
+    annotation(Dialog(group = "Control"));
   Interfaces.RealInput p_set(unit = "kW", start = 0) "Set point"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
   Interfaces.RealOutput p(unit = "kW") "Power into the network"

@@ -1,12 +1,17 @@
 within GridLoop.Grids.DC;
 model GridConverter "Voltage source converter that holds a DC bus from a stiff AC grid"
   extends Icons.Converter;
-  parameter Units.Voltage V(min = 1) = 750 "Reference of the voltage, pole to pole";
-  parameter Units.Power_kW p_rated(min = 0) = 200 "Rating (assumed)";
-  parameter Units.Capacitance C(min = 1e-9) = 0.02 "Capacitance of the DC link (assumed)";
-  parameter Units.AngularFrequency omega(min = 0) = 150 "Natural frequency of the voltage loop (assumed)";
-  parameter Units.PerUnit zeta(min = 0) = 1 "Damping of the voltage loop (assumed)";
-  parameter Units.Time T_i(min = 1e-6) = 0.0005 "Lag of the current loop (assumed)";
+  parameter Units.Voltage V(min = 1) = 750 "Reference of the voltage, pole to pole"
+    annotation(Dialog(group = "Rating"));
+  parameter Units.Power_kW p_rated(min = 0) = 200 "Rating (assumed)" annotation(Dialog(group = "Rating"));
+  parameter Units.Capacitance C(min = 1e-9) = 0.02 "Capacitance of the DC link (assumed)"
+    annotation(Dialog(group = "Rating"));
+  parameter Units.AngularFrequency omega(min = 0) = 150 "Natural frequency of the voltage loop (assumed)"
+    annotation(Dialog(group = "Control"));
+  parameter Units.PerUnit zeta(min = 0) = 1 "Damping of the voltage loop (assumed)"
+    annotation(Dialog(group = "Control"));
+  parameter Units.Time T_i(min = 1e-6) = 0.0005 "Lag of the current loop (assumed)"
+    annotation(Dialog(group = "Control"));
   Terminal terminal "DC bus"
     annotation(Placement(transformation(extent = {{90, -10}, {110, 10}})));
   Units.Voltage v(start = V, fixed = true) "Voltage of the DC link";

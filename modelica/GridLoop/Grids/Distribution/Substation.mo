@@ -1,16 +1,22 @@
 within GridLoop.Grids.Distribution;
 model Substation "MV/LV transformer with its lumped residential, commercial and flexible load"
   extends Icons.Load;
-  parameter Units.ApparentPower_kVA rating(min = 1) = 630 "Rating of the transformer";
-  parameter Units.PerUnit R(min = 0) = 0.01 "Short-circuit resistance (assumed)";
-  parameter Units.PerUnit X = 0.04 "Short-circuit reactance (assumed)";
-  parameter Units.ApparentPower_kVA S_residential = 0 "Residential load where its profile is 1";
-  parameter Units.ApparentPower_kVA S_commercial = 0 "Commercial load where its profile is 1";
-  parameter Units.PerUnit pf_residential(min = 0, max = 1) = 0.97 "Power factor of the residential load, lagging";
-  parameter Units.PerUnit pf_commercial(min = 0, max = 1) = 0.85 "Power factor of the commercial load, lagging";
-  input Units.PerUnit residential = 1 "Residential profile" annotation(Dialog);
-  input Units.PerUnit commercial = 1 "Commercial profile" annotation(Dialog);
-  input Units.Power_kW p_flexible = 0 "Flexible load" annotation(Dialog);
+  parameter Units.ApparentPower_kVA rating(min = 1) = 630 "Rating of the transformer"
+    annotation(Dialog(group = "Transformer"));
+  parameter Units.PerUnit R(min = 0) = 0.01 "Short-circuit resistance (assumed)"
+    annotation(Dialog(group = "Transformer"));
+  parameter Units.PerUnit X = 0.04 "Short-circuit reactance (assumed)" annotation(Dialog(group = "Transformer"));
+  parameter Units.ApparentPower_kVA S_residential = 0 "Residential load where its profile is 1"
+    annotation(Dialog(group = "Residential load"));
+  parameter Units.ApparentPower_kVA S_commercial = 0 "Commercial load where its profile is 1"
+    annotation(Dialog(group = "Commercial load"));
+  parameter Units.PerUnit pf_residential(min = 0, max = 1) = 0.97 "Power factor of the residential load, lagging"
+    annotation(Dialog(group = "Residential load"));
+  parameter Units.PerUnit pf_commercial(min = 0, max = 1) = 0.85 "Power factor of the commercial load, lagging"
+    annotation(Dialog(group = "Commercial load"));
+  input Units.PerUnit residential = 1 "Residential profile" annotation(Dialog(group = "Residential load"));
+  input Units.PerUnit commercial = 1 "Commercial profile" annotation(Dialog(group = "Commercial load"));
+  input Units.Power_kW p_flexible = 0 "Flexible load" annotation(Dialog(group = "Flexible load"));
   outer Phasor.System system "Bases and reference frame"
     annotation(Placement(visible = false));
   Phasor.Terminal terminal "Connection to the medium-voltage bus"

@@ -1,12 +1,13 @@
 within GridLoop.Grids.Machines;
 block Exciter "Static exciter with a proportional voltage regulator"
   extends Icons.Controller;
-  parameter Units.Time Tr(min = 1e-6) = 0.02 "Lag of the voltage transducer";
-  parameter Units.PerUnit Ka(min = 0) = 210 "Gain";
-  parameter Units.Time Tc(min = 0) = 1 "Lead of the transient gain reduction";
-  parameter Units.Time Tb(min = 1e-6) = 1.21 "Lag of the transient gain reduction";
-  parameter Units.PerUnit e_min = -6 "Lowest field voltage";
-  parameter Units.PerUnit e_max = 6.43 "Highest field voltage";
+  parameter Units.Time Tr(min = 1e-6) = 0.02 "Lag of the voltage transducer" annotation(Dialog(group = "Regulator"));
+  parameter Units.PerUnit Ka(min = 0) = 210 "Gain" annotation(Dialog(group = "Regulator"));
+  parameter Units.Time Tc(min = 0) = 1 "Lead of the transient gain reduction" annotation(Dialog(group = "Regulator"));
+  parameter Units.Time Tb(min = 1e-6) = 1.21 "Lag of the transient gain reduction"
+    annotation(Dialog(group = "Regulator"));
+  parameter Units.PerUnit e_min = -6 "Lowest field voltage" annotation(Dialog(group = "Limits"));
+  parameter Units.PerUnit e_max = 6.43 "Highest field voltage" annotation(Dialog(group = "Limits"));
   Interfaces.RealInput v_s(unit = "1", start = 0) "Signal of the stabiliser, or a change of the set point"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput v(unit = "1", start = 1) "Terminal voltage"

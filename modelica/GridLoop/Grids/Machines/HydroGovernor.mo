@@ -2,9 +2,10 @@ within GridLoop.Grids.Machines;
 block HydroGovernor "Governor with a transient droop, and a linear waterway"
   extends Parts.Governor;
   extends Icons.Hydro;
-  parameter Units.PerUnit Rt(min = 1e-6) = 0.38 "Transient droop";
-  parameter Units.Time Tr(min = 1e-6) = 5 "Reset time of the transient droop";
-  parameter Units.Time Tw(min = 1e-6) = 1 "Water time constant at the operating point";
+  parameter Units.PerUnit Rt(min = 1e-6) = 0.38 "Transient droop" annotation(Dialog(group = "Governor"));
+  parameter Units.Time Tr(min = 1e-6) = 5 "Reset time of the transient droop" annotation(Dialog(group = "Governor"));
+  parameter Units.Time Tw(min = 1e-6) = 1 "Water time constant at the operating point"
+    annotation(Dialog(group = "Turbine"));
 protected
   Units.PerUnit reset(start = 0, fixed = true) "Lagged demand";
   Units.PerUnit water(start = 0, fixed = true) "Change of the flow";

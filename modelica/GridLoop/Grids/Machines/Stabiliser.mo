@@ -1,14 +1,15 @@
 within GridLoop.Grids.Machines;
 block Stabiliser "Power system stabiliser: a washout and two lead-lag stages"
   extends Icons.Controller;
-  parameter Units.PerUnit K = 15 "Gain";
-  parameter Units.Time Tf(min = 1e-6) = 0.03 "Lag of the sensor";
-  parameter Units.Time Tw(min = 1e-6) = 1 "Time constant of the washout";
-  parameter Units.Time T1(min = 0) = 0.05 "Lead of the first stage";
-  parameter Units.Time T2(min = 1e-6) = 0.02 "Lag of the first stage";
-  parameter Units.Time T3(min = 0) = 3 "Lead of the second stage";
-  parameter Units.Time T4(min = 1e-6) = 5.4 "Lag of the second stage; equal to T3 for no second stage";
-  parameter Units.PerUnit v_max(min = 0) = 0.15 "Limit of the output, either way";
+  parameter Units.PerUnit K = 15 "Gain" annotation(Dialog(group = "Input"));
+  parameter Units.Time Tf(min = 1e-6) = 0.03 "Lag of the sensor" annotation(Dialog(group = "Input"));
+  parameter Units.Time Tw(min = 1e-6) = 1 "Time constant of the washout" annotation(Dialog(group = "Input"));
+  parameter Units.Time T1(min = 0) = 0.05 "Lead of the first stage" annotation(Dialog(group = "Phase compensation"));
+  parameter Units.Time T2(min = 1e-6) = 0.02 "Lag of the first stage" annotation(Dialog(group = "Phase compensation"));
+  parameter Units.Time T3(min = 0) = 3 "Lead of the second stage" annotation(Dialog(group = "Phase compensation"));
+  parameter Units.Time T4(min = 1e-6) = 5.4 "Lag of the second stage; equal to T3 for no second stage"
+    annotation(Dialog(group = "Phase compensation"));
+  parameter Units.PerUnit v_max(min = 0) = 0.15 "Limit of the output, either way" annotation(Dialog(group = "Limits"));
   Interfaces.RealInput u(unit = "1", start = 0) "Deviation of the speed, or accelerating power"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
   Interfaces.RealOutput v_s(unit = "1") "Signal for the exciter"

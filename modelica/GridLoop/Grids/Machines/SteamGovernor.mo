@@ -2,9 +2,10 @@ within GridLoop.Grids.Machines;
 block SteamGovernor "Governor with a droop, and a steam turbine with one reheater"
   extends Parts.Governor;
   extends Icons.Controller;
-  parameter Units.Time Tch(min = 1e-6) = 0.5 "Time constant of the steam chest";
-  parameter Units.Time Trh(min = 1e-6) = 7 "Time constant of the reheater";
-  parameter Units.PerUnit F(min = 0, max = 1) = 0.3 "Part of the power that the high-pressure turbine gives";
+  parameter Units.Time Tch(min = 1e-6) = 0.5 "Time constant of the steam chest" annotation(Dialog(group = "Turbine"));
+  parameter Units.Time Trh(min = 1e-6) = 7 "Time constant of the reheater" annotation(Dialog(group = "Turbine"));
+  parameter Units.PerUnit F(min = 0, max = 1) = 0.3 "Part of the power that the high-pressure turbine gives"
+    annotation(Dialog(group = "Turbine"));
 protected
   Units.PerUnit chest(start = 0, fixed = true) "Change of the flow from the steam chest";
   Units.PerUnit reheater(start = 0, fixed = true) "Change of the flow from the reheater";

@@ -3,19 +3,25 @@ model Synchronous "Synchronous machine with a field winding and three dampers"
   extends Phasor.OnePort;
   extends Parts.Dispatch;
   extends Icons.Machine;
-  parameter Units.PerUnit D(min = 0) = 0 "Damping power per deviation of the speed";
-  parameter Units.PerUnit Ra(min = 0) = 0.00285 "Stator resistance";
-  parameter Units.PerUnit Xl(min = 0) = 0.114 "Stator leakage reactance";
-  parameter Units.PerUnit Xd(min = 0) = 1.304 "Synchronous reactance, d axis";
-  parameter Units.PerUnit Xq(min = 0) = 0.474 "Synchronous reactance, q axis";
-  parameter Units.PerUnit Xd1(min = 0) = 0.218 "Transient reactance X'd";
-  parameter Units.PerUnit Xq1(min = 0) = 0.3725 "Transient reactance X'q; equal to Xq for salient poles";
-  parameter Units.PerUnit Xd2(min = 1e-6) = 0.2005 "Subtransient reactance X''d";
-  parameter Units.PerUnit Xq2(min = 1e-6) = 0.2424 "Subtransient reactance X''q";
-  parameter Units.Time Td1(min = 1e-6) = 7.17 "Transient open-circuit time constant T'd0";
-  parameter Units.Time Tq1(min = 1e-6) = 0.523 "Transient open-circuit time constant T'q0";
-  parameter Units.Time Td2(min = 1e-6) = 0.0301 "Subtransient open-circuit time constant T''d0";
-  parameter Units.Time Tq2(min = 1e-6) = 0.057 "Subtransient open-circuit time constant T''q0";
+  parameter Units.PerUnit D(min = 0) = 0 "Damping power per deviation of the speed"
+    annotation(Dialog(group = "Machine"));
+  parameter Units.PerUnit Ra(min = 0) = 0.00285 "Stator resistance" annotation(Dialog(group = "Stator"));
+  parameter Units.PerUnit Xl(min = 0) = 0.114 "Stator leakage reactance" annotation(Dialog(group = "Stator"));
+  parameter Units.PerUnit Xd(min = 0) = 1.304 "Synchronous reactance, d axis" annotation(Dialog(group = "d axis"));
+  parameter Units.PerUnit Xq(min = 0) = 0.474 "Synchronous reactance, q axis" annotation(Dialog(group = "q axis"));
+  parameter Units.PerUnit Xd1(min = 0) = 0.218 "Transient reactance X'd" annotation(Dialog(group = "d axis"));
+  parameter Units.PerUnit Xq1(min = 0) = 0.3725 "Transient reactance X'q; equal to Xq for salient poles"
+    annotation(Dialog(group = "q axis"));
+  parameter Units.PerUnit Xd2(min = 1e-6) = 0.2005 "Subtransient reactance X''d" annotation(Dialog(group = "d axis"));
+  parameter Units.PerUnit Xq2(min = 1e-6) = 0.2424 "Subtransient reactance X''q" annotation(Dialog(group = "q axis"));
+  parameter Units.Time Td1(min = 1e-6) = 7.17 "Transient open-circuit time constant T'd0"
+    annotation(Dialog(group = "d axis"));
+  parameter Units.Time Tq1(min = 1e-6) = 0.523 "Transient open-circuit time constant T'q0"
+    annotation(Dialog(group = "q axis"));
+  parameter Units.Time Td2(min = 1e-6) = 0.0301 "Subtransient open-circuit time constant T''d0"
+    annotation(Dialog(group = "d axis"));
+  parameter Units.Time Tq2(min = 1e-6) = 0.057 "Subtransient open-circuit time constant T''q0"
+    annotation(Dialog(group = "q axis"));
   Interfaces.RealInput p_m(unit = "1") "Mechanical power"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput e_f(unit = "1") "Field voltage; 1 gives rated voltage without load"

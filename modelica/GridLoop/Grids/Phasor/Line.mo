@@ -1,8 +1,8 @@
 within GridLoop.Grids.Phasor;
 model Line "Line or cable as a pi section, in per unit"
-  parameter Units.PerUnit R(min = 0) = 0.01 "Series resistance";
-  parameter Units.PerUnit X = 0.1 "Series reactance";
-  parameter Units.PerUnit B = 0 "Shunt susceptance of the whole line";
+  parameter Units.PerUnit R(min = 0) = 0.01 "Series resistance" annotation(Dialog(group = "In per unit"));
+  parameter Units.PerUnit X = 0.1 "Series reactance" annotation(Dialog(group = "In per unit"));
+  parameter Units.PerUnit B = 0 "Shunt susceptance of the whole line" annotation(Dialog(group = "In per unit"));
   Terminal a "One end"
     annotation(Placement(transformation(extent = {{-110, -10}, {-90, 10}})));
   Terminal b "The other end"

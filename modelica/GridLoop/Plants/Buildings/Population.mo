@@ -1,25 +1,34 @@
 within GridLoop.Plants.Buildings;
 block Population "Seeded population of buildings with thermostats, in groups that each hear one price"
   extends Icons.Building;
-  parameter Integer n(min = 1) = 346 "Buildings in all";
-  parameter Integer n_groups(min = 1) = 7 "Groups, each with a price of its own";
+  parameter Integer n(min = 1) = 346 "Buildings in all" annotation(Dialog(group = "Population"));
+  parameter Integer n_groups(min = 1) = 7 "Groups, each with a price of its own"
+    annotation(Dialog(group = "Population"));
   parameter Units.PerUnit shares[n_groups](each min = 0) = {39, 40, 64, 50, 61, 44, 48}
-    "Sizes of the groups: counts that sum to n, or any proportion (fitted)" annotation(Evaluate = true);
-  parameter Integer seed = 1 "Chooses the buildings and their initial states";
+    "Sizes of the groups: counts that sum to n, or any proportion (fitted)"
+    annotation(Evaluate = true, Dialog(group = "Population"));
+  parameter Integer seed = 1 "Chooses the buildings and their initial states" annotation(Dialog(group = "Population"));
   parameter Real k(unit = "K", min = 0) = 1
-    "Price sensitivity: fall of the set point per unit of relative price (assumed)";
-  parameter Units.Temperature_degC T_comfort = 21 "Set point at a usual price (assumed)";
-  parameter Units.TemperatureDifference band(min = 0) = 1 "Width of the thermostats' hysteresis (assumed)";
-  parameter Units.Power_kW P_heater(min = 0) = 10 "Heater of the nominal building (assumed)";
+    "Price sensitivity: fall of the set point per unit of relative price (assumed)"
+    annotation(Dialog(group = "Price response"));
+  parameter Units.Temperature_degC T_comfort = 21 "Set point at a usual price (assumed)"
+    annotation(Dialog(group = "Nominal building"));
+  parameter Units.TemperatureDifference band(min = 0) = 1 "Width of the thermostats' hysteresis (assumed)"
+    annotation(Dialog(group = "Nominal building"));
+  parameter Units.Power_kW P_heater(min = 0) = 10 "Heater of the nominal building (assumed)"
+    annotation(Dialog(group = "Nominal building"));
   parameter Units.PerUnit size_spread(min = 0, max = 0.9) = 0.3
-    "Largest departure from the nominal size (assumed)";
+    "Largest departure from the nominal size (assumed)" annotation(Dialog(group = "Spread"));
   parameter Units.PerUnit loss_spread(min = 0, max = 0.9) = 0.2
-    "Largest departure from the nominal heat loss (assumed)";
+    "Largest departure from the nominal heat loss (assumed)" annotation(Dialog(group = "Spread"));
   parameter Units.PerUnit capacity_spread(min = 0, max = 0.9) = 0.2
-    "Largest departure from the nominal heat capacity (assumed)";
-  parameter Units.Time T(min = 1e-6) = 300 "Sample period of the thermostats and of the price";
-  parameter Integer window(min = 2) = 288 "Samples in the rolling window of the price: 24 h";
-  parameter Units.PerUnit sigma_min(min = 1e-12) = 0.1 "Floor of the price's standard deviation (assumed)";
+    "Largest departure from the nominal heat capacity (assumed)" annotation(Dialog(group = "Spread"));
+  parameter Units.Time T(min = 1e-6) = 300 "Sample period of the thermostats and of the price"
+    annotation(Dialog(group = "Sampling"));
+  parameter Integer window(min = 2) = 288 "Samples in the rolling window of the price: 24 h"
+    annotation(Dialog(group = "Price response"));
+  parameter Units.PerUnit sigma_min(min = 1e-12) = 0.1 "Floor of the price's standard deviation (assumed)"
+    annotation(Dialog(group = "Price response"));
   Interfaces.RealInput price[n_groups](each start = 0) "Price that each group hears"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput T_out(unit = "degC", start = 0) "Outdoor temperature"

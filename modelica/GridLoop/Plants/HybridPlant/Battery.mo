@@ -1,8 +1,10 @@
 within GridLoop.Plants.HybridPlant;
 block Battery "Battery with a state of charge and an efficiency, which also gives reactive power"
   extends Sources.Battery(p_rated = 12, E = 12, soc_start = 0.8, T_p = 0.2);
-  parameter Units.ReactivePower_Mvar q_max(min = 0) = 4 "Reactive capability (assumed)";
-  parameter Units.Time T_q(min = 1e-6) = 0.5 "Response time of the reactive power (assumed)";
+  parameter Units.ReactivePower_Mvar q_max(min = 0) = 4 "Reactive capability (assumed)"
+    annotation(Dialog(group = "Reactive power"));
+  parameter Units.Time T_q(min = 1e-6) = 0.5 "Response time of the reactive power (assumed)"
+    annotation(Dialog(group = "Reactive power"));
   Interfaces.RealInput q_set(unit = "Mvar", start = 0) "Reactive set point"
     annotation(Placement(transformation(extent = {{-140, -80}, {-100, -40}})));
   Interfaces.RealOutput q(unit = "Mvar", start = 0, fixed = true) "Reactive power"

@@ -1,13 +1,19 @@
 within GridLoop.Plants.HybridPlant;
 block SolarFarm "Solar farm that never falls below a floor"
   extends Icons.Solar;
-  parameter Units.Power_MW p_rated(min = 0) = 32 "Rating";
-  parameter Units.Power_MW p_start = 20 "Initial power, if it is available";
-  parameter Units.Power_MW p_floor(min = 0) = 1 "Power of the units that are never curtailed";
-  parameter Units.Time T_p(min = 1e-6) = 0.3 "Response time of the active power (assumed)";
-  parameter Units.PowerRate_MW ramp(min = 0) = 6.4 "Fastest change, a fifth of the rating per second (assumed)";
-  parameter Units.ReactivePower_Mvar q_max(min = 0) = 17 "Reactive capability";
-  parameter Units.Time T_q(min = 1e-6) = 0.5 "Response time of the reactive power (assumed)";
+  parameter Units.Power_MW p_rated(min = 0) = 32 "Rating" annotation(Dialog(group = "Active power"));
+  parameter Units.Power_MW p_start = 20 "Initial power, if it is available"
+    annotation(Dialog(group = "Initialisation"));
+  parameter Units.Power_MW p_floor(min = 0) = 1 "Power of the units that are never curtailed"
+    annotation(Dialog(group = "Active power"));
+  parameter Units.Time T_p(min = 1e-6) = 0.3 "Response time of the active power (assumed)"
+    annotation(Dialog(group = "Active power"));
+  parameter Units.PowerRate_MW ramp(min = 0) = 6.4 "Fastest change, a fifth of the rating per second (assumed)"
+    annotation(Dialog(group = "Active power"));
+  parameter Units.ReactivePower_Mvar q_max(min = 0) = 17 "Reactive capability"
+    annotation(Dialog(group = "Reactive power"));
+  parameter Units.Time T_q(min = 1e-6) = 0.5 "Response time of the reactive power (assumed)"
+    annotation(Dialog(group = "Reactive power"));
   Interfaces.RealInput p_set(unit = "MW", start = 20) "Set point"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput q_set(unit = "Mvar", start = 0) "Reactive set point"

@@ -1,15 +1,23 @@
 within GridLoop.Plants.HybridPlant;
 block WindFarm "Wind farm with ramp limits, idling and a restart delay"
   extends Icons.Wind;
-  parameter Units.Power_MW p_rated(min = 0) = 22 "Rating";
-  parameter Units.Power_MW p_start = 20 "Initial power, if it is available";
-  parameter Units.Time T_p(min = 1e-6) = 0.5 "Response time of the active power (assumed)";
-  parameter Units.PowerRate_MW ramp_up(min = 0) = 2.2 "Fastest rise, a tenth of the rating per second (assumed)";
-  parameter Units.PowerRate_MW ramp_down(min = 0) = 2.2 "Fastest fall (assumed)";
-  parameter Units.Power_MW p_idle(min = 0) = 0.2 "Power under which the turbines idle (assumed)";
-  parameter Units.Time T_restart(min = 0) = 90 "Time from idling to production (assumed)";
-  parameter Units.ReactivePower_Mvar q_max(min = 0) = 9 "Reactive capability";
-  parameter Units.Time T_q(min = 1e-6) = 0.5 "Response time of the reactive power (assumed)";
+  parameter Units.Power_MW p_rated(min = 0) = 22 "Rating" annotation(Dialog(group = "Active power"));
+  parameter Units.Power_MW p_start = 20 "Initial power, if it is available"
+    annotation(Dialog(group = "Initialisation"));
+  parameter Units.Time T_p(min = 1e-6) = 0.5 "Response time of the active power (assumed)"
+    annotation(Dialog(group = "Active power"));
+  parameter Units.PowerRate_MW ramp_up(min = 0) = 2.2 "Fastest rise, a tenth of the rating per second (assumed)"
+    annotation(Dialog(group = "Active power"));
+  parameter Units.PowerRate_MW ramp_down(min = 0) = 2.2 "Fastest fall (assumed)"
+    annotation(Dialog(group = "Active power"));
+  parameter Units.Power_MW p_idle(min = 0) = 0.2 "Power under which the turbines idle (assumed)"
+    annotation(Dialog(group = "Idling"));
+  parameter Units.Time T_restart(min = 0) = 90 "Time from idling to production (assumed)"
+    annotation(Dialog(group = "Idling"));
+  parameter Units.ReactivePower_Mvar q_max(min = 0) = 9 "Reactive capability"
+    annotation(Dialog(group = "Reactive power"));
+  parameter Units.Time T_q(min = 1e-6) = 0.5 "Response time of the reactive power (assumed)"
+    annotation(Dialog(group = "Reactive power"));
   Interfaces.RealInput p_set(unit = "MW", start = 20) "Set point"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput q_set(unit = "Mvar", start = 0) "Reactive set point"

@@ -1,7 +1,7 @@
 within GridLoop.Plants.Sources;
 block Battery "Battery with a rating, a state of charge and an efficiency"
   extends Parts.Store(p_rated = 50, T_p = 0.2);
-  parameter Units.Energy_MWh E(min = 1e-9) = 25 "Usable energy (assumed)";
+  parameter Units.Energy_MWh E(min = 1e-9) = 25 "Usable energy (assumed)" annotation(Dialog(group = "Charge"));
 equation
   usable = 3600*E;
   p_limit = p_rated;

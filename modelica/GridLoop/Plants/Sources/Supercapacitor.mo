@@ -1,9 +1,12 @@
 within GridLoop.Plants.Sources;
 block Supercapacitor "Capacitor bank, whose power falls with its voltage"
   extends Parts.Store(p_rated = 25, T_p = 0.01, efficiency = 0.98);
-  parameter Units.Energy_MJ E(min = 1e-9) = 100 "Usable energy, between u_min and full voltage (assumed)";
-  parameter Units.PerUnit u_min(min = 0.01, max = 1) = 0.5 "Voltage when empty, over the full voltage (assumed)";
-  parameter Units.PerUnit u_rated(min = 0.01, max = 1) = 0.7 "Voltage below which the current limits the power (assumed)";
+  parameter Units.Energy_MJ E(min = 1e-9) = 100 "Usable energy, between u_min and full voltage (assumed)"
+    annotation(Dialog(group = "Charge"));
+  parameter Units.PerUnit u_min(min = 0.01, max = 1) = 0.5 "Voltage when empty, over the full voltage (assumed)"
+    annotation(Dialog(group = "Voltage"));
+  parameter Units.PerUnit u_rated(min = 0.01, max = 1) = 0.7 "Voltage below which the current limits the power (assumed)"
+    annotation(Dialog(group = "Voltage"));
   Units.PerUnit u "Voltage, over the full voltage";
 equation
   usable = E;

@@ -2,10 +2,14 @@ within GridLoop.Plants.Sources;
 block Wind "Curtailed wind farm on a power curve"
   extends Parts.Renewable(p_rated = 37, T_p = 1.5);
   extends Icons.Wind;
-  parameter Units.Velocity cut_in(min = 0) = 3 "Wind speed at which it starts (assumed)";
-  parameter Units.Velocity rated_speed(min = 0) = 11.4 "Wind speed from which it gives its rating (assumed)";
-  parameter Units.Velocity cut_out(min = 0) = 25 "Wind speed at which it has shut down (assumed)";
-  parameter Units.PerUnit shear(min = 0) = 1 "Wind speed at the hub, over the measured one";
+  parameter Units.Velocity cut_in(min = 0) = 3 "Wind speed at which it starts (assumed)"
+    annotation(Dialog(group = "Power curve"));
+  parameter Units.Velocity rated_speed(min = 0) = 11.4 "Wind speed from which it gives its rating (assumed)"
+    annotation(Dialog(group = "Power curve"));
+  parameter Units.Velocity cut_out(min = 0) = 25 "Wind speed at which it has shut down (assumed)"
+    annotation(Dialog(group = "Power curve"));
+  parameter Units.PerUnit shear(min = 0) = 1 "Wind speed at the hub, over the measured one"
+    annotation(Dialog(group = "Power curve"));
   Interfaces.RealInput speed(unit = "m/s", start = 12) "Measured wind speed"
     annotation(Placement(transformation(extent = {{-140, -80}, {-100, -40}})));
 protected

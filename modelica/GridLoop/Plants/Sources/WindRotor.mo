@@ -1,13 +1,18 @@
 within GridLoop.Plants.Sources;
 block WindRotor "Uncurtailed wind farm that lends the energy of its rotors"
   extends Icons.Wind;
-  parameter Units.Power_MW p_rated(min = 0) = 500 "Rating";
-  parameter Units.Velocity speed(min = 1e-3) = 10 "Wind speed, below the rated one";
-  parameter Units.Velocity rated_speed(min = 1e-3) = 11.28 "Wind speed at which the cubic law reaches the rating";
-  parameter Units.Rate z(min = 0) = 0.005983*speed "Zero in the right half-plane";
-  parameter Units.Time M(min = 1e-6) = 155/speed "Twice the kinetic energy over the power in this wind (assumed)";
-  parameter Units.PerUnit w_min(min = 0, max = 1) = 0.8 "Lowest rotor speed, over the optimal one";
-  parameter Units.PerUnit w_fade(min = 1e-6) = 0.02 "Speed above w_min over which the extra power fades (assumed)";
+  parameter Units.Power_MW p_rated(min = 0) = 500 "Rating" annotation(Dialog(group = "Operating point"));
+  parameter Units.Velocity speed(min = 1e-3) = 10 "Wind speed, below the rated one"
+    annotation(Dialog(group = "Operating point"));
+  parameter Units.Velocity rated_speed(min = 1e-3) = 11.28 "Wind speed at which the cubic law reaches the rating"
+    annotation(Dialog(group = "Operating point"));
+  parameter Units.Rate z(min = 0) = 0.005983*speed "Zero in the right half-plane" annotation(Dialog(group = "Rotor"));
+  parameter Units.Time M(min = 1e-6) = 155/speed "Twice the kinetic energy over the power in this wind (assumed)"
+    annotation(Dialog(group = "Rotor"));
+  parameter Units.PerUnit w_min(min = 0, max = 1) = 0.8 "Lowest rotor speed, over the optimal one"
+    annotation(Dialog(group = "Speed limit"));
+  parameter Units.PerUnit w_fade(min = 1e-6) = 0.02 "Speed above w_min over which the extra power fades (assumed)"
+    annotation(Dialog(group = "Speed limit"));
   final parameter Units.Power_MW p_optimal = p_rated*min(speed/rated_speed, 1)^3 "Power at the optimal rotor speed";
   Interfaces.RealInput dp_set(unit = "MW", start = 0) "Extra power asked for"
     annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));

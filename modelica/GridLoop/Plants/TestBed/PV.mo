@@ -1,13 +1,17 @@
 within GridLoop.Plants.TestBed;
 block PV "PV plant that tracks a demanded power"
   extends Icons.Solar;
-  parameter Units.Power_kW p_start = 3 "Initial power";
-  parameter Units.Power_kW p_rated = 11 "Rating of the converter";
-  parameter Units.Time T1(min = 1e-6) = 0.009936 "Time constant of the real pole";
-  parameter Units.AngularFrequency w(min = 1e-6) = 66.843 "Natural frequency of the pole pair";
-  parameter Units.PerUnit zeta = 0.98133 "Damping of the pole pair";
-  parameter Units.Time b1 = 0.00079357 "First-order coefficient of the numerator";
-  parameter Real b2(unit = "s2") = 0.00027576 "Second-order coefficient of the numerator";
+  parameter Units.Power_kW p_start = 3 "Initial power" annotation(Dialog(group = "Converter"));
+  parameter Units.Power_kW p_rated = 11 "Rating of the converter" annotation(Dialog(group = "Converter"));
+  parameter Units.Time T1(min = 1e-6) = 0.009936 "Time constant of the real pole"
+    annotation(Dialog(group = "Transfer function"));
+  parameter Units.AngularFrequency w(min = 1e-6) = 66.843 "Natural frequency of the pole pair"
+    annotation(Dialog(group = "Transfer function"));
+  parameter Units.PerUnit zeta = 0.98133 "Damping of the pole pair" annotation(Dialog(group = "Transfer function"));
+  parameter Units.Time b1 = 0.00079357 "First-order coefficient of the numerator"
+    annotation(Dialog(group = "Transfer function"));
+  parameter Real b2(unit = "s2") = 0.00027576 "Second-order coefficient of the numerator"
+    annotation(Dialog(group = "Transfer function"));
   Interfaces.RealInput p_set(unit = "kW", start = 3) "Set point"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_resource(unit = "kW", start = 4.5) "Power that the weather offers (assumed)"

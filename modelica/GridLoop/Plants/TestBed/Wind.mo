@@ -1,14 +1,19 @@
 within GridLoop.Plants.TestBed;
 block Wind "Wind plant with a fast start, a slow pitch-limited remainder and a rate limit"
   extends Icons.Wind;
-  parameter Units.Power_kW p_start = 2 "Initial power";
-  parameter Units.Power_kW p_rated = 11 "Rating of the converter";
-  parameter Units.PerUnit k_fast(min = 0, max = 1) = 0.487 "Share of a step that comes at once (fitted)";
-  parameter Units.Time T_fast(min = 1e-6) = 0.02 "Time constant of that share (fitted)";
+  parameter Units.Power_kW p_start = 2 "Initial power" annotation(Dialog(group = "Converter"));
+  parameter Units.Power_kW p_rated = 11 "Rating of the converter" annotation(Dialog(group = "Converter"));
+  parameter Units.PerUnit k_fast(min = 0, max = 1) = 0.487 "Share of a step that comes at once (fitted)"
+    annotation(Dialog(group = "Response"));
+  parameter Units.Time T_fast(min = 1e-6) = 0.02 "Time constant of that share (fitted)"
+    annotation(Dialog(group = "Response"));
   parameter Units.Time T_pitch(min = 1e-6) = 3.5
-    "Time constant of the remainder, as in the wind plant's participation factor (assumed)";
-  parameter Units.PowerRate_kW rate(min = 0) = 0.5 "Fastest change of the internal reference (assumed)";
-  parameter Units.PowerRate_kW pitch_rate(min = 0) = 0.2 "Fastest change by pitching (assumed)";
+    "Time constant of the remainder, as in the wind plant's participation factor (assumed)"
+    annotation(Dialog(group = "Response"));
+  parameter Units.PowerRate_kW rate(min = 0) = 0.5 "Fastest change of the internal reference (assumed)"
+    annotation(Dialog(group = "Rate limits"));
+  parameter Units.PowerRate_kW pitch_rate(min = 0) = 0.2 "Fastest change by pitching (assumed)"
+    annotation(Dialog(group = "Rate limits"));
   Interfaces.RealInput p_set(unit = "kW", start = 2) "Set point"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_resource(unit = "kW", start = 3) "Power that the weather offers (assumed)"

@@ -1,11 +1,13 @@
 within GridLoop.Controllers.DVPP.Parts;
 block Matching "PID control that makes one device follow its desired response"
   extends Interfaces.Sampled;
-  parameter Units.PerUnit loading(min = 0, max = 1) = 2/3 "Baseline over available power (assumed)";
-  parameter Units.PerUnit kp = 0.3 "Proportional gain (assumed)";
-  parameter Units.Rate ki = 12 "Integral gain (assumed)";
-  parameter Units.Time kd = 0.002 "Derivative gain (assumed)";
-  parameter Units.PowerRate_kW rate(min = 0) = 1e9 "Fastest change of the set point";
+  parameter Units.PerUnit loading(min = 0, max = 1) = 2/3 "Baseline over available power (assumed)"
+    annotation(Dialog(group = "Set point"));
+  parameter Units.PerUnit kp = 0.3 "Proportional gain (assumed)" annotation(Dialog(group = "Gains"));
+  parameter Units.Rate ki = 12 "Integral gain (assumed)" annotation(Dialog(group = "Gains"));
+  parameter Units.Time kd = 0.002 "Derivative gain (assumed)" annotation(Dialog(group = "Gains"));
+  parameter Units.PowerRate_kW rate(min = 0) = 1e9 "Fastest change of the set point"
+    annotation(Dialog(group = "Set point"));
   Interfaces.RealInput dp_desired(unit = "kW") "Change wanted of the device"
     annotation(Placement(transformation(extent = {{-120, 50}, {-100, 70}}),
       iconTransformation(extent = {{-140, 40}, {-100, 80}})));

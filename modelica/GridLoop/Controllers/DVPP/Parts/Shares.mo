@@ -1,11 +1,14 @@
 within GridLoop.Controllers.DVPP.Parts;
 block Shares "Steady-state shares of wind and PV, adapted to their available power"
   extends Interfaces.Sampled;
-  parameter Units.PerUnit mu_w(min = 0) = 0.4 "Nominal share of wind";
-  parameter Units.PerUnit mu_p(min = 0) = 0.6 "Nominal share of PV";
-  parameter Units.Power_kW p_wind_nominal(min = 1e-9) = 3 "Available wind power at which mu_w holds (assumed)";
-  parameter Units.Power_kW p_pv_nominal(min = 1e-9) = 4.5 "Available PV power at which mu_p holds (assumed)";
-  parameter Boolean adaptive = true "Adapt the shares; otherwise the nominal ones hold";
+  parameter Units.PerUnit mu_w(min = 0) = 0.4 "Nominal share of wind" annotation(Dialog(group = "Shares"));
+  parameter Units.PerUnit mu_p(min = 0) = 0.6 "Nominal share of PV" annotation(Dialog(group = "Shares"));
+  parameter Units.Power_kW p_wind_nominal(min = 1e-9) = 3 "Available wind power at which mu_w holds (assumed)"
+    annotation(Dialog(group = "Adaptation"));
+  parameter Units.Power_kW p_pv_nominal(min = 1e-9) = 4.5 "Available PV power at which mu_p holds (assumed)"
+    annotation(Dialog(group = "Adaptation"));
+  parameter Boolean adaptive = true "Adapt the shares; otherwise the nominal ones hold"
+    annotation(Dialog(group = "Adaptation"));
   Interfaces.RealInput p_wind_available(unit = "kW") "Available wind power"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_pv_available(unit = "kW") "Available PV power"

@@ -1,24 +1,32 @@
 within GridLoop.Controllers.HybridPlant.Parts;
 partial block Controller "The plant controller without its ports to the assets"
   extends Icons.Controller;
-  parameter Units.Time T(min = 1e-6) = 0.1 "Sample period (assumed)";
-  parameter Units.ApparentPower_MVA S(min = 0) = 50 "Rating of the connection";
+  parameter Units.Time T(min = 1e-6) = 0.1 "Sample period (assumed)" annotation(Dialog(group = "Sampling"));
+  parameter Units.ApparentPower_MVA S(min = 0) = 50 "Rating of the connection" annotation(Dialog(group = "Connection"));
   parameter Units.Frequency curve_f[10] = {49.5, 49.9, 50.1, 50.5, 50.5, 50.5, 50.5, 50.5, 50.5, 50.5}
-    "Frequencies of the FCR curve, rising; repeat the last to use fewer points";
+    "Frequencies of the FCR curve, rising; repeat the last to use fewer points" annotation(Dialog(group = "FCR curve"));
   parameter Units.PerUnit curve_p[10] = {1, 0, 0, -1, -1, -1, -1, -1, -1, -1}
-    "Activation at those frequencies: 1 is the whole upward volume, -1 the whole downward one";
-  parameter Boolean battery_only = false "Only the battery may hold upward reserve";
+    "Activation at those frequencies: 1 is the whole upward volume, -1 the whole downward one"
+    annotation(Dialog(group = "FCR curve"));
+  parameter Boolean battery_only = false "Only the battery may hold upward reserve"
+    annotation(Dialog(group = "Reserve"));
   parameter Units.PerUnit loss_max(min = 0) = 0.05
-    "Worst-case loss on each further MW through the collector (fitted)";
-  parameter Units.PerUnit loss_typical(min = 0) = 0.025 "Loss expected on the baseline (assumed)";
+    "Worst-case loss on each further MW through the collector (fitted)" annotation(Dialog(group = "Losses"));
+  parameter Units.PerUnit loss_typical(min = 0) = 0.025 "Loss expected on the baseline (assumed)"
+    annotation(Dialog(group = "Losses"));
   parameter Units.PowerRate_MW ramp(min = 0) = 1
-    "Fastest change of the baseline, except to keep a limit (assumed)";
-  parameter Units.PerUnit kp = 0.1 "Proportional gain of the loss control (assumed)";
-  parameter Units.Rate ki = 0.3 "Integral gain of the loss control (assumed)";
+    "Fastest change of the baseline, except to keep a limit (assumed)" annotation(Dialog(group = "Baseline"));
+  parameter Units.PerUnit kp = 0.1 "Proportional gain of the loss control (assumed)"
+    annotation(Dialog(group = "Loss control"));
+  parameter Units.Rate ki = 0.3 "Integral gain of the loss control (assumed)"
+    annotation(Dialog(group = "Loss control"));
   parameter Units.Power_MW band(min = 0) = 0.5
-    "Lag of the assets behind their set points beyond which the integral waits (assumed)";
-  parameter Units.Time T_handover(min = 1e-6) = 20 "Time that a change of priority takes (assumed)";
-  parameter Units.Rate ki_q = 0.4 "Integral gain of the reactive power control (assumed)";
+    "Lag of the assets behind their set points beyond which the integral waits (assumed)"
+    annotation(Dialog(group = "Loss control"));
+  parameter Units.Time T_handover(min = 1e-6) = 20 "Time that a change of priority takes (assumed)"
+    annotation(Dialog(group = "Reserve"));
+  parameter Units.Rate ki_q = 0.4 "Integral gain of the reactive power control (assumed)"
+    annotation(Dialog(group = "Reactive power"));
   Interfaces.RealInput f(unit = "Hz", start = 50) "Measured frequency"
     annotation(Placement(transformation(extent = {{-482, 314}, {-462, 334}}),
       iconTransformation(extent = {{-110, 85}, {-100, 95}})));

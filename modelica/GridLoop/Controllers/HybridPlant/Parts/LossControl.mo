@@ -1,15 +1,20 @@
 within GridLoop.Controllers.HybridPlant.Parts;
 block LossControl "PI control that makes up the losses between the assets and the connection"
   extends Interfaces.Sampled(T = 0.1);
-  parameter Units.ApparentPower_MVA S(min = 0) = 50 "Rating of the connection";
+  parameter Units.ApparentPower_MVA S(min = 0) = 50 "Rating of the connection" annotation(Dialog(group = "Connection"));
   parameter Units.PerUnit loss_max(min = 0) = 0.05
-    "Worst-case loss on each further MW through the collector (fitted)";
-  parameter Units.PerUnit loss_typical(min = 0) = 0.025 "Loss expected on the baseline (assumed)";
-  parameter Units.PerUnit kp = 0.1 "Proportional gain of the loss control (assumed)";
-  parameter Units.Rate ki = 0.3 "Integral gain of the loss control (assumed)";
+    "Worst-case loss on each further MW through the collector (fitted)" annotation(Dialog(group = "Losses"));
+  parameter Units.PerUnit loss_typical(min = 0) = 0.025 "Loss expected on the baseline (assumed)"
+    annotation(Dialog(group = "Losses"));
+  parameter Units.PerUnit kp = 0.1 "Proportional gain of the loss control (assumed)"
+    annotation(Dialog(group = "Loss control"));
+  parameter Units.Rate ki = 0.3 "Integral gain of the loss control (assumed)"
+    annotation(Dialog(group = "Loss control"));
   parameter Units.Power_MW band(min = 0) = 0.5
-    "Lag of the assets behind their set points beyond which the integral waits (assumed)";
-  parameter Units.Time T_loss(min = 0) = 2 "Time constant of the filter on the measured losses (assumed)";
+    "Lag of the assets behind their set points beyond which the integral waits (assumed)"
+    annotation(Dialog(group = "Loss control"));
+  parameter Units.Time T_loss(min = 0) = 2 "Time constant of the filter on the measured losses (assumed)"
+    annotation(Dialog(group = "Loss control"));
   Interfaces.RealInput p_request(unit = "MW") "Activation to deliver at the connection"
     annotation(Placement(transformation(extent = {{-120, 80}, {-100, 100}})));
   Interfaces.RealInput p_baseline(unit = "MW") "Baseline at the connection"

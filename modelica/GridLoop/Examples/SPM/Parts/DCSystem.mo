@@ -1,12 +1,14 @@
 within GridLoop.Examples.SPM.Parts;
 partial model DCSystem "Four modulated units on the DC microgrid, without set points"
   extends Icons.Example;
-  parameter Integer level(min = 0, max = 2) = 2 "0: no modulation, 1: independent, 2: coordinated";
-  parameter Units.PerUnit m = 0.5 "Scaling factor (assumed)";
-  parameter Units.Time T_pred = 0.0001 "Prediction horizon (assumed)";
-  parameter Units.Time T_sample = 0.00002 "Sample period (assumed)";
-  parameter Units.Time link_delay = 0 "Delay of every link";
-  parameter Units.Time T_stage = 0.0004767 "Lag of every unit's output stage (fitted)";
+  parameter Integer level(min = 0, max = 2) = 2 "0: no modulation, 1: independent, 2: coordinated"
+    annotation(Dialog(group = "Modulation"));
+  parameter Units.PerUnit m = 0.5 "Scaling factor (assumed)" annotation(Dialog(group = "Modulation"));
+  parameter Units.Time T_pred = 0.0001 "Prediction horizon (assumed)" annotation(Dialog(group = "Modulation"));
+  parameter Units.Time T_sample = 0.00002 "Sample period (assumed)" annotation(Dialog(group = "Modulation"));
+  parameter Units.Time link_delay = 0 "Delay of every link" annotation(Dialog(group = "Modulation"));
+  parameter Units.Time T_stage = 0.0004767 "Lag of every unit's output stage (fitted)"
+    annotation(Dialog(group = "Units"));
   Controllers.SPM.Modulator spm1(
     level = level, m = m, T_pred = T_pred, T = T_sample, T_delay = link_delay, T_silent = 0.001, n = 4, a = {0, 1, 1, 1}) "Modulator of unit 1"
     annotation(Placement(transformation(extent = {{-60, 100}, {-20, 140}})));

@@ -2,7 +2,8 @@ within GridLoop.Grids.Machines.Parts;
 partial model ExcitedMachine "Machine with its exciter and stabiliser"
   extends Dispatch;
   extends Icons.Machine;
-  parameter Boolean power_stabiliser = false "The stabiliser reads the accelerating power instead of the speed";
+  parameter Boolean power_stabiliser = false "The stabiliser reads the accelerating power instead of the speed"
+    annotation(Dialog(group = "Machine"));
   outer Phasor.System system "Bases and reference frame"
     annotation(Placement(visible = false, transformation(extent = {{-100, -100}, {-80, -80}})));
   Phasor.Terminal terminal "Connection to a bus"

@@ -1,10 +1,11 @@
 within GridLoop.Grids.Machines.Parts;
 partial block Governor "Droop, servo and limits of a governor"
   extends Icons.Block;
-  parameter Units.PerUnit R(min = 1e-6) = 0.03 "Permanent droop";
-  parameter Units.Time Tg(min = 1e-6) = 0.2 "Lag of the servo";
-  parameter Units.PerUnit p_min = 0 "Steady power at the least opening (assumed)";
-  parameter Units.PerUnit p_max = 1 "Steady power at the largest opening (assumed)";
+  parameter Units.PerUnit R(min = 1e-6) = 0.03 "Permanent droop" annotation(Dialog(group = "Governor"));
+  parameter Units.Time Tg(min = 1e-6) = 0.2 "Lag of the servo" annotation(Dialog(group = "Governor"));
+  parameter Units.PerUnit p_min = 0 "Steady power at the least opening (assumed)" annotation(Dialog(group = "Limits"));
+  parameter Units.PerUnit p_max = 1 "Steady power at the largest opening (assumed)"
+    annotation(Dialog(group = "Limits"));
   Interfaces.RealInput dw(unit = "1", start = 0) "Deviation of the speed"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput p_m0(unit = "1", start = 0.75) "Mechanical power at no deviation"

@@ -2,10 +2,11 @@ within GridLoop.Grids.Nordic.Parts;
 partial model Area "Bus with a generator behind its transformer, a load and a capacitor"
   extends Machines.Parts.Dispatch;
   extends Icons.Grid;
-  parameter Units.Power_MW P_load = 0 "Load at the initial frequency";
-  parameter Units.PowerPerFrequency_MW damping = 0 "Rise of the load with the frequency";
-  parameter Units.ReactivePower_Mvar Q_shunt = 0 "Capacitor";
-  input Units.Power_MW dp_load = 0 "Further load, which may vary with time" annotation(Dialog);
+  parameter Units.Power_MW P_load = 0 "Load at the initial frequency" annotation(Dialog(group = "Load"));
+  parameter Units.PowerPerFrequency_MW damping = 0 "Rise of the load with the frequency"
+    annotation(Dialog(group = "Load"));
+  parameter Units.ReactivePower_Mvar Q_shunt = 0 "Capacitor" annotation(Dialog(group = "Load"));
+  input Units.Power_MW dp_load = 0 "Further load, which may vary with time" annotation(Dialog(group = "Load"));
   outer Phasor.System system "Bases and reference frame"
     annotation(Placement(visible = false, transformation(extent = {{-100, -100}, {-80, -80}})));
   Phasor.Terminal terminal "The bus"

@@ -3,7 +3,7 @@ model HydroArea "Area with hydro power, whose gate a controller moves"
   extends Area(S = P/0.8, P = 9000, H = 3, generator(
     p_m = turbine.p + dp_ideal/S,
     machine(Xd = 1.1, Xq = 0.7, Xd1 = 0.25, Xq1 = 0.7, Td1 = 5, Tq2 = 0.1)));
-  parameter Units.Time Tw(min = 1e-3) = 1.4 "Water time constant at full gate";
+  parameter Units.Time Tw(min = 1e-3) = 1.4 "Water time constant at full gate" annotation(Dialog(group = "Turbine"));
   Interfaces.RealInput dp_set(unit = "MW", start = 0) "Order to the gate, as the change of power that it leads to"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealInput dp_ideal(unit = "MW", start = 0) "Power put on the shaft at once, as no turbine can"

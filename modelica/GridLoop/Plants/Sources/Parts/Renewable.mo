@@ -1,9 +1,10 @@
 within GridLoop.Plants.Sources.Parts;
 partial block Renewable "Source that follows its set point as far as the weather allows"
   extends Icons.Block;
-  parameter Units.Power_MW p_rated(min = 0) "Rating";
-  parameter Units.Time T_p(min = 1e-6) "Response time";
-  parameter Units.PerUnit loading(min = 0, max = 1) = 0.72 "Part of the available power that it gives without a service";
+  parameter Units.Power_MW p_rated(min = 0) "Rating" annotation(Dialog(group = "Active power"));
+  parameter Units.Time T_p(min = 1e-6) "Response time" annotation(Dialog(group = "Active power"));
+  parameter Units.PerUnit loading(min = 0, max = 1) = 0.72 "Part of the available power that it gives without a service"
+    annotation(Dialog(group = "Active power"));
   Interfaces.RealInput p_set(unit = "MW", start = loading*p_rated) "Set point"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealOutput p(unit = "MW") "Active power"

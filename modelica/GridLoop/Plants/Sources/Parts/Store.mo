@@ -1,11 +1,14 @@
 within GridLoop.Plants.Sources.Parts;
 partial block Store "Store of energy that follows its set point until it is empty or full"
   extends Icons.Battery;
-  parameter Units.Power_MW p_rated(min = 0) "Rating";
-  parameter Units.Time T_p(min = 1e-6) "Response time";
-  parameter Units.PerUnit soc_start(min = 0, max = 1) = 0.5 "Initial state of charge (assumed)";
-  parameter Units.PerUnit efficiency(min = 0.01, max = 1) = 0.95 "Efficiency each way (assumed)";
-  parameter Units.PerUnit soc_fade(min = 1e-6) = 0.02 "Charge over which the power fades (assumed)";
+  parameter Units.Power_MW p_rated(min = 0) "Rating" annotation(Dialog(group = "Active power"));
+  parameter Units.Time T_p(min = 1e-6) "Response time" annotation(Dialog(group = "Active power"));
+  parameter Units.PerUnit soc_start(min = 0, max = 1) = 0.5 "Initial state of charge (assumed)"
+    annotation(Dialog(group = "Charge"));
+  parameter Units.PerUnit efficiency(min = 0.01, max = 1) = 0.95 "Efficiency each way (assumed)"
+    annotation(Dialog(group = "Charge"));
+  parameter Units.PerUnit soc_fade(min = 1e-6) = 0.02 "Charge over which the power fades (assumed)"
+    annotation(Dialog(group = "Charge"));
   Interfaces.RealInput p_set(unit = "MW", start = 0) "Set point, positive to discharge"
     annotation(Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
   Interfaces.RealOutput p(unit = "MW") "Active power"
