@@ -152,6 +152,13 @@ def test_a_large_noise_gain_is_remarked_though_no_bound_is_set(made):
     assert gain > 3 and any(f"a gain of {gain:.3g}" in notice for notice in made.notices)
 
 
+def test_so_is_an_inverse_that_differentiates_the_frequency(specification):
+    """The set point of a device with a lag of 2 s has to jump to ten times its last value."""
+    made = gridloop.design(specification(a=WHOLE | {"plant": "1/(1 + 2*s)", "control": "inverse"}))
+    assert made.controllers["signal_noise_gain"].item() == pytest.approx(100, rel=0.05)
+    assert "noise on the measured frequency" in made.notices[0]
+
+
 def test_too_much_noise_fails_the_design(specification):
     """Without feedback the set point is 10 (1 - a)/(z - a) times the signal, with a = exp(-0.01/0.2)."""
     a = math.exp(-0.05)

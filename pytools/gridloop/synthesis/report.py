@@ -17,6 +17,7 @@ from gridloop.synthesis.participation import Participation
 from gridloop.synthesis.result import Design
 
 _TITLES = {"p": "Frequency and active power", "q": "Voltage and reactive power"}
+_NOISE = {"noise_gain": "Noise gain", "signal_noise_gain": "From the signal", "set_point_noise": "Noise, RMS"}
 _CONDITIONS = {
     "grid-following": "The devices' powers add up: ΣTᵢ = T_des, so each is to give mᵢ·T_des.",
     "grid-forming": "The devices share one frequency: ΣTᵢ⁻¹ = T_des, so each is to give (mᵢ·T_des)⁻¹.",
@@ -93,15 +94,24 @@ def _controllers(design: Design) -> Iterator[Markup]:
             METHODS[one.method],
             page.link(member.class_of(one), f"{design.specification.package}/{member.class_of(one)}.mo"),
             *(float(f"{value:.3g}") for value in (one.peak_error, one.step_error, one.margin)),
-            *(float(f"{value:.3g}") for value in design.noise[one].values()),
+            *(float(f"{design.noise[one][name]:.3g}") for name in _NOISE),
             ", ".join(one.binding),
         ]
         for member in design.members
         for one in member.matchings
     ]
-    noise = ["Noise gain", "From the signal", "Noise, RMS"]
     yield page.table(
-        ["Device", "Method", "Class", "Peak error", "Step error", "Margin", *noise, "Binding limits"], rows
+        [
+            "Device",
+            "Method",
+            "Class",
+            "Peak error",
+            "Step error",
+            "Margin",
+            *_NOISE.values(),
+            "Binding limits",
+        ],
+        rows,
     )
 
 

@@ -12,7 +12,7 @@ from gridloop.documents.wording import counted, number
 from gridloop.pages.summary import Summarised, Summary
 from gridloop.study import Result
 from gridloop.study.results.record import Verdict
-from gridloop.synthesis.checks.linear import noise_figures, noise_notice, transient_checks
+from gridloop.synthesis.checks.linear import noise_figures, noise_notices, transient_checks
 from gridloop.synthesis.checks.scenarios import loss_notices
 from gridloop.synthesis.checks.shortfall import shortfalls
 from gridloop.synthesis.checks.timing import by_channel
@@ -102,8 +102,9 @@ class Design(Summarised):
         notices = [f"{one.name}: {notice}" for one in self.members for notice in one.plant.notices]
         for member in self.members:
             notices += [f"{member.name}: {notice}" for one in member.matchings for notice in one.notices]
-            notices += [noise_notice(member, one, self.noise[one]["noise_gain"]) for one in member.matchings]
-        return list(dict.fromkeys(filter(None, [*notices, *loss_notices(self.members), *self.shortfalls])))
+            for one in member.matchings:
+                notices += noise_notices(member, one, self.noise[one])
+        return list(dict.fromkeys([*notices, *loss_notices(self.members), *self.shortfalls]))
 
     @property
     def simulated(self) -> list[Verdict]:

@@ -10,6 +10,7 @@ from gridloop.synthesis.matching.closed_loop import ACHIEVED, DESIRED, ERROR
 from gridloop.synthesis.matching.controller import METHODS, Check, Matching
 from gridloop.synthesis.matching.noise import noise_gains, set_point_noise
 from gridloop.synthesis.members import Member
+from gridloop.synthesis.modelica.controller import NOUNS
 
 # Above it, a transducer's noise of 0.1 % of the rating moves the set point by more than 1 % at its peaks.
 LARGE_NOISE_GAIN = 3.0
@@ -71,25 +72,30 @@ def _given(matching: Matching, span: float) -> Array:
 
 
 def noise_figures(matching: Matching) -> dict[str, float]:
-    """The set point's RMS for an RMS of 1 on the measured output and signal, and for the specified noise."""
+    """The set point's RMS for an RMS of 1 on each measurement, and for the specified noise."""
     arguments = matching.problem, matching.law, matching.problem.points
     gains, is_specified = noise_gains(*arguments), bool(matching.problem.table.noise)
     return {
         "noise_gain": gains["output"],
         "signal_noise_gain": gains["signal"],
         "set_point_noise": set_point_noise(*arguments) if is_specified else np.nan,
+        **{f"y{n}_noise_gain": gains[name] for n, name in enumerate(matching.problem.plant.measured, 1)},
     }
 
 
-def noise_notice(member: Member, matching: Matching, gain: float) -> str:
-    """A remark on a large `gain` from the measured output that the specification does not bound."""
-    plant, table = member.plant, member.table
-    # Set point and output may be unlike quantities, so the gain is weighed by what the set point does.
-    effect = abs(plant.response.steady / plant.scale)
-    effect = effect if 0 < effect < np.inf else 1.0
-    if gain * effect <= LARGE_NOISE_GAIN or (table.set_point_noise is not None and table.noise.get("output")):
-        return ""
-    return (
-        f"{member.name}: its {METHODS[matching.method]} controller passes noise on the measured output "
-        f"to the set point with a gain of {gain:.3g}. Give `noise` and `set_point_noise` to bound that."
-    )
+def noise_notices(member: Member, matching: Matching, figures: Mapping[str, float]) -> Iterator[str]:
+    """Remarks on those of its `noise_figures` that are large, and that the specification does not bound."""
+    plant, table, problem = member.plant, member.table, matching.problem
+    # A gain is weighed by what the set point does: against the output itself, or the response to the signal.
+    effect = abs(plant.response.steady) if 0 < abs(plant.response.steady) < np.inf else abs(plant.scale)
+    for name, noun, gain, unit in (
+        ("output", NOUNS[member.given], figures["noise_gain"], abs(plant.scale)),
+        ("signal", NOUNS[member.taken], figures["signal_noise_gain"], problem.size),
+    ):
+        is_bounded = table.set_point_noise is not None and table.noise.get(name)
+        if LARGE_NOISE_GAIN < gain * effect / unit < np.inf and not is_bounded:
+            yield (
+                f"{member.name}: its {METHODS[matching.method]} controller passes noise on the measured "
+                f"{noun} to the set point with a gain of {gain:.3g}. Give `noise` and `set_point_noise` "
+                "to bound that."
+            )
