@@ -84,7 +84,7 @@ def test_the_command_holds_a_state_of_an_fmu(command, fmu, tmp_path):
     assert json.loads((tmp_path / "model.json").read_text())["x0"] == pytest.approx([0, 0], abs=1e-9)
 
 
-@pytest.mark.parametrize("period", [2, 5])
+@pytest.mark.parametrize("period", [2, pytest.param(5, marks=pytest.mark.slow)])
 def test_behind_a_slower_sampler_the_fit_is_close_and_as_close_as_it_says(period):
     def run(samples, name, change):
         """A lag behind a sampler, which a step has just missed."""

@@ -18,8 +18,8 @@ def region_chart(horizons: Array, ranges: Array, horizon: float, m: float) -> Ch
 
 def delay_chart(gains: Array, delays: Array, m: float, delay: float) -> Chart:
     """The link delays that each m bears, with the chosen point."""
-    near = delays[np.isfinite(delays) & (gains >= m / 2)]
-    top = 1.25 * max(delay, near.max(initial=0.0)) or 1.0
+    limited = delays[np.isfinite(delays) & (delays > 0)]
+    top = max(1.25 * delay, 3 * float(np.median(limited)) if len(limited) else 0.0) or 1.0
     return _chart(gains, 0 * gains, delays, top, (m, delay), ("m (–)", "Link delay (s)"))
 
 

@@ -86,7 +86,9 @@ class ModulationMargins(Summarised):
                 ranges = np.array([self.at(T_pred=horizon)._range for horizon in horizons])
                 charts.append(region_chart(horizons, ranges, self.T_pred, self.m))
             else:
-                gains = np.linspace(0, 2 * self.m or 1.0, _POINTS)
+                limit = self.at(delay=0).m_max
+                widest = 1.1 * limit if limit < 5 * max(self.m, 1) else 2 * self.m
+                gains = np.linspace(0, max(widest, 1.1 * self.m) or 1.0, _POINTS)
                 delays = np.array([self.at(m=m, delay=0).delay_margin for m in gains])
                 charts.append(delay_chart(gains, delays, self.m, self.delay))
         return stacked(charts).plot()
@@ -121,8 +123,12 @@ class ModulationMargins(Summarised):
             notes.append(f"Beyond the delay margin it swings at {omega / (2 * math.pi):.3g} Hz.")
         if self.stable and self.m > self.m_max:
             notes.append("This m lies in a further stable range: a smaller one, or a limit, can upset it.")
-        period = self._group.period
-        notes.append(f"The modulators are {f'sampled every {period:g} s' if period else 'continuous'}.")
+        if period := self._group.period:
+            notes.append(f"The modulators are sampled every {period:g} s.")
+        else:
+            notes.append(
+                "The modulators are taken as continuous. Sampled ones bear less: give their period T."
+            )
         return Summary(
             f"Set point modulation of {counted(len(self._group.units), 'unit')}",
             (self.stable, "Stable" if self.stable else "Unstable"),
