@@ -151,7 +151,7 @@ def _departures(
     for check in steps.values():
         levels = np.array([abs(found.levels[name]) for name in found.outputs])
         noticeable = np.maximum(abs(check.linear).max(axis=1), 1e-3 * levels + 1e-3 * abs(check.amplitude))
-        for row in np.flatnonzero(check.drift > noticeable):
+        for row in np.flatnonzero(check.drift > noticeable).tolist():
             yield (
                 f'Left alone, "{found.outputs[row]}" moves by {check.drift[row]:.3g} within '
                 f"{check.time[-1]:.3g} s, so the point is steady only for the moment. "

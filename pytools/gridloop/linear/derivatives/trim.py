@@ -93,7 +93,7 @@ class Balance:
         if misses.max(initial=0.0) > _STEADY:
             return self.rows[misses.argmax()]
         winding = np.flatnonzero(self._is_drifting(found) & ~found.is_slow & ~np.isin(self.rows, self.held))
-        return next((self.rows[row] for row in winding if self._is_read_later(found, row)), "")
+        return next((self.rows[row] for row in winding if self._is_read_later(found, int(row))), "")
 
     def drifts(self) -> dict[str, float]:
         """The change per second of each state that may keep moving, and does."""
@@ -220,7 +220,7 @@ class Balance:
             row += link.factor * outputs[self._given.index(link.source)]
             row[self.names.index(link.target)] -= 1
         matrix, scales = np.vstack([rates, gaps]), np.hstack([probe.part.scales for probe in self.probes])
-        is_read = np.vstack([matrix, outputs[self._is_asked]]).any(axis=0)[self._columns]
+        is_read = abs(np.vstack([matrix, outputs[self._is_asked]])).sum(axis=0)[self._columns] > 0
         values, sizes = self._values(self.point)[: len(self.rows)], abs(matrix) @ scales
         is_slow = SLOW * np.maximum(sizes, abs(values)) < scales[self._columns] * self._seconds
         # Where one state runs away, the slope by another grows although that one shrinks below its nominal
