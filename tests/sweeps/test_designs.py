@@ -52,6 +52,8 @@ def test_values_are_constants_or_paths_and_are_set_together(ideal):
     assert made.factors["slow_p"](2j) == pytest.approx(0.2 / (1 + 0.5 * 2j))
     assert made.factors["other_p"].dcgain() == pytest.approx(0.8)
     assert "droop = 4" in made.specification.definition.description
+    later = with_values(made.specification, {"devices.slow.p.share": 0.3})
+    assert later.definition.devices["other"].p.share == pytest.approx(0.7)
 
 
 @pytest.mark.parametrize(

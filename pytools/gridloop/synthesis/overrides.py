@@ -19,11 +19,13 @@ _NAMED_BY_THE_MODEL = ("parameters", "inputs", "limits", "noise")
 def with_values(spec: Specification, values: Mapping[str, Any], place: str = "values") -> Specification:
     """The specification with all these values at once, since shares must add up. A Table has its places."""
     given = values if isinstance(values, Table) else table_of(captured(dict(values), place), place)
+    # The earlier ones are set again, so that their formulas follow.
     document, overrides = spec.document, spec.overrides.copy()
-    for key, value in _worked_out(spec, given).items():
-        path = path_of(spec, key, given.places[key])
-        document = _with_item(document, path, value, given.places[key])
+    for key, value in given.items():
         overrides.put(key, value, given.places[key])
+    for key, value in _worked_out(spec, overrides).items():
+        place = overrides.places[key]
+        document = _with_item(document, path_of(spec, key, place), value, place)
     return Specification.of(spec.path, document, overrides)
 
 
