@@ -47,6 +47,6 @@ def serve(orders: Iterator[Any]) -> Iterator[list[Outcome] | str]:
 def _kind_of_runs(job: Job) -> type[PointRuns]:
     if job.trials is None:
         return PointRuns
-    from gridloop.sweeps.designs.point_runs import DesignRuns
+    from gridloop.sweeps.workers.design_runs import DesignRuns
 
     return DesignRuns
