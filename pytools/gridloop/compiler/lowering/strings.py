@@ -31,11 +31,11 @@ def joined(terms: Sequence[Scalar]) -> Scalar:
 
 
 def with_values(message: Scalar, read: Sequence[Slot]) -> Scalar:
-    """An assert's message with the variables that its condition reads. Their names tell the instance."""
+    """A component's assert with the variables that it reads: its line alone does not tell the instance."""
     named = sorted((slot for slot in read if slot.variable and slot.type != "String"), key=lambda s: s.order)
     # Where not all can be shown, what varies says more than a parameter.
     shown = sorted(named, key=lambda slot: slot.role in PARAMETERS)[:_MOST_VALUES]
-    if not shown:
+    if not any("." in slot.name for slot in shown):
         return message
     parts = [part for slot in shown for part in (", ", f"{slot.name} = ", slot.symbol)]
     return joined([message, " (", *parts[1:], ", ...)" if len(named) > len(shown) else ")"])
