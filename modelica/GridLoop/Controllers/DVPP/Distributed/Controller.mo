@@ -107,7 +107,7 @@ equation
     x_p = pre(x_p) + T*(A_p*pre(x_p) + B_p*dp_total);
   end when;
   annotation(Documentation(info = "<html>
-<p>Each device's controller works by itself; they share only the measured frequency, the voltage and any adaptive shares. An input that is left open keeps the value of the design.</p>
+<p>Each device's controller works by itself; they share only the measured frequency, the voltage, any adaptive shares and any switches. An input that is left open keeps the value of the design.</p>
 <p>The outputs without a device's name give the response that is wanted of the whole plant.</p>
 </html>"));
 end Controller;

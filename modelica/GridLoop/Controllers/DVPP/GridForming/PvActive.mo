@@ -19,6 +19,8 @@ block PvActive "Matching control of the frequency of pv (direct)"
     annotation(Placement(transformation(extent = {{100, -60}, {120, -40}})));
 protected
   constant GridLoop.Units.Time T = 0.002 "Sample period that the design is for";
+  discrete Boolean started(start = false, fixed = true) "Whether there has been a sample";
+  discrete Boolean switched(start = false, fixed = true) "At a start or a stop";
   discrete Real w(start = 0, fixed = true) "Change of the active power";
   discrete Real share_pv(start = 0, fixed = true) "Share of pv, within the range of the design";
   constant Real A_r[1, 1] = {
@@ -28,20 +30,27 @@ protected
   constant Real C_r[1] = {-14.88372093} "Output vector of the reference model";
   constant Real D_r_pv = -27.78294574 "Change of D_r with the share of pv";
   discrete Real x_r[1](each start = 0, each fixed = true) "States of the reference model";
-  discrete Real u_wanted(start = 0, fixed = true) "Change of the set point, before the limits";
-  discrete Real u(start = 0, fixed = true) "Change of the set point";
+  discrete Real forward "Part of the set point that is fed forward";
+  discrete Real u_wanted(start = 0, fixed = true) "What the law adds to the set point, before the limits";
+  discrete Real u(start = 0, fixed = true) "What it adds";
+  discrete Real excess(start = 0, fixed = true) "What the limits take off";
 initial equation
-  f_set = GridLoop.Blocks.clamp(f_ref, f_min, f_max);
   df_desired = 0;
+  f_set = GridLoop.Blocks.clamp(f_ref, f_min, f_max);
+  forward = GridLoop.Blocks.clamp(f_ref, f_min, f_max);
 equation
   when sample(0, T) then
+    started = true;
+    switched = not pre(started);
     w = p - p_base;
     share_pv = GridLoop.Blocks.clamp(mu_pv, 0.25, 0.75);
     df_desired = (w - C_r*pre(x_r))/(share_pv*D_r_pv);
     x_r = pre(x_r) + T*(A_r*pre(x_r) + share_pv*B_r_pv*df_desired);
+    forward = GridLoop.Blocks.clamp(GridLoop.Blocks.clamp(f_ref, f_min, f_max), f_min, f_max);
     u_wanted = df_desired;
-    u = GridLoop.Blocks.clamp(u_wanted, f_min - f_ref, f_max - f_ref);
-    f_set = f_ref + u;
+    f_set = GridLoop.Blocks.clamp(forward + u_wanted, f_min, f_max);
+    excess = forward + u_wanted - f_set;
+    u = u_wanted - excess;
   end when;
   annotation(Documentation(info = "<html>
 <p>With w the change of the active power, the device is to follow its part m of the desired response:</p>
@@ -49,6 +58,7 @@ equation
 T_des = -42.667*(1 + 0.39*s)
 m = mu_pv/(1 + 0.6*s)</pre>
 <p>The design takes the device as 1, with a delay of 0 s. The set point is the desired response over the device's steady gain, without feedback. It stays between f_min and f_max, which may move.</p>
+<p>A change of f_ref goes straight to the set point, within the limits. Any feedback acts only on what differs from the device's expected answer to it.</p>
 <p>On that model the largest error over frequency, per largest response, is 2.</p>
 <p>Matrices are in delta form: a state x becomes x + T (A x + B u) at each sample.</p>
 </html>"));

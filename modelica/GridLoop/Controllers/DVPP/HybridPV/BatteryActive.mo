@@ -17,6 +17,8 @@ block BatteryActive "Matching control of the frequency of battery (direct)"
     annotation(Placement(transformation(extent = {{100, -60}, {120, -40}})));
 protected
   constant GridLoop.Units.Time T = 0.002 "Sample period that the design is for";
+  discrete Boolean started(start = false, fixed = true) "Whether there has been a sample";
+  discrete Boolean switched(start = false, fixed = true) "At a start or a stop";
   discrete Real w(start = 0, fixed = true) "Change of the active power";
   constant Real A_r[3, 3] = {
     {-2.551020408, 0, 0},
@@ -27,19 +29,26 @@ protected
   constant Real C_r[3] = {-0.02342047445, -0.02083533246, -0.02107105809} "Output vector of the reference model";
   constant Real D_r = -0.0001198414254 "Feedthrough of the reference model";
   discrete Real x_r[3](each start = 0, each fixed = true) "States of the reference model";
-  discrete Real u_wanted(start = 0, fixed = true) "Change of the set point, before the limits";
-  discrete Real u(start = 0, fixed = true) "Change of the set point";
+  discrete Real forward "Part of the set point that is fed forward";
+  discrete Real u_wanted(start = 0, fixed = true) "What the law adds to the set point, before the limits";
+  discrete Real u(start = 0, fixed = true) "What it adds";
+  discrete Real excess(start = 0, fixed = true) "What the limits take off";
 initial equation
-  f_set = GridLoop.Blocks.clamp(f_ref, f_min, f_max);
   df_desired = 0;
+  f_set = GridLoop.Blocks.clamp(f_ref, f_min, f_max);
+  forward = GridLoop.Blocks.clamp(f_ref, f_min, f_max);
 equation
   when sample(0, T) then
+    started = true;
+    switched = not pre(started);
     w = p - p_base;
     df_desired = C_r*pre(x_r) + D_r*w;
     x_r = pre(x_r) + T*(A_r*pre(x_r) + B_r*w);
+    forward = GridLoop.Blocks.clamp(GridLoop.Blocks.clamp(f_ref, f_min, f_max), f_min, f_max);
     u_wanted = df_desired;
-    u = GridLoop.Blocks.clamp(u_wanted, f_min - f_ref, f_max - f_ref);
-    f_set = f_ref + u;
+    f_set = GridLoop.Blocks.clamp(forward + u_wanted, f_min, f_max);
+    excess = forward + u_wanted - f_set;
+    u = u_wanted - excess;
   end when;
   annotation(Documentation(info = "<html>
 <p>With w the change of the active power, the device is to follow its part m of the desired response:</p>
@@ -47,6 +56,7 @@ equation
 T_des = -42.667*(1 + 0.39*s)
 m = 1.1123*s*(1 + 0.80913*s)/((1 + 1.5*s)*(1 + 0.6*s))</pre>
 <p>The design takes the device as 1, with a delay of 0 s. The set point is the desired response over the device's steady gain, without feedback. It stays between f_min and f_max, which may move.</p>
+<p>A change of f_ref goes straight to the set point, within the limits. Any feedback acts only on what differs from the device's expected answer to it.</p>
 <p>Matrices are in delta form: a state x becomes x + T (A x + B u) at each sample.</p>
 </html>"));
 end BatteryActive;

@@ -1,6 +1,7 @@
 within GridLoop.Controllers.DVPP.HybridWind;
 block Controller "The matching controllers of all devices in one block"
   extends GridLoop.Icons.Controller;
+  parameter GridLoop.Units.Time T_fade(min = 0) = 1 "Mean duration of starting and of switching";
   GridLoop.Interfaces.RealInput f(unit = "Hz", start = 50) "Measured frequency"
     annotation(Placement(transformation(extent = {{-113, 93}, {-107, 99}})));
   GridLoop.Interfaces.RealInput f_ref(unit = "Hz", start = 50) "Frequency at that power"
@@ -81,17 +82,17 @@ block Controller "The matching controllers of all devices in one block"
     annotation(Placement(transformation(extent = {{103, -86}, {117, -72}})));
   GridLoop.Interfaces.RealOutput dq_desired(unit = "Mvar") "Change of the reactive power that is wanted of the whole plant"
     annotation(Placement(transformation(extent = {{103, -100}, {117, -86}})));
-  WindActive wind_active "Matching control of the active power of wind (H-infinity)"
+  WindActive wind_active(T_fade = T_fade) "Matching control of the active power of wind (H-infinity)"
     annotation(Placement(transformation(extent = {{-11, 72}, {11, 94}})));
   PvActive pv_active "Matching control of the frequency of pv (direct)"
     annotation(Placement(transformation(extent = {{-11, 39}, {11, 61}})));
   BatteryActive battery_active "Matching control of the frequency of battery (direct)"
     annotation(Placement(transformation(extent = {{-11, 6}, {11, 28}})));
-  WindReactive wind_reactive "Matching control of the reactive power of wind (direct)"
+  WindReactive wind_reactive(T_fade = T_fade) "Matching control of the reactive power of wind (direct)"
     annotation(Placement(transformation(extent = {{-11, -28}, {11, -6}})));
-  PvReactive pv_reactive "Matching control of the reactive power of pv (direct)"
+  PvReactive pv_reactive(T_fade = T_fade) "Matching control of the reactive power of pv (direct)"
     annotation(Placement(transformation(extent = {{-11, -61}, {11, -39}})));
-  BatteryReactive battery_reactive "Matching control of the reactive power of battery (direct)"
+  BatteryReactive battery_reactive(T_fade = T_fade) "Matching control of the reactive power of battery (direct)"
     annotation(Placement(transformation(extent = {{-11, -94}, {11, -72}})));
 protected
   constant GridLoop.Units.Time T = 0.002 "Sample period that the design is for";
@@ -198,7 +199,7 @@ equation
     dq_desired = D_q*(v - v_ref);
   end when;
   annotation(Documentation(info = "<html>
-<p>Each device's controller works by itself; they share only the measured frequency, the voltage and any adaptive shares. An input that is left open keeps the value of the design.</p>
+<p>Each device's controller works by itself; they share only the measured frequency, the voltage, any adaptive shares and any switches. An input that is left open keeps the value of the design.</p>
 <p>The outputs without a device's name give the response that is wanted of the whole plant.</p>
 </html>"));
 end Controller;

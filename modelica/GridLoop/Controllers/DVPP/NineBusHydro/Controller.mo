@@ -1,6 +1,7 @@
 within GridLoop.Controllers.DVPP.NineBusHydro;
 block Controller "The matching controllers of all devices in one block"
   extends GridLoop.Icons.Controller;
+  parameter GridLoop.Units.Time T_fade(min = 0) = 1 "Mean duration of starting and of switching";
   GridLoop.Interfaces.RealInput f(unit = "Hz", start = 50) "Measured frequency"
     annotation(Placement(transformation(extent = {{-120, 80}, {-100, 100}})));
   GridLoop.Interfaces.RealInput f_ref(unit = "Hz", start = 50) "The frequency that asks for no response"
@@ -31,9 +32,9 @@ block Controller "The matching controllers of all devices in one block"
     annotation(Placement(transformation(extent = {{100, -50}, {120, -30}})));
   GridLoop.Interfaces.RealOutput dp_desired(unit = "MW") "Change of the active power that is wanted of the whole plant"
     annotation(Placement(transformation(extent = {{100, -90}, {120, -70}})));
-  BatteryActive battery_active "Matching control of the active power of battery (H-infinity)"
+  BatteryActive battery_active(T_fade = T_fade) "Matching control of the active power of battery (H-infinity)"
     annotation(Placement(transformation(extent = {{-30, 20}, {30, 80}})));
-  SupercapacitorActive supercapacitor_active "Matching control of the active power of supercapacitor (H-infinity)"
+  SupercapacitorActive supercapacitor_active(T_fade = T_fade) "Matching control of the active power of supercapacitor (H-infinity)"
     annotation(Placement(transformation(extent = {{-30, -80}, {30, -20}})));
 protected
   constant GridLoop.Units.Time T = 0.01 "Sample period that the design is for";
@@ -83,7 +84,7 @@ equation
     x_p = pre(x_p) + T*(A_p*pre(x_p) + B_p*(f - f_ref));
   end when;
   annotation(Documentation(info = "<html>
-<p>Each device's controller works by itself; they share only the measured frequency, the voltage and any adaptive shares. An input that is left open keeps the value of the design.</p>
+<p>Each device's controller works by itself; they share only the measured frequency, the voltage, any adaptive shares and any switches. An input that is left open keeps the value of the design.</p>
 <p>The outputs without a device's name give the response that is wanted of the whole plant.</p>
 </html>"));
 end Controller;

@@ -1,6 +1,7 @@
 within GridLoop.Controllers.DVPP.NordicHydro;
 block Controller "The matching controllers of all devices in one block"
   extends GridLoop.Icons.Controller;
+  parameter GridLoop.Units.Time T_fade(min = 0) = 1 "Mean duration of starting and of switching";
   GridLoop.Interfaces.RealInput f(unit = "Hz", start = 49.9) "Measured frequency"
     annotation(Placement(transformation(extent = {{-119, 82}, {-101, 100}})));
   GridLoop.Interfaces.RealInput f_ref(unit = "Hz", start = 49.9) "The frequency that asks for no response"
@@ -37,11 +38,11 @@ block Controller "The matching controllers of all devices in one block"
     annotation(Placement(transformation(extent = {{100, -67}, {120, -47}})));
   GridLoop.Interfaces.RealOutput dp_desired(unit = "MW") "Change of the active power that is wanted of the whole plant"
     annotation(Placement(transformation(extent = {{100, -96}, {120, -76}})));
-  Hydro1Active hydro1_active "Matching control of the active power of hydro1 (model inverse)"
+  Hydro1Active hydro1_active(T_fade = T_fade) "Matching control of the active power of hydro1 (model inverse)"
     annotation(Placement(transformation(extent = {{-23, 44}, {23, 90}})));
-  Hydro2Active hydro2_active "Matching control of the active power of hydro2 (model inverse)"
+  Hydro2Active hydro2_active(T_fade = T_fade) "Matching control of the active power of hydro2 (model inverse)"
     annotation(Placement(transformation(extent = {{-23, -23}, {23, 23}})));
-  Hydro3Active hydro3_active "Matching control of the active power of hydro3 (model inverse)"
+  Hydro3Active hydro3_active(T_fade = T_fade) "Matching control of the active power of hydro3 (model inverse)"
     annotation(Placement(transformation(extent = {{-23, -90}, {23, -44}})));
 protected
   constant GridLoop.Units.Time T = 0.02 "Sample period that the design is for";
@@ -102,7 +103,7 @@ equation
     x_p = pre(x_p) + T*(A_p*pre(x_p) + B_p*(f - f_ref));
   end when;
   annotation(Documentation(info = "<html>
-<p>Each device's controller works by itself; they share only the measured frequency, the voltage and any adaptive shares. An input that is left open keeps the value of the design.</p>
+<p>Each device's controller works by itself; they share only the measured frequency, the voltage, any adaptive shares and any switches. An input that is left open keeps the value of the design.</p>
 <p>The outputs without a device's name give the response that is wanted of the whole plant.</p>
 </html>"));
 end Controller;
