@@ -44,7 +44,7 @@ def add_state(block: Block, member: Member, peers: Sequence[Member]) -> None:
     if not member.is_forming:
         block.parameters.append(FADE)
         block.protected.append(
-            'final parameter Real keep = T_fade/(T_fade + 2*T) "What a sample leaves of a lag";'
+            'final parameter GridLoop.Units.PerUnit keep = T_fade/(T_fade + 2*T) "What a lag keeps";'
         )
 
 
