@@ -20,7 +20,7 @@ protected
   constant GridLoop.Units.Time T = 0.002 "Sample period that the design is for";
   discrete Boolean started(start = false, fixed = true) "Whether there has been a sample";
   discrete Boolean switched(start = false, fixed = true) "At a start or a stop";
-  final parameter Real keep = T_fade/(T_fade + 2*T) "What a sample leaves of a lag";
+  final parameter GridLoop.Units.PerUnit keep = T_fade/(T_fade + 2*T) "What a lag keeps";
   discrete Real w(start = 0, fixed = true) "Change of the voltage";
   discrete Real w_start(start = 0, fixed = true) "What is still held back of a change that was there at the start";
   discrete Real w_start_new(start = 0, fixed = true) "What this sample adds to it";
