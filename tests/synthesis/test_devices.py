@@ -1,4 +1,4 @@
-"""Devices with dead time, dead bands, stores and a load's sign, and what is said where they limit a design."""
+"""Devices with dead time, dead bands, stores or a load's sign, and what is said where they limit."""
 
 import re
 from pathlib import Path
@@ -107,7 +107,7 @@ def test_refusals(specification, keys, desired, words):
 def test_what_a_shortfall_offers_is_met(specification):
     def made(desired=None, tau=0.5):
         slow = LAG | {"delay": 1.0, "tau": tau}
-        return gridloop.design(specification(desired, {"sample_period": 0.05}, quick=REST, late=slow))
+        return gridloop.design(specification(desired, {"sample_period": 0.025}, quick=REST, late=slow))
 
     (text,) = (first := made()).shortfalls
     assert not first.passed and text in first.notices and "late limits it, by its dead time of 1 s" in text

@@ -91,6 +91,8 @@ def _causes(matching: Matching) -> list[str]:
     jump = abs(outputs[ERROR, :, 0]).max() > 0.9 * abs(outputs[ERROR]).max() and not plant.sampled.D[0].any()
     causes += ["its lag behind a desired jump, which roll_off would soften"] * bool(jump)
     causes += ["its lack of a steady gain"] * (not plant.response.steady)
+    held = abs(outputs[ERROR]).max() > 1.5 * abs(outputs[ACHIEVED] - outputs[DESIRED]).max()
+    causes += [f"a sample_period of {plant.prompt.period:g} s, too long for its part"] * bool(held)
     if matching.method in FEEDBACK and _BINDS * matching.margin < problem.table.margin:
         causes.append(f"the margin of {problem.table.margin:g}")
     return causes or [f"its lags under {METHODS[matching.method]} control"]

@@ -21,7 +21,7 @@ from gridloop.synthesis.matching.laws import Pid
 from gridloop.synthesis.matching.noise import noise_use
 
 _LAG_IN_SAMPLES = 5
-_SAFETY = 0.998  # the search sees the margin on a grid only
+_SPARE_MARGINS = (0.003, 0.04, 0.3)  # parts of the way from the asked margin to 1
 _UNSTABLE, _INFEASIBLE = 1e6, 1e3
 _DELAY_ORDER = 8
 _KNOWN_PHASE = 6.0  # rad of dead time. Beyond, a small error in it turns the phase anywhere
@@ -31,28 +31,25 @@ Signs = tuple[float, float]  # of kp, and of ki and kd
 
 def tune_pid(problem: Problem) -> Pid:
     """The best gains that a coarse grid and then a simplex search find."""
-    search = _Search(problem)
-    _, point, signs = min(search.starts(), key=lambda start: start[0])
-    for reach, evaluations in ((1.0, 90), (0.5, 70)):
-        simplex = point + reach * np.vstack([np.zeros(3), np.diag([1.0, 1.5, -0.3])])
-        options = {"initial_simplex": simplex, "maxfev": evaluations, "fatol": 2e-3, "xatol": 0.05}
-        point = optimize.minimize(search.cost, point, (signs,), "Nelder-Mead", options=options).x
-    found = search.controller(point, signs)
-    if found is None:
-        raise InputError(_no_margin(problem))
-    # The search had stand-ins for the dead time and for the Nyquist curve. The true loop decides.
-    for lower in (1.0, 0.995, 0.98, 0.93, 0.8, 0.5, 0.1):
-        pid = _scaled(found, lower)
-        margin, uses = problem.margin(pid, [problem.nominal]), _judged(problem, pid)[0]
-        if margin >= problem.table.margin and max(uses.values(), default=0) <= 1:
-            return pid
-    uses = _judged(problem, found)[0]
-    if max(uses.values(), default=0) <= 1:
+    uses: dict[str, float] = {}
+    for spare in _SPARE_MARGINS:
+        if (found := _Search(problem, spare).best()) is None:
+            break
+        # The search had stand-ins for the dead time and for the Nyquist curve. The true loop decides.
+        for pid in (_scaled(found, part) for part in (1.0, 0.995, 0.97, 0.8)):
+            uses = _judged(problem, pid)[0]
+            if all(use <= 1 for use in uses.values()) and _keeps_margin(problem, pid):
+                return pid
+    if all(use <= 1 for use in uses.values()):
         raise InputError(_no_margin(problem))
     name = max(uses, key=uses.__getitem__)
     raise InputError(
         f"no PID controller is feasible: {name} binds; the best found needs {uses[name]:.3g} times its room."
     )
+
+
+def _keeps_margin(problem: Problem, pid: Pid) -> bool:
+    return problem.margin(pid, [problem.nominal]) >= problem.table.margin
 
 
 def _scaled(pid: Pid, factor: float) -> Pid:
@@ -89,6 +86,7 @@ class _Search:
     """A point holds the logarithms of the integral time, the derivative time and the part of the top gain."""
 
     problem: Problem
+    spare: float = _SPARE_MARGINS[1]
 
     @cached_property
     def quick(self) -> Problem:
@@ -128,6 +126,14 @@ class _Search:
     @cached_property
     def delta(self) -> Complex:
         return np.asarray(np.expm1(1j * self.omega * self.span[0]) / self.span[0], complex)
+
+    def best(self) -> Pid | None:
+        _, point, signs = min(self.starts(), key=lambda start: start[0])
+        for reach, evaluations in ((1.0, 90), (0.5, 70)):
+            simplex = point + reach * np.vstack([np.zeros(3), np.diag([1.0, 1.5, -0.3])])
+            options = {"initial_simplex": simplex, "maxfev": evaluations, "fatol": 2e-3, "xatol": 0.05}
+            point = optimize.minimize(self.cost, point, (signs,), "Nelder-Mead", options=options).x
+        return self.controller(point, signs)
 
     def shapes(self) -> Iterator[tuple[float, float, Signs]]:
         """Integral and derivative times to start from: a grid, and a notch for each lightly damped mode."""
@@ -183,7 +189,7 @@ class _Search:
     def _gains(self, shape: Pid) -> Iterator[tuple[float, float]]:
         """The rising ranges of k in which |1 + k·loop| keeps the margin at every frequency."""
         plant, delta, asked = self.problem.plant, self.delta, self.problem.table.margin
-        margin = min(asked / _SAFETY, (1 + asked) / 2)
+        margin = asked + self.spare * (1 - asked)
         law = shape.kp + shape.ki / delta + shape.kd * delta / (1 + (shape.lag + self.span[0]) * delta)
         loop = law * self.responses
         size = np.maximum(abs(loop), 1e-100)
