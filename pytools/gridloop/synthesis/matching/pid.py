@@ -180,7 +180,8 @@ class _Search:
         shape = Pid(
             signs[0], signs[1] / integral * integrates, signs[1] * derivative, _LAG_IN_SAMPLES * period
         )
-        for low, high in islice(self._gains(shape), 1 if self.is_stable else 3):
+        # A stable device must bear any lower gain, as a limit gives it. No other can do without gain.
+        for low, high in islice(self._gains(shape), *((0, 1) if self.is_stable else (1, 3))):
             pid = _scaled(shape, max(low, part * high))
             if self.quick.sensitivity(pid, self.problem.nominal).is_stable():
                 return pid
