@@ -84,6 +84,15 @@ def test_the_tuning_sweep_finds_that_delay_lowers_the_best_gain():
 
 
 @pytest.mark.slow
+def test_only_runs_inside_the_stable_region_settle_and_the_best_is_well_inside():
+    assert Study.load("spm/stable_region").run().passed
+    runs = gridloop.sweep("spm/stable_region", jobs=1)
+    share, settles = runs["spm.m"] / runs.m_max, runs.pcc_settling_time.notna()
+    assert (share > 1).sum() > 30 and not settles[share > 1].any() and settles[share < 0.9].all()
+    assert runs.loc[runs.best, ["spm.m", "spm.T_pred"]].to_numpy().tolist() == [[2, 0.01]]
+
+
+@pytest.mark.slow
 def test_the_dc_horizon_is_the_one_of_least_tracking_error():
     horizons = [4e-5, 1e-4, 2e-4, 3e-4, 5e-4, 1e-3]
     runs = gridloop.sweep("spm/dc_simultaneous", {"T_pred": horizons}, variants=["coordinated"], jobs=1)

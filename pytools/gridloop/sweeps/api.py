@@ -56,6 +56,7 @@ def sweep(
     variants: Sequence[str] | None = None,
     metrics: Mapping[str, MetricFunction] | None = None,
     minimize: str | None = None,
+    best_stable: str | None = None,
     keep_signals: bool = False,
     jobs: int | None = None,
     cluster: str | None = None,
@@ -80,6 +81,9 @@ def sweep(
         Further metrics: functions from a run's signals, a DataFrame, to a number.
     minimize : str, optional
         A metric, or a formula of metrics, to search the ranges for; the column ``best`` marks the result.
+    best_stable : str, optional
+        A metric, for a study with a group under set point modulation. Each run gets its margins, and
+        ``best`` marks the stable point with the least of that metric.
     keep_signals : bool
         Write each run's signals to `out`; the column ``signals`` names the files.
     jobs : int, optional
@@ -120,6 +124,7 @@ def sweep(
         )
     check_results_folder(out, "sweep")
     keys = {"method": method, "samples": samples, "seed": seed, "cases": cases, "variants": variants}
+    keys["best_stable"] = best_stable
     if timeout is not None and not 0 < timeout < math.inf:
         raise InputError(f"--timeout {timeout}: needs a number of seconds above 0.")
     if spec := specification_in(study):
@@ -143,6 +148,15 @@ def sweep(
     directions = analysis.directions(study.base, job.units, job.trade)
     packed = pack(job, with_fmus=cluster is not None)
     notices = list(dict.fromkeys(notice for plan in job.usable for notice in plan.notices()))
+    region = None
+    if table.best_stable is not None and minimize is not None:
+        notices.append("A search does not judge the margins of modulation, so best_stable is left out.")
+    elif table.best_stable is not None:
+        from gridloop.sweeps.stable_region import StableRegion
+
+        place = study.base.place("sweep", "best_stable")
+        region = StableRegion.of(job, points, table.best_stable, place, progress)
+        notices += region.notices
     for notice in notices:
         _log.warning("%s", notice)
     cost = None if minimize is None else search.objective(minimize, job)
@@ -164,7 +178,9 @@ def sweep(
             )
         pool.close()
         runs = work.run_table.frame(points, writer.journal.signals_file)
-        _annotate(runs, job, directions, best, is_search=cost is not None)
+        if region:
+            best = region.enter(runs, len(job.variants))
+        _annotate(runs, job, directions, best, has_best=bool(cost or region))
         result = kind_of_result(
             study,
             job,
@@ -209,7 +225,7 @@ def _contents(columns: Mapping[str, Any]) -> list[str | bytes]:
 
 
 def _annotate(
-    runs: "pd.DataFrame", job: Job, directions: Mapping[str, int], best: int | None, is_search: bool
+    runs: "pd.DataFrame", job: Job, directions: Mapping[str, int], best: int | None, has_best: bool
 ) -> None:
     """Add the columns `pareto` and `best`."""
     each = len(job.variants)
@@ -224,7 +240,7 @@ def _annotate(
                 np.where(passed[:, None], costs[variant::each], np.nan)
             )
         runs["pareto"] = front
-    if is_search:
+    if has_best:
         runs["best"] = runs["run"] // each == best
 
 

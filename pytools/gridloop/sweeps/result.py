@@ -66,6 +66,7 @@ class SweepResult:
         unit = self.job.units.get(
             column, "s" if column.startswith("connections.") and column.endswith(".delay") else ""
         )
+        unit = unit or "s" * (column == "delay_margin" and "m_max" in self.runs)
         with suppress(InputError):
             unit = self.job.usable[0].variable(column).unit
         return "" if unit == "1" else unit

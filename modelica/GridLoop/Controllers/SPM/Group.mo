@@ -1,11 +1,16 @@
 within GridLoop.Controllers.SPM;
 block Group "Set point modulation of any number of units, with the links between them"
   extends Icons.Block;
-  parameter Integer n(min = 1) = 3 "Number of units";
-  parameter Integer level(min = 0, max = 2) = 2 "0: no modulation, 1: independent, 2: coordinated";
-  parameter Units.PerUnit m(min = 0) = 0.5 "Scaling factor (assumed)";
-  parameter Units.Time T_pred(min = 0) = 0.017 "Prediction horizon (assumed)";
-  parameter Units.Time T(min = 1e-7) = 0.001 "Sample period (assumed)";
+  parameter Integer n(min = 1) = 3 "Number of units"
+    annotation(Dialog(group = "Modulation"));
+  parameter Integer level(min = 0, max = 2) = 2 "0: no modulation, 1: independent, 2: coordinated"
+    annotation(Dialog(group = "Modulation"));
+  parameter Units.PerUnit m(min = 0) = 0.5 "Scaling factor (assumed)"
+    annotation(Dialog(group = "Modulation"));
+  parameter Units.Time T_pred(min = 0) = 0.017 "Prediction horizon (assumed)"
+    annotation(Dialog(group = "Modulation"));
+  parameter Units.Time T(min = 1e-7) = 0.001 "Sample period (assumed)"
+    annotation(Dialog(group = "Modulation"));
   parameter Units.PerUnit a[n, n](each min = 0) = ones(n, n) - identity(n)
     "Adjacency matrix: the weight that unit i gives to the error of unit j"
     annotation(Dialog(group = "Links"));

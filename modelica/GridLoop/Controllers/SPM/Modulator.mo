@@ -1,10 +1,14 @@
 within GridLoop.Controllers.SPM;
 block Modulator "Set point modulation of one unit, alone or coordinated with its neighbours"
   extends Icons.Block;
-  parameter Integer level(min = 0, max = 2) = 2 "0: no modulation, 1: independent, 2: coordinated";
-  parameter Units.PerUnit m(min = 0) = 0.5 "Scaling factor (assumed)";
-  parameter Units.Time T_pred(min = 0) = 0.017 "Prediction horizon (assumed)";
-  parameter Units.Time T(min = 1e-7) = 0.001 "Sample period (assumed)";
+  parameter Integer level(min = 0, max = 2) = 2 "0: no modulation, 1: independent, 2: coordinated"
+    annotation(Dialog(group = "Modulation"));
+  parameter Units.PerUnit m(min = 0) = 0.5 "Scaling factor (assumed)"
+    annotation(Dialog(group = "Modulation"));
+  parameter Units.Time T_pred(min = 0) = 0.017 "Prediction horizon (assumed)"
+    annotation(Dialog(group = "Modulation"));
+  parameter Units.Time T(min = 1e-7) = 0.001 "Sample period (assumed)"
+    annotation(Dialog(group = "Modulation"));
   parameter Integer n(min = 1) = 8 "Number of inputs for neighbours"
     annotation(Dialog(group = "Links"));
   parameter Units.PerUnit a[n](each min = 0) = ones(n) "This unit's row of the adjacency matrix"

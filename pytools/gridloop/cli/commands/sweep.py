@@ -50,6 +50,12 @@ def command(
         str | None,
         typer.Option("--minimize", metavar="METRIC", help="Search the ranges, subject to the expectations."),
     ] = None,
+    best_stable: Annotated[
+        str | None,
+        typer.Option(
+            "--best-stable", metavar="METRIC", help="Mark the best point at which modulation is stable."
+        ),
+    ] = None,
     variants: options.VariantOption = None,
     keep_signals: Annotated[
         bool, typer.Option("--keep-signals", help="Write each run's signals too.")
@@ -102,6 +108,7 @@ def command(
                 cases=cases,
                 variants=variants,
                 minimize=minimize,
+                best_stable=best_stable,
                 keep_signals=keep_signals,
                 jobs=jobs,
                 cluster=cluster,
@@ -117,6 +124,8 @@ def command(
         raise SimulationError("no run finished.")
     if minimize is not None and not runs["best"].any():
         raise SimulationError("the search found no point at which all expectations hold.")
+    if "best" in runs and not runs["best"].any():
+        raise SimulationError("no stable point meets all expectations and has a value of the metric.")
 
 
 def _summarise(runs: "pd.DataFrame") -> None:

@@ -99,5 +99,13 @@ class SweepTable(Section):
             flag="`--variant`",
         ),
     ] = None
+    best_stable: Annotated[
+        str | None,
+        Key(
+            "A metric. Draws in where [set point modulation](set-point-modulation.md#choosing-m-and-t_pred)"
+            " is stable, and marks the stable point that has the least of it",
+            flag="`--best-stable`",
+        ),
+    ] = None
     lower_is_better: Annotated[Names, _PARETO] = Field(default_factory=list)
     higher_is_better: Annotated[Names, _PARETO] = Field(default_factory=list)

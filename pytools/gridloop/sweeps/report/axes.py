@@ -17,10 +17,14 @@ class Axes:
     metrics: Mapping[str, str]
     ranges: Mapping[str, str]
     judged_variants: Sequence[str]
+    # With margins of set point modulation: the metric that picks the best run, and the key that is m.
+    best_stable: str = ""
+    key_of_m: str = ""
 
     @classmethod
     def of(cls, runs: pd.DataFrame) -> "Axes":
-        return cls(*(runs.attrs[key] for key in ("varied", "units", "scales", "judged_variants")))
+        columns = (runs.attrs[key] for key in ("varied", "units", "scales", "judged_variants"))
+        return cls(*columns, **runs.attrs.get("stable_region", {}))
 
     def unit(self, column: str) -> str:
         return self.varied.get(column) or self.metrics.get(column, "")

@@ -156,7 +156,7 @@ def _heat_maps(axes: Axes, runs: pd.DataFrame, column: str, scale: Trace, title:
     for index, level in enumerate(levels):
         n = str(index + 1) if index else ""
         own, every = (frame[frame[third[0]] == level] if third else frame for frame in (grid, runs))
-        for trace in _cells(own, every, x, y, column):
+        for trace in (*_cells(own, every, x, y, column), *_stability_limit(own, x, y, axes.key_of_m)):
             name = trace.get("name")
             shared = {"xaxis": f"x{n}", "yaxis": f"y{n}", "legendgroup": name}
             traces.append(trace | shared | {"showlegend": name is not None and name not in named})
@@ -166,6 +166,10 @@ def _heat_maps(axes: Axes, runs: pd.DataFrame, column: str, scale: Trace, title:
         }
         if index % columns:
             layout[f"yaxis{n}"] |= {"title": None, "showticklabels": False}
+        if axes.key_of_m in (x, y):
+            # The limit of stability may lie far outside.
+            axis = layout[f"{'x' if axes.key_of_m == x else 'y'}axis{n}"]
+            axis["range"] = _extent(grid[axes.key_of_m], axis["type"] == "log")
         if third:
             value = number(level) if isinstance(level, float) else level
             text = f"{third[0]} = {value} {axes.unit(third[0])}"
@@ -207,6 +211,23 @@ def _cells(grid: pd.DataFrame, runs: pd.DataFrame, x: str, y: str, column: str) 
     yield from (dots(name, group, x, y, marker) for name, group, marker in _singled_out(runs) if len(group))
 
 
+def _stability_limit(grid: pd.DataFrame, x: str, y: str, key_of_m: str) -> Iterator[Trace]:
+    """The largest stable m at each value of the other key."""
+    if key_of_m not in (x, y) or "m_max" not in grid:
+        return
+    other = y if key_of_m == x else x
+    limit = grid.groupby(other)["m_max"].min().clip(upper=1000 * grid[key_of_m].max())
+    ends = {other: limit.index.to_numpy(), key_of_m: limit.to_numpy()}
+    style = {"mode": "lines", "line": {"color": COLOURS[1], "width": 3}, "hoverinfo": "skip"}
+    yield {"name": "largest stable m", "x": ends[x], "y": ends[y], **style}
+
+
+def _extent(values: "pd.Series[float]", is_logarithmic: bool) -> list[float]:
+    """From the first cell's outer edge to the last one's, as Plotly takes the range of an axis."""
+    levels = np.log10(np.unique(values)) if is_logarithmic else np.unique(values)
+    return [float(1.5 * levels[0] - levels[1] / 2), float(1.5 * levels[-1] - levels[-2] / 2)]
+
+
 def _unmarked(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["mark"] == ""] if "mark" in runs else runs
 
@@ -222,7 +243,11 @@ def _fills_a_grid(axes: Axes, runs: pd.DataFrame) -> bool:
 def _metric_maps(axes: Axes, runs: pd.DataFrame, name: str, title: str, caption: str) -> Chart:
     bar = {"title": {"text": axes.unit(name)}, "thickness": 14, "outlinewidth": 0}
     scale: Trace = {"colorscale": "Viridis", "colorbar": bar}
-    if span := _range_of_passes(runs, name):
+    low, high = runs[name].quantile([0, 0.7])
+    if name == axes.best_stable and low < high:  # Runs close to the limit would hide the best.
+        scale |= {"cmin": low, "cmax": high}
+        caption += "\n\nThe colours span the best 70 % of the stable runs."
+    elif span := _range_of_passes(runs, name):
         scale |= {"cmin": span[0], "cmax": span[1]}
         caption += "\n\nThe colours span the runs that meet all expectations; others lie beyond."
     return _heat_maps(axes, runs, name, scale, title, caption)

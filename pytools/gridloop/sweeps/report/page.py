@@ -66,8 +66,19 @@ def write_sweep_report(result: SweepResult, path: Path) -> Path:
         names = [name for name in axes.metrics if own[name].notna().any()]
         return [figures.metric_figure(axes, own, few, name, name, captions.get(name, "")) for name in names]
 
+    def stable_region(own: pd.DataFrame, few: pd.DataFrame) -> list[Block]:
+        metric = axes.best_stable
+        caption = (
+            f"By their margins, {int(own['stable'].sum()):,} of {counted(len(own), 'run')} are stable. "
+            f"The others count as diverged. The best has the least {metric} of those that pass."
+        )
+        if own[metric].isna().all():
+            return [page.paragraphs(caption)]
+        return [figures.metric_figure(axes, own, few, metric, metric, caption)]
+
     sections = [
         Section("Summary", list(_summary(result, sound))),
+        Section("Stable region", by_variant(stable_region) if axes.best_stable else []),
         Section("Pareto front", by_variant(front) if "pareto" in runs else []),
         Section("Where all expectations hold", by_variant(region) if result.has_expectations else []),
         Section(
@@ -117,6 +128,7 @@ def _summary(result: SweepResult, runs: pd.DataFrame) -> Iterator[Markup]:
     for heading, columns in (
         ("Varied", [*result.varied, *result.job.ties]),
         ("Metric", result.job.units),
+        ("Margin", ["m_max", "delay_margin"] if "stable_region" in result.runs.attrs else []),
     ):
         rows: list[list[Cell]] = []
         for column in columns:
