@@ -168,7 +168,7 @@ def test_switched_off_the_set_points_glide_to_the_dispatch_and_ignore_the_measur
 @pytest.mark.parametrize("held_from", [0.5, 20])
 def test_a_limit_leaves_no_memory_whether_it_was_reached_or_closed_in(site, name, held_from):
     """The device has no room upwards, and at 30 s the frequency changes sides."""
-    f = [*FALL, [30, 60.1]]
+    f = [*step(60, 1, 59), [30, 60.1]]
     signals = site(45, f=f, **{f"{name}_p_max": step(4, held_from, 0)}).loc[held_from:]
     assert signals[f"ctl.{name}_p_set"].max() <= 0
     ideal = signals[f"ctl.{name}_dp_desired"].clip(upper=0)
