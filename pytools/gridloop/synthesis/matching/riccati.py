@@ -68,7 +68,7 @@ def _doubled(A: Array, G: Array, H: Array) -> Array:
         change = A.T @ H @ solved[:, :order]
         A, G, H = A @ solved[:, :order], G + A @ solved[:, order:] @ A.T, H + (change + change.T) / 2
         if abs(change).max() <= 1e-13 * abs(H).max():
-            return H
+            return np.asarray(H, float)
         if not np.isfinite(H).all() or H.diagonal().min() < -_ROUNDING * abs(H).max():
             break
     raise np.linalg.LinAlgError("the cost grows without bound")
