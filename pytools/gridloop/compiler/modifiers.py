@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 
 from gridloop.compiler.request import Request, Value
 from gridloop.errors import InputError
+from gridloop.modelica_text.elements import Modification, modification
+from gridloop.modelica_text.source_file import scan
 from gridloop.modelica_text.writer import is_name, literal
 
 WRAPPER = "GridloopExport"
@@ -24,6 +27,12 @@ def modified_class(request: Request, enumerations: Mapping[str, str]) -> str:
             )
         modifiers.append(f"{name} = {_literal(name, value, enumerations.get(name))}")
     return request.model + (f"({', '.join(modifiers)})" if modifiers else "")
+
+
+def modifiers_of(modified: str) -> Modification:
+    """The values in what `modified_class` gives."""
+    file = scan(Path(), "".join(modified.partition("(")[1:]).encode())
+    return modification(file, file.tokens)
 
 
 def _literal(name: str, value: Value, enumeration: str | None) -> str:

@@ -151,6 +151,7 @@ def _unchanged(
         for part in (earlier.system.components if has_same_steps else ())
         if (entry := old.components[part.name]) is new.components.get(part.name)
         and builds[part.name] is earlier.builds[part.name]
+        and part.fmu == builds[part.name].fmu  # On a cluster it lies elsewhere.
         and all(key in part.parameters or key in builds[part.name].compiled for key in entry.parameters)
     }
     links = earlier.system.connections

@@ -6,14 +6,13 @@ meets the front end's limits of time and memory.
 
 import math
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
 from gridloop.compiler.model.flat import MOST_SCALARS
+from gridloop.compiler.modifiers import modifiers_of
 from gridloop.compiler.sources import Sources
 from gridloop.errors import InputError
 from gridloop.modelica_text.class_tree import ClassTree
-from gridloop.modelica_text.elements import ClassText, Modification, modification
-from gridloop.modelica_text.source_file import scan
+from gridloop.modelica_text.elements import ClassText, Modification
 from gridloop.modelica_text.tokens import Tokens, split
 
 _DEPTH = 6  # of components in components, and of parameters that name parameters
@@ -25,9 +24,7 @@ Values = Mapping[str, int | None]
 
 def refuse_huge(sources: Sources, modified: str) -> None:
     """`modified` is the model's name with its modifiers."""
-    _, bracket, modifiers = modified.partition("(")
-    file = scan(Path(), (bracket + modifiers).encode())
-    given = {name: _integer(value, {}, {}) for name, value in _bindings(modification(file, file.tokens))}
+    given = {name: _integer(value, {}, {}) for name, value in _bindings(modifiers_of(modified))}
     _Count(ClassTree(sources.files)).scalars(sources.model, given, 1, _DEPTH)
 
 

@@ -191,7 +191,7 @@ class Result(Summarised):
 
         Examples
         --------
-        >>> result = gridloop.Study.load(gridloop.new_study("battery")).run()
+        >>> result = gridloop.Study.load(gridloop.new_study("drawn")).run()
         >>> result.plot("battery.p", variants="with_battery").layout.yaxis.title.text
         'battery.p (kW)'
         """

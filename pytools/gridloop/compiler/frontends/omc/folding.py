@@ -18,15 +18,21 @@ from gridloop.modelica_text.tokens import Tokens, walk
 
 
 def with_folded(
-    model: flat.Model, evaluated: Iterable[str], mentioned: Iterable[str], places: Places
+    model: flat.Model,
+    evaluated: Iterable[str],
+    mentioned: Iterable[str],
+    places: Places,
+    given: Iterable[str],
 ) -> flat.Model:
     """The model in which the `evaluated` parameters, and all else that omc has compiled in, are final.
 
-    `mentioned` are the names that the flat model spells.
+    `mentioned` are the names that the flat model spells. The `given` ones have a number in place of
+    their source's binding.
     """
     parameters = _Parameters(model, Bindings(places))
     listed = set(map(path_of, evaluated))
-    waiting = {*listed, *parameters.vanished(set(map(path_of, mentioned))), *parameters.replaced(listed)}
+    replaced = parameters.replaced(listed, set(map(path_of, given)))
+    waiting = {*listed, *parameters.vanished(set(map(path_of, mentioned))), *replaced}
     folded: dict[str, flat.Variable] = {}
     while found := [
         one for path in waiting for one in parameters.below.get(path, ()) if one.name not in folded
@@ -75,7 +81,7 @@ class _Parameters:
             kept = {name for call in calls if call.name == "delay" for name in names_in(call.arguments[1:])}
             yield from (path_of(one.name) for one in times if one.name not in kept)
 
-    def replaced(self, listed: set[NamePath]) -> Iterator[NamePath]:
+    def replaced(self, listed: set[NamePath], given: set[NamePath]) -> Iterator[NamePath]:
         """Those that have only numbers, where the source binds them to parameters that are not `listed`."""
         arrays: dict[str, list[flat.Variable]] = {}
         for one in self.all:
@@ -89,6 +95,8 @@ class _Parameters:
         }
         for path, number in numbers.items():
             for scope, value, fields in self.source.of(path):
+                if path in given and not fields:
+                    continue
                 if (
                     fields
                     and not is_a_reference(value)

@@ -17,7 +17,7 @@ from gridloop.compiler.frontends.omc.places import Places
 from gridloop.compiler.frontends.omc.respelling import Respelling
 from gridloop.compiler.frontends.omc.syntax import names_in_model
 from gridloop.compiler.model import flat
-from gridloop.compiler.modifiers import WRAPPER
+from gridloop.compiler.modifiers import WRAPPER, modifiers_of
 from gridloop.compiler.sources import Sources
 from gridloop.errors import GridloopError, InputError, UnsupportedError
 from gridloop.modelica_text.class_tree import ClassTree
@@ -68,7 +68,7 @@ def flatten(sources: Sources, modified: str) -> flat.Model:
             f"{sources.model.place}: an expression nests too deep for the embedded compiler."
         ) from None
     respelling.check(model)
-    model = with_folded(model, messages.evaluated(said), names_in_model(text), places)
+    model = with_folded(model, messages.evaluated(said), names_in_model(text), places, modifiers_of(modified))
     for notice in messages.notices(said, sources):
         _log.warning("%s", notice)
     return replace(model, files=files)
