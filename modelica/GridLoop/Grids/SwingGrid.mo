@@ -32,6 +32,7 @@ initial equation
   f = f_ref;
   p_machine = p_load - p_generation;
   p_integral = p_machine;
+  assert(abs(f_ref - f0) < 0.1*f0, "f_ref starts far from f0. Give it a value, or set f0.", AssertionLevel.warning);
 equation
   e = (f_ref - f)/f0;
   2*H*S/f0*der(f) = p_machine + p_generation - p_load + d*S*e;
