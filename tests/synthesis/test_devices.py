@@ -129,6 +129,6 @@ def test_a_shortfall_names_a_limit_or_the_factors(specification):
 @pytest.mark.slow
 def test_a_late_load_and_a_dead_band_give_the_wish_in_simulation(specification, rig, tmp_path):
     load = {"model": "Rig.Late", "source": str(rig), "input": "u", "output": "y", "scale": -1, "delay": 0.31}
-    devices = {"a": GOVERNED, "b": SLOW | load | {"control": "pid", "inputs": {"u": 2}}, "c": REST}
+    devices = {"a": GOVERNED, "b": SLOW | load | {"control": "pid", "tau": 5, "inputs": {"u": 2}}, "c": REST}
     made = gridloop.design(specification(SIXTY, {"sample_period": 0.02}, **devices), tmp_path / "out")
     assert made.passed, made.failures

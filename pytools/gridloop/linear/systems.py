@@ -92,7 +92,12 @@ class Linear:
 
     def peak_gain(self) -> float:
         """The H∞ norm of a stable system with one input and one output, by a search over frequency."""
-        omega = self.frequencies()
+        # A sharp peak lies beside its pole if a zero is near, and need not be the grid's highest.
+        poles, omega = self.poles(), self.frequencies()
+        sharp = poles[poles.imag > 10 * abs(poles.real)]
+        sharp = sharp[np.argsort(abs(sharp.real / sharp.imag))[:6], None]
+        beside = (sharp.imag + sharp.real * np.sinh(np.linspace(-2.2, 2.2, 22))).ravel()
+        omega = np.union1d(omega, beside[beside < omega[-1]])
         gains = abs(self.response(omega)[:, 0, 0])
         best = int(gains.argmax())
         bounds = omega[max(best - 1, 0)], omega[min(best + 1, len(omega) - 1)]

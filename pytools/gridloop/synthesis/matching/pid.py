@@ -104,9 +104,9 @@ class _Search:
 
     @cached_property
     def omega(self) -> Array:
-        """A logarithmic grid, which also goes evenly round each resonance's circle and the dead time's."""
+        """A logarithmic grid, and finer ones round each resonance's circle and the dead time's."""
         plant, (period, longest) = self.problem.plant, self.span
-        around = np.tan(np.linspace(-1.5, 1.5, 61))
+        around = np.sinh(np.linspace(-5, 5, 201))
         grids = [
             pole.imag + pole.real * around for pole in plant.prompt.poles() if pole.imag > abs(pole.real)
         ]
