@@ -114,8 +114,8 @@ def test_each_row_is_the_design_at_its_values_and_a_point_without_one_says_why(h
         assert "Resuming: 4 runs" in caplog.text
         model = Path("harbour/Harbour.mo")
         model.write_text(model.read_text("utf-8") + "// changed", "utf-8")
-        late = gridloop.sweep(harbour, cases=cases[:1], out="sweep", jobs=1, timeout=1e-3)
-    assert "starts afresh" in caplog.text and late["status"].tolist() == ["timeout"]
+        late = gridloop.sweep(harbour, cases=cases, out="sweep", jobs=1, timeout=1e-6)
+    assert "starts afresh" in caplog.text and late["status"][0] == "timeout"
 
 
 @pytest.mark.slow
@@ -145,3 +145,13 @@ def test_a_search_and_tied_shares(ideal):
     assert math.isclose(slow[runs["best"]].item(), slow.min())
     with pytest.raises(InputError, match="cannot also be set"):
         gridloop.sweep(with_values(Specification.load(ideal), {"droop": 3}), {"droop": [1, 2]})
+
+
+@pytest.mark.slow
+def test_a_method_that_is_only_compared_fails_its_own_row_alone(ideal):
+    compared = '"high_pass", plant = "1/(1 + 0.5*s)", control = ["inverse", "direct"]'
+    text = IDEAL.replace('"high_pass"', compared).replace('"-droop"', '"-droop/(1 + 0.3*s)"')
+    ideal.write_text(text, encoding="utf-8")
+    runs = gridloop.sweep(ideal, {"droop": [5]}, variants=["inverse", "direct"], jobs=1)
+    assert runs["passed"].tolist() == [True, False], runs["message"].tolist()
+    assert ["Fails" in message for message in runs["message"]] == [False, True]

@@ -21,7 +21,11 @@ from gridloop.study import Study
 from gridloop.study.components import Build, build
 from gridloop.study.definition.case import Case
 from gridloop.study.definition.overrides import overridden
+from gridloop.study.results.record import Verdict
+from gridloop.synthesis.checks.linear import choices
+from gridloop.synthesis.checks.timing import by_channel
 from gridloop.synthesis.files import study_texts
+from gridloop.synthesis.matching.controller import Check
 from gridloop.synthesis.members import design_members
 from gridloop.synthesis.modelica.bench import bench_source
 from gridloop.synthesis.modelica.package import package_files
@@ -42,12 +46,32 @@ _MOST_PLANTS = 500
 class Trial(NamedTuple):
     """A design on the linear models, and the studies that close its loops: first that of the step.
 
-    In the `cases` of each study every generated block is an FMU.
+    In the `cases` of each study every generated block is an FMU. `models` has their classes, by variant.
     """
 
     design: Design
     study: Study
     cases: list[list[Case]]
+    models: dict[str, set[str | None]]
+
+    def checks(self, variant: str) -> list[tuple[str, str, Check]]:
+        """Those of the design's that are not about a controller which this variant lacks."""
+        members, package = self.design.members, self.design.specification.package
+        about = {(one.name, str(way.method)): {one: way} for one in members for way in one.matchings}
+        for parts, own in by_channel(members).items():
+            about |= {(f"channel {parts.channel}", name): chosen for name, chosen in choices(own).items()}
+        others = {
+            key
+            for key, chosen in about.items()
+            if any(
+                f"{package}.{one.class_of(way)}" not in self.models[variant] for one, way in chosen.items()
+            )
+        }
+        return [check for check in self.design.checks if check[:2] not in others]
+
+    def verdicts(self, variant: str, verdicts: Iterable[Verdict]) -> list[Verdict]:
+        """Those of the runs that have this variant's controllers."""
+        return [one for one in verdicts if self.models.get(one.variant, set()) <= self.models[variant]]
 
 
 @dataclass
@@ -83,7 +107,12 @@ class Trials:
                 to for one in studies for case in one.cases.values() for to in case.definition.connections
             }
             close = partial(self._closed, spec, sources=sources, connected=connected, folder=folder)
-            return Trial(design, studies[0], [[*map(close, one.cases.values())] for one in studies])
+            models = {
+                variant: {part.model for part in case.definition.components.values()}
+                for one in studies
+                for variant, case in one.cases.items()
+            }
+            return Trial(design, studies[0], [[*map(close, one.cases.values())] for one in studies], models)
 
     def keep_devices(self, trial: Trial, others: Iterable[Specification]) -> dict[str, Build]:
         """From now on take each device's FMU for it, unless one of the `others` needs another. Gives all."""

@@ -18,8 +18,11 @@ from gridloop.sweeps.job import Point, lean
 from gridloop.sweeps.outcome import FAILED, FINISHED, OK, Outcome, Row
 from gridloop.sweeps.workers.point_runs import PointRuns, Task
 from gridloop.sweeps.workers.stage import DESIGNING, Stage
+from gridloop.synthesis.matching.controller import Check
 from gridloop.synthesis.overrides import value_of, with_values
 from gridloop.synthesis.result import Design
+
+Checks = Sequence[tuple[str, str, Check]]
 
 OTHER_WINDOW = (
     "Its metrics cover another time than the first design's. To compare errors and energies, give the "
@@ -28,7 +31,7 @@ OTHER_WINDOW = (
 
 
 class DesignRuns(PointRuns):
-    """A row passes if the whole design does, so every variant runs, also one that has no row."""
+    """A row is judged by every run that has its controllers, so variants without a row run too."""
 
     def run_points(self, group: Sequence[tuple[int, Point, Mapping[int, Row]]]) -> list[Outcome]:
         return [Outcome(position, self._rows(position, point, lost)) for position, point, lost in group]
@@ -68,7 +71,10 @@ class DesignRuns(PointRuns):
                 metrics[case.variant] = task.row.metrics
                 kept |= {case.variant: task} if has_row else {}
             verdicts += judge(cases, metrics)
-        return [self._row(kept[variant], design, verdicts) for variant in self.job.variants]
+        return [
+            self._row(kept[name], design, trial.checks(name), trial.verdicts(name, verdicts))
+            for name in self.job.variants
+        ]
 
     def _closed_loop(self, stage: Stage, case: Case, has_row: bool, built: dict[str, Build]) -> Task:
         job = self.job if has_row else replace(self.job, functions={}, keep_signals=False)
@@ -79,12 +85,12 @@ class DesignRuns(PointRuns):
         self.measure(task, job)
         return task
 
-    def _row(self, task: Task, design: Design, verdicts: Sequence[Verdict]) -> Row:
-        row, failed = task.row, [check for *_, check in design.checks if not check.passed]
+    def _row(self, task: Task, design: Design, checks: Checks, verdicts: Sequence[Verdict]) -> Row:
+        row, failed = task.row, [check for *_, check in checks if not check.passed]
         # A check that holds is often at its bound, so only those that fail can guide a search.
         margins = [-abs(check.value - check.bound) / (abs(check.bound) or 1) for check in failed]
         margins += [verdict.margin for verdict in verdicts]
-        lines = [*row.message.splitlines(), *_failures(design, verdicts), *design.notices]
+        lines = [*row.message.splitlines(), *_failures(checks, verdicts), *design.notices]
         if task.plan and _spans(task.plan, design) != _spans(self.job.usable[0], design):
             lines.append(OTHER_WINDOW)
         return replace(
@@ -103,8 +109,8 @@ def _spans(plan: Plan, design: Design) -> list[float]:
     return [round(end - begin, 9) for begin, end in (window_of(metrics[n]) for n in names if n in metrics)]
 
 
-def _failures(design: Design, verdicts: Sequence[Verdict]) -> Iterator[str]:
-    for subject, method, check in design.checks:
+def _failures(checks: Checks, verdicts: Sequence[Verdict]) -> Iterator[str]:
+    for subject, method, check in checks:
         if not check.passed:
             where = f"{subject} ({method})" if method else subject
             yield f"Fails for {where}: {check.what} is {number(check.value)}, against {number(check.bound)}"
