@@ -70,6 +70,7 @@ def test_a_model_for_another_rated_frequency_is_remarked(specification):
     assert not model_of(specification(SIXTY | {"nominal": 50}, a=fifty)).notices
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "level"), [({"inputs": {"p_set": 2}}, 2), ({"parameters": {"band": 0.05}}, 0)]
 )
@@ -91,7 +92,7 @@ def test_a_load_s_limits_are_in_its_own_sign(specification):
     [
         (LAG | {"scale": 0}, {}, "must not be 0"),
         (LAG | {"delay": 6}, {}, "Raise sample_period to 0.012"),
-        (STORE | {"scale": -1}, {"power_unit": "kW"}, "power is in MW, but power_unit is kW"),
+        (GOVERNED | {"scale": -1}, SIXTY | {"power_unit": "kW"}, "power is in MW, but power_unit is kW"),
         (
             LAG | {"plant": "1/(s - 0.5)", "delay": 0.5, "margin": 0.8},
             {},
@@ -104,6 +105,7 @@ def test_refusals(specification, keys, desired, words):
         gridloop.design(specification(desired, a=keys, b=REST))
 
 
+@pytest.mark.slow
 def test_what_a_shortfall_offers_is_met(specification):
     def made(desired=None, tau=0.5):
         slow = LAG | {"delay": 1.0, "tau": tau}

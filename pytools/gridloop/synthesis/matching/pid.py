@@ -131,8 +131,13 @@ class _Search:
         _, point, signs = min(self.starts(), key=lambda start: start[0])
         for reach, evaluations in ((1.0, 90), (0.5, 70)):
             simplex = point + reach * np.vstack([np.zeros(3), np.diag([1.0, 1.5, -0.3])])
-            options = {"initial_simplex": simplex, "maxfev": evaluations, "fatol": 2e-3, "xatol": 0.05}
-            point = optimize.minimize(self.cost, point, (signs,), "Nelder-Mead", options=options).x
+            point = optimize.minimize(
+                self.cost,
+                point,
+                (signs,),
+                "Nelder-Mead",
+                options={"initial_simplex": simplex, "maxfev": evaluations, "fatol": 2e-3, "xatol": 0.05},
+            ).x
         return self.controller(point, signs)
 
     def shapes(self) -> Iterator[tuple[float, float, Signs]]:
