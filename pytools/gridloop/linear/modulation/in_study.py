@@ -155,7 +155,7 @@ def _opened(content: Content, name: str, set_points: list[float]) -> Content:
     """With a gain of 1 in place of each end at the block, so that its connections keep their effect."""
     components = {key: part for key, part in content["components"].items() if key != name}
     inputs = {key: entry for key, entry in content.get("inputs", {}).items() if _owner(key) != name}
-    renamed = {}
+    renamed: dict[str, str] = {}
     for number, value in enumerate(set_points, 1):
         start, end = _ends(name, number)
         components |= {start: {"transfer": "1"}, end: {"transfer": "1"}}
