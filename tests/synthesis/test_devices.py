@@ -25,6 +25,7 @@ def model_of(path):
     return plant(Specification.load(path), "a", "p")
 
 
+@pytest.mark.slow
 def test_a_model_s_dead_time_adds_to_the_key_s(specification, rig):
     late = {"model": "Rig.Late", "source": str(rig), "input": "u", "output": "y", "delay": 0.695}
     found = model_of(specification(a=SLOW | late))

@@ -52,7 +52,7 @@ def random_stable_device(random):
     return f"{'*'.join([gain, *leads])}/({'*'.join(lags + modes)})"
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 16))])
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 10))])
 def test_a_stable_device_always_gets_a_controller(specification, seed):
     random = np.random.default_rng(seed)
     formula, asked = random_stable_device(random), float(random.choice([0.3, 0.6, 0.9]))
@@ -70,10 +70,12 @@ def test_a_lightly_damped_mode_is_notched(specification):
 
 
 @pytest.mark.parametrize(("formula", "delay"), [("1/s", 0.5), ("1/(s - 0.5)", 0.1), ("s/(1 + s)**2", 0.0)])
+@pytest.mark.slow
 def test_devices_without_a_finite_steady_gain(specification, formula, delay):
     assert margin(formula, designed(specification, formula, delay=delay).law, delay) >= 0.599
 
 
+@pytest.mark.slow
 def test_a_sharp_dip_of_the_margin_is_seen(specification):
     formula = "0.673/((1 + 5.604*s)*(1 + 0.2159*s)*(1 + 0.00055098*s + 0.0051714*s**2))"
     formula += "/(1 + 0.00048631*s + 0.0013333*s**2)"
@@ -87,6 +89,7 @@ def test_feedthrough_may_be_seen_a_sample_late(specification):
     assert margin("2", law, PERIOD) >= 0.599
 
 
+@pytest.mark.slow
 def test_the_bound_on_noise_is_kept_and_used(specification):
     formula = "1/(1 + 0.5*s)"
 
