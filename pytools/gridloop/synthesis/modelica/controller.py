@@ -226,7 +226,12 @@ def _paragraphs(member: Member, matching: Matching) -> list[str]:
     }[type(matching.law)]
     if isinstance(matching.law, StateFeedback) and isinstance(matching.law.estimate, Observer):
         law += " An observer estimates the device's states; it sees the set point after the limits."
-    way = "with a lead" if member.table.drifting_base else "straight"
+    dispatch = (
+        f"The output is to follow {member.base_port} without lag, so that should drift and not step."
+        if member.table.drifting_base
+        else f"A change of {member.base_port} goes straight to the set point, within the limits. "
+        "Any feedback acts only on what differs from the device's expected answer to it."
+    )
     figures = [
         ("largest error over frequency, per largest response,", matching.peak_error),
         ("least distance of the Nyquist curve from -1", matching.margin),
@@ -238,8 +243,7 @@ def _paragraphs(member: Member, matching: Matching) -> list[str]:
         f" {relation}\nT_des = {parts.desired}\nm = {parts.factors[member.device]}",
         f"The design takes the device as {member.plant.response}, with a delay of {member.plant.delay:g} s. "
         f"{law} It stays between {y}_min and {y}_max, which may move.",
-        f"A change of {member.base_port} goes {way} to the set point, within the limits. "
-        "Any feedback acts only on what differs from the device's expected answer to it.",
+        dispatch,
         found and f"On that model the {found}.",
         "Matrices are in delta form: a state x becomes x + T (A x + B u) at each sample.",
     ]

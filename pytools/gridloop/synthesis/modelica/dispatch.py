@@ -74,12 +74,15 @@ def add_feedforward(block: Block, member: Member, matching: Matching, further: l
     """`forward`, the base with the `further` terms. For feedback also `dy`, which that does not explain."""
     y, plant, model = member.given, member.plant, _model(member, matching)
     terms, moved = [base_set_point(member), *further], total((1, member.base_port), (-member.base, ""))
+    own, has_feedback = total((1, y), (-plant.levels[0], "")), isinstance(matching.law, Pid | StateFeedback)
     if member.table.drifting_base:
         block.discrete("base", "Set point that gives the base")
         block.sampled.append(f"base = {terms[0]};")
-        terms[0] = add_lead(block, member, "base", "pre(started)")
+        terms[0] = "base" if has_feedback else add_lead(block, member, "base", "pre(started)")
+        # Feedback is to follow the base itself, so the model answers only the further terms.
+        own, moved = f"{own} - ({moved})", "0"
     measured = [
-        scaled(plant.scale, total((1, y), (-plant.levels[0], ""))),
+        scaled(plant.scale, own),
         *(total((1, f"y{n}"), (-plant.levels[n], "")) for n in range(1, len(model.D) if model else 1)),
     ]
     if model and model.order:
@@ -93,7 +96,7 @@ def add_feedforward(block: Block, member: Member, matching: Matching, further: l
     block.initial += [f"{name} = {base_set_point(member)};" for name in (f"{y}_set", "forward")]
     last = "(pre(forward) + (if on then 0 else pre(u)))" if further else "pre(forward)"
     block.sampled.append(f"forward = {limited(member, ' + '.join(terms), last)};")
-    if isinstance(matching.law, Pid | StateFeedback):
+    if has_feedback:
         expected = _add_model(block, member, model) if model else [scaled(plant.scale, moved)]
         _add_residuals(block, measured, expected)
 
@@ -124,6 +127,8 @@ def _add_restart(block: Block, member: Member, model: Linear, measured: str) -> 
 
 
 def _change(member: Member, set_point: str) -> str:
+    if member.table.drifting_base:
+        return f"{set_point} - {set_point.replace('forward', 'base')}"
     return total((1, set_point), (-member.plant.set_point, ""))
 
 

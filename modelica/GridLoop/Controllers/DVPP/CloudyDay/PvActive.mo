@@ -43,8 +43,6 @@ protected
   constant Real C_r[2] = {0, 1} "Output vector of the reference model";
   discrete Real x_r[2](each start = 0, each fixed = true) "States of the reference model";
   discrete Real base(start = 0, fixed = true) "Set point that gives the base";
-  constant Real T_base = 0.625 "Mean delay of the device";
-  discrete Real base_slope(start = 0, fixed = true) "Filtered derivative of base";
   constant Real C_f[1, 1] = {
     {1}}
     "Output matrix of the device, for its expected response";
@@ -97,12 +95,11 @@ equation
     dp_desired = C_r*pre(x_r);
     x_r = pre(x_r) + T*((A_r + share_pv*A_r_pv)*pre(x_r) + (B_r + share_pv*B_r_pv)*w);
     base = GridLoop.Blocks.clamp(p_base, p_min, p_max);
-    base_slope = if pre(started) then (T_base/2*pre(base_slope) + base - pre(base))/(T_base/2 + T) else 0;
-    surprise = if switched then p - (C_f[1, :]*pre(x_f)) else 0;
+    surprise = if switched then p - (p_base) - (C_f[1, :]*pre(x_f)) else 0;
     x_now = pre(x_f) + X_f*surprise;
-    forward = GridLoop.Blocks.clamp(base + T_base*base_slope, p_min, p_max);
-    x_f = x_now + T*(A_f*x_now + B_f*(forward));
-    dy = {p - (C_f[1, :]*x_now)};
+    forward = GridLoop.Blocks.clamp(base, p_min, p_max);
+    x_f = x_now + T*(A_f*x_now + B_f*(forward - base));
+    dy = {p - (p_base) - (C_f[1, :]*x_now)};
     e = dy[1] - dp_desired;
     x = M*dy;
     k_integral = K_e + share_pv*K_e_pv;
@@ -122,7 +119,7 @@ equation
 T_des = -42.667*(1 + 0.39*s)/(1 + 0.2*s)
 m = mu_pv/(1 + 0.6*s)</pre>
 <p>The design takes the device as 1/(1 + 0.6*s), with a delay of 0 s. State feedback on the device, the last set point, the reference model and the integral of the error gives the rate of the set point. It stays between p_min and p_max, which may move.</p>
-<p>A change of p_base goes with a lead to the set point, within the limits. Any feedback acts only on what differs from the device's expected answer to it.</p>
+<p>The output is to follow p_base without lag, so that should drift and not step.</p>
 <p>On that model the largest error over frequency, per largest response, is 0.01 and the least distance of the Nyquist curve from -1 is 0.81.</p>
 <p>Matrices are in delta form: a state x becomes x + T (A x + B u) at each sample.</p>
 </html>"));
