@@ -1,6 +1,7 @@
 """Users' C functions and external objects."""
 
 import json
+import os
 import subprocess
 import zipfile
 from pathlib import Path
@@ -24,6 +25,8 @@ def include(code):
     return f"annotation(Include = {json.dumps(code)})"
 
 
+# Modelica's strings are UTF-8, which `fopen` on Windows does not read.
+DATA = "data e.txt" if os.name == "nt" else "data é.txt"
 # Its names are also those of the runtime's static functions and files.
 FILES = {
     "Include/model.h": """#include "../runtime.h"
@@ -40,7 +43,7 @@ FILES = {
         *count = (int)n;
         return SCALE * a[0] + offset;
     }""",
-    "data é.txt": "0.25",
+    DATA: "0.25",
 }
 ROOT = """static double root(double x) {
     if (x < 0) ModelicaFormatError("no root of %.1f\\n", x);
@@ -57,7 +60,7 @@ end 'Site.mirror';
 function root input Real x; output Real y; external "C" y = root(x) {include(ROOT)}; end root;
 function cbrt input Real x; output Real y; external "C"; end cbrt;
 model M
-  parameter String file = load("modelica://Site/Resources/") + "data é.txt";
+  parameter String file = load("modelica://Site/Resources/") + "{DATA}";
   output Real first; output Real b1; output Real b2; output Real count;
   output Real x(start = 1, fixed = true); output Real solved(start = 1); output Real guarded;
 equation
