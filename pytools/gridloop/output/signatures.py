@@ -29,6 +29,7 @@ _BEGINNINGS = {
     "verification.csv": rb"model,verdict,cause,signal,error,time,signals,floored,",
     "calibrated.toml": rb"(?s).*Fitted to ",
     "study.toml": b"# " + PACKAGE_MARK.encode(),
+    "scenarios.toml": b"# " + PACKAGE_MARK.encode(),
     "package.mo": b"(?s).*" + PACKAGE_MARK.encode(),
     "package.order": rb"(\w+\r?\n)+\Z",
     "*.mo": rb'(within [\w.]+;\s+)?block \w+ "(Common bus of the plant|(The m|M)atching control)',

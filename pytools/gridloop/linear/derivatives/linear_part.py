@@ -54,6 +54,9 @@ class LinearPart(Part):
             self.continuous = self.own
         self.point = self.read(self.instance, [*self.own, *(outputs if self.clocks else ()), *inputs])
 
+    def variable_of_state(self, name: str) -> cosim.Variable:
+        return super().variable_of_state(name[len("held(") : -1] if name.startswith("held(") else name)
+
     @property
     def scales(self) -> Array:
         return np.maximum(abs(self.point), 1.0)

@@ -129,6 +129,10 @@ class Part:
     def states(self) -> list[str]:
         return [*self.continuous, *self.held]
 
+    def variable_of_state(self, name: str) -> cosim.Variable:
+        """The declaration that gives a state's bounds and size."""
+        return variable_of(self.description, name)
+
     @property
     def scales(self) -> Array:
         """How large each state and input is."""

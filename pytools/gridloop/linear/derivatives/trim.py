@@ -11,7 +11,6 @@ from scipy import linalg
 from gridloop.errors import GridloopError
 from gridloop.linear.derivatives.local_model import Probe
 from gridloop.linear.derivatives.network import Link, common_period
-from gridloop.linear.derivatives.part import variable_of
 from gridloop.linear.systems import Array
 
 # A slow state needs more seconds than this to change by its own size.
@@ -46,7 +45,7 @@ class Balance:
             name for probe in probes for name in probe.full([*probe.part.states, *probe.part.inputs])
         ]
         self.states = {
-            full: variable_of(probe.part.description, name)
+            full: probe.part.variable_of_state(name)
             for probe in probes
             for name, full in zip(probe.part.states, probe.full(probe.part.states), strict=True)
         }
