@@ -10,7 +10,7 @@ import typer
 from gridloop.cli import application, main
 
 DOCS = Path(__file__).parents[2] / "docs"
-QUICK = ("first-study.md", "python.md", "recordings.md", "set-point-modulation.md")
+QUICK = ("first-study.md", "python.md", "recordings.md")
 WALK_THROUGHS = [
     pytest.param(page.name, marks=() if page.name in QUICK else pytest.mark.slow)
     for page in sorted(DOCS.glob("*.md"))

@@ -15,16 +15,19 @@ def feeder():
     return Study.load("peak_shaving/feeder").run()
 
 
+@pytest.mark.slow
 def test_the_feeder_study_meets_its_expectations(feeder):
     assert feeder.record.verdicts and feeder.passed, feeder
 
 
+@pytest.mark.slow
 def test_without_control_the_fitted_means_are_those_of_table_1_and_s7_is_never_overloaded(feeder):
     published = [1.05, 1.09, 1.15, 1.11, 1.02, 1.16]
     assert list(feeder.metrics.loc["uncontrolled", MEANS]) == pytest.approx(published, abs=0.01)
     assert feeder.signals.query("variant == 'uncontrolled' and time >= 0")["feeder.loading[7]"].max() < 1
 
 
+@pytest.mark.slow
 def test_control_moves_the_heat_to_later_and_costs_comfort(feeder):
     without, controlled = feeder.metrics.loc["uncontrolled"], feeder.metrics.loc["controlled"]
     assert controlled.heating_energy == pytest.approx(without.heating_energy, rel=0.01)

@@ -87,7 +87,8 @@ def test_a_device_of_ones_own_in_other_units_that_starts_away_from_rest(
     assert "<script>alert" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("follows", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("follows", [False, True])
 def test_forming_devices_give_the_desired_frequency_also_with_other_shares(specification, tmp_path, follows):
     forms, adaptive = {"forming": True, "coupling": 400.0}, {"factor": "low_pass", "adaptive": [0.1, 0.9]}
     desired = {"forming": "-1/(20*s + 50)", "step": 5.0, "nominal": 50, "signal_unit": "Hz"}
@@ -105,6 +106,7 @@ def test_forming_devices_give_the_desired_frequency_also_with_other_shares(speci
         assert abs(run["bench.store_dp"].iloc[-1]) < 0.05
 
 
+@pytest.mark.slow
 def test_designing_again_replaces_only_what_a_design_wrote(specification, command, tmp_path):
     out = tmp_path / "out"
     assert command("design", specification(ROLL_OFF, a=PLAIN), "-o", out)[0] == 0
