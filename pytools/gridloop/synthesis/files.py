@@ -14,7 +14,8 @@ from gridloop.errors import InputError
 from gridloop.modelica_text.outline import classes
 from gridloop.modelica_text.source_file import read
 from gridloop.output import PACKAGE_MARK, RECORDS, ResultFolder, move, writing
-from gridloop.study import Result, Study
+from gridloop.study import Plan, Result, Study
+from gridloop.study.components import Build
 from gridloop.study.results_folder import files_of, run_plans
 from gridloop.synthesis.bench_study import scenarios_text, study_text
 from gridloop.synthesis.members import Member
@@ -71,7 +72,8 @@ def write_folder(made: Design, folder: Path, export_options: Mapping[str, Any]) 
         drafts = {name: stack.enter_context(loop.draft()) for name, loop in loops.items()}
         with design.rescuing(draft):
             _log.info("Closing the loop")
-            results = {name: _close_the_loop(draft, folder / name, texts[name]) for name in studies}
+            built: dict[str, Build] = {}
+            results = {name: _close_the_loop(draft, folder / name, texts[name], built) for name in studies}
             made = replace(made, fmus=[folder / name for name in fmus], report=folder / REPORT)
             write_design_report(_with(made, results), draft / REPORT)
             for name, result in results.items():
@@ -99,10 +101,10 @@ def _with(made: Design, results: Mapping[str, Result]) -> Design:
     return replace(made, result=results[STUDY], scenarios=results.get(SCENARIOS))
 
 
-def _close_the_loop(draft: Path, study: Path, text: str) -> Result:
+def _close_the_loop(draft: Path, study: Path, text: str, built: dict[str, Build]) -> Result:
     """Run a study of the draft, and record it as the file `study` that it becomes, with this `text`."""
     loaded, results, study = Study.load(draft / study.name), draft / RESULTS[study.name], study.resolve()
-    plans = [loaded.plan(variant) for variant in loaded.variants]
+    plans = [Plan.of(loaded.case(variant), built=built) for variant in loaded.variants]
     origin = {"study": study.parent.name, "sha256": {str(study): hashlib.sha256(text.encode()).hexdigest()}}
     return run_plans(plans, loaded.heading(plans) | origin, results, [REPORT], False, None)
 
