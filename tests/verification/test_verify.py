@@ -117,7 +117,9 @@ def test_each_example_gets_its_row_and_only_what_changed_is_verified_again(comma
     )
     assert 0 < chopper.error < 1e-4 and chopper.fmu_bytes > 10_000 and chopper.omc_seconds > 0
     assert "Too few equations" in unbalanced.cause
-    assert (folder / "report.html").read_text(encoding="utf-8").count('class="plot"') == 2
+    assert (folder / "report.html").read_text(encoding="utf-8").count(
+        'class="plot"'
+    ) == 3  # an overview, and each that ran
 
     def kept(**options):
         caplog.clear()
