@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from io import FileIO
 from pathlib import Path
 
 import numpy as np
@@ -112,13 +113,13 @@ class Trace:
         wanted = [*(["time"] if with_time else []), *(self.names if names is None else names)]
         positions = {name: self._position(name) for name in wanted}
         rows, width = self.columns.block_rows, len(self.names) + 1
-        first, last = min(positions.values()), max(positions.values())
         if self.file and self.blocks:
-            with self.file.open("rb") as stream:
+            with self.file.open("rb", buffering=0) as stream:
                 for number in range(self.blocks):
-                    stream.seek((number * width + first) * rows * 8)
-                    block = np.fromfile(stream, np.float64, (last - first + 1) * rows).reshape(-1, rows)
-                    yield {name: block[position - first] for name, position in positions.items()}
+                    yield {
+                        name: _column(stream, (number * width + position) * rows, rows)
+                        for name, position in positions.items()
+                    }
         if len(self.tail):
             yield {name: self.tail[:, position].copy() for name, position in positions.items()}
 
@@ -126,6 +127,15 @@ class Trace:
         if name not in self:
             raise InputError(f'signal "{name}" was not recorded.{did_you_mean(name, self.names)}')
         return self.columns.positions[name]
+
+
+def _column(stream: FileIO, first: int, rows: int) -> Array:
+    """Each is read by itself: reading all between two would take time in the square of the width."""
+    column = np.empty(rows)
+    stream.seek(first * column.itemsize)
+    if stream.readinto(column.data) != column.nbytes:
+        raise SimulationError(f"{stream.name!s}: the file of the run's signals is cut short.")
+    return column
 
 
 class RunError(SimulationError):

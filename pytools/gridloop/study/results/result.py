@@ -101,10 +101,11 @@ class Result(Summarised):
     @cached_property
     def signals(self) -> "pd.DataFrame":
         """The columns `variant`, `time` and one for each signal. `attrs["units"]` has their units."""
-        import pandas as pd
+        import pyarrow.parquet as pq
 
-        try:
-            frame = pd.read_parquet(self._signals_file())
+        try:  # `pandas.read_parquet` takes time in the square of the columns.
+            with pq.ParquetFile(self._signals_file()) as file:
+                frame: pd.DataFrame = file.read().to_pandas()
         except ValueError as error:
             raise InputError(
                 f"{self.folder / storage.SIGNALS}: is damaged. Delete it, and run the study again."
